@@ -1,0 +1,130 @@
+"""The step that both solvers take: the minimum of a linearised maximum within a step bound."""
+
+from dataclasses import dataclass
+
+import daqp
+import numpy as np
+
+from circuitopt.arrays import Floats
+from circuitopt.minimax.interior_point import solve_qp
+from circuitopt.minimax.region import Region
+
+EPS = float(np.finfo(float).eps)
+TINY = 1e-300
+#: daqp needs a positive definite Hessian, so the level gets this much curvature. The only
+#: effect is to scale the true Hessian by less than 1 + this, and by 1 in the limit.
+LEVEL_CURVATURE = 0.01
+#: daqp's answer stands if its optimality errors are below this share of the gain it claims.
+TRUSTED_ERROR = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A step `h`, the linearised maximum after it, and the functions' multipliers."""
+
+    h: Floats
+    level: float
+    multipliers: Floats
+
+
+def bounded_step(
+    f: Floats,
+    gradients: Floats,
+    hessian: Floats | None,
+    radius: float,
+    region: Region,
+    *,
+    floor: float = -np.inf,
+) -> Step:
+    """Minimise ``max(f + gradients @ h) + h @ hessian @ h / 2``; a linear programme if None.
+
+    The step h lies in `region`, which must hold h = 0, and no component exceeds `radius`.
+    `floor` is a level that the maximum is known not to fall below; it sharpens the scaling.
+    """
+    n, top = gradients.shape[1], f.max()
+    reach = radius * np.abs(gradients).sum(axis=1)
+    floor = max(floor, (f - reach).max())
+    kept = np.flatnonzero(f + reach >= min(floor, top))
+
+    # The unknowns are h / radius and (level - top) / depth, so that all lie within [-1, 1].
+    depth = max(top - floor, EPS * abs(top), EPS * reach[kept].max()) or 1.0
+    norms = np.abs(region.rows).max(axis=1).clip(TINY)
+    rows = np.zeros((kept.size + norms.size, n + 1))
+    rows[: kept.size, :n], rows[: kept.size, n] = gradients[kept] * (radius / depth), -1.0
+    rows[kept.size :, :n] = region.rows / norms[:, None]
+    lower = np.concatenate([
+        np.maximum(region.lower, -radius) / radius,
+        [-2.0],
+        np.full(kept.size, -np.inf),
+        np.maximum(region.row_lower, -2 * n * radius * norms) / norms / radius,
+    ])  # fmt: skip
+    upper = np.concatenate([
+        np.minimum(region.upper, radius) / radius,
+        [2.0],
+        (top - f[kept]) / depth,
+        np.minimum(region.row_upper, 2 * n * radius * norms) / norms / radius,
+    ])  # fmt: skip
+    quadratic = np.zeros((n + 1, n + 1))
+    if hessian is not None:
+        quadratic[:n, :n], quadratic[n, n] = hessian * (radius**2 / depth), LEVEL_CURVATURE
+
+    z, duals = _lowest_level(quadratic, rows, lower, upper)
+
+    h = radius * z[:n].clip(lower[:n], upper[:n])
+    multipliers = np.zeros(f.size)
+    multipliers[kept] = duals[n + 1 : n + 1 + kept.size].clip(0)
+    return Step(h, float((f + gradients @ h).max()), multipliers / max(multipliers.sum(), TINY))
+
+
+def _lowest_level(
+    quadratic: Floats, rows: Floats, lower: Floats, upper: Floats
+) -> tuple[Floats, Floats]:
+    """Minimise the last unknown plus the quadratic term. The limits begin with the unknowns'."""
+    n = len(quadratic)
+    cost = np.zeros(n)
+    cost[-1] = 1.0
+    answer = _daqp(quadratic if quadratic.any() else None, cost, rows, lower, upper)
+    if answer is not None:
+        z, duals = answer
+        levels = np.concatenate([z, rows @ z])
+        held = np.flatnonzero(duals)
+        violation = max((levels - upper).max(), (lower - levels).max())
+        gap = np.abs(duals[held] * (levels - np.where(duals > 0, upper, lower))[held]).sum()
+        slope = np.abs(cost + quadratic @ z + duals[:n] + duals[n:] @ rows).max()
+        allowed = TRUSTED_ERROR * abs(z[-1]) + 1e-12
+        if violation + gap <= allowed and slope <= allowed + 1e-9:
+            return answer
+    return solve_qp(quadratic, cost, np.vstack([np.eye(n), rows]), lower, upper)
+
+
+def shortest_step(rows: Floats, lower: Floats, upper: Floats) -> Floats | None:
+    """Find a short h within limits, on h itself and then on ``rows @ h``; None if there is none."""
+    n = rows.shape[1]
+    answer = _daqp(np.eye(n), np.zeros(n), rows, lower, upper)
+    if answer is not None:
+        return answer[0]
+    # daqp also gives up on redundant equalities, so HiGHS has the last word: h = p - q, least sum.
+    from scipy.optimize import LinearConstraint, milp
+
+    every = np.vstack([np.eye(n), rows])
+    split = milp(np.ones(2 * n), constraints=LinearConstraint(np.c_[every, -every], lower, upper))
+    return None if split.x is None else np.asarray(split.x[:n] - split.x[n:])
+
+
+def _daqp(
+    quadratic: Floats | None, cost: Floats, rows: Floats, lower: Floats, upper: Floats
+) -> tuple[Floats, Floats] | None:
+    equality, infinity = 5, 1e30  # daqp's codes
+    sense = np.where(lower == upper, equality, 0).astype(np.intc)
+    upper, lower = np.minimum(upper, infinity), np.maximum(lower, -infinity)
+    z, _, flag, info = daqp.solve(
+        quadratic,
+        cost,
+        rows,
+        upper,
+        lower,
+        sense,
+        primal_tol=1e-13,
+        iter_limit=200 + 50 * cost.size,
+    )
+    return (z, info["lam"]) if flag > 0 and np.isfinite(z).all() else None
