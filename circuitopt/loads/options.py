@@ -1,0 +1,106 @@
+"""The option line and the keywords of a Touchstone file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from circuitopt.errors import InputError
+from circuitopt.loads.text import NUMBER, Line
+from circuitopt.units import FREQUENCY_UNITS
+
+
+@dataclass(frozen=True)
+class Options:
+    """An option line, with the specification's defaults. An unstated unit is None."""
+
+    unit: str | None = None
+    parameter: str = "s"
+    pair_format: str = "ma"
+    resistances: tuple[float, ...] = (50.0,)
+
+
+_FIELDS = {
+    **dict.fromkeys(FREQUENCY_UNITS, "unit"),
+    **dict.fromkeys("szygh", "parameter"),
+    **dict.fromkeys(["ri", "ma", "db"], "pair_format"),
+}
+
+
+def _words(line: Line) -> list[str]:
+    text = line.text.partition("!")[0].strip(' \t"')[1:].lower()
+    text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    text = re.sub(r"\br\s*=?\s*(?=[-+\d.])", "r ", text)  # R75, R=75
+    return re.sub(r'(?<=\d)\s*(ohms?|ω)|[,;"]', " ", text).split()
+
+
+def is_option_line(line: Line) -> bool:
+    """Whether the line sets options, rather than being a remark or a table's header after a #."""
+    if not line.text.lstrip(' \t"').startswith("#"):
+        return False
+    words = _words(line)
+    known = sum(word in _FIELDS or word == "r" for word in words)
+    unknown = len(words) - known - sum(bool(NUMBER.fullmatch(word)) for word in words)
+    names_columns = any(re.match(r"f$|freq", word) for word in words)
+    return not words or (known > unknown and not names_columns)
+
+
+def read_options(lines: Sequence[Line]) -> Options:
+    """Read a file's option lines. Repeats must agree; a lone # counts only if it is alone."""
+    stated = [line for line in lines if _words(line)]
+    options = [_parse(line) for line in stated] or [Options()]
+    for line, other in zip(stated, options, strict=False):
+        if other != options[0]:
+            raise line.error(f"contradicts the option line on line {stated[0].number}; keep one")
+    return options[0]
+
+
+def _parse(line: Line) -> Options:
+    found: dict[str, str] = {}
+    words = _words(line)
+    resistances: list[float] = []
+    while words:
+        word = words.pop(0)
+        if word == "r" and words and NUMBER.fullmatch(words[0]) and not resistances:
+            while words and NUMBER.fullmatch(words[0]):
+                resistances.append(float(words.pop(0)))
+        elif word not in _FIELDS or found.setdefault(_FIELDS[word], word) != word:
+            raise line.error(f"has the unexpected option {word!r}; write it like '# GHz S RI R 50'")
+    if found.get("parameter") in ("g", "h"):
+        raise line.error("declares hybrid parameters; export S, Z or Y parameters")
+    if not all(resistance > 0 for resistance in resistances):
+        raise line.error("has a reference impedance that is not positive")
+    return Options(resistances=tuple(resistances) or (50.0,), **found)
+
+
+def split_keywords(lines: Sequence[Line]) -> tuple[dict[str, str], list[Line]]:
+    """Take Touchstone 2's keywords and the sections that are not network data out of `lines`."""
+    keywords: dict[str, str] = {}
+    rest, section = [], ""
+    for line in lines:
+        text = line.text.partition("!")[0].strip().lower()
+        if match := re.match(r"\[([a-z][a-z -]*)\](.*)", text):
+            name = " ".join(match[1].split())
+            if section != "begin information" or name == "end information":
+                section, keywords[name] = name, match[2].strip()
+        elif section == "reference" and _wants_more_references(keywords):
+            keywords[section] += " " + text
+        elif section not in ("begin information", "noise data", "end"):
+            rest.append(line)
+    if "mixed-mode order" in keywords:
+        raise InputError("it holds mixed-mode parameters; export single-ended ones")
+    return keywords, rest
+
+
+def _wants_more_references(keywords: dict[str, str]) -> bool:
+    return len(keywords["reference"].split()) < (whole_number(keywords, "number of ports") or 1)
+
+
+def whole_number(keywords: dict[str, str], name: str) -> int | None:
+    """Return a keyword's value, which must be a positive whole number, or None if it is absent."""
+    if name not in keywords:
+        return None
+    if not re.fullmatch(r"0*[1-9][0-9]{0,8}", keywords[name]):
+        raise InputError(
+            f"[{name.title()}] must be a positive whole number, not {keywords[name]!r}"
+        )
+    return int(keywords[name])

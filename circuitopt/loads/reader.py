@@ -1,0 +1,73 @@
+"""The one entry point for load files."""
+
+import os
+from pathlib import Path
+
+import skrf
+
+from circuitopt.errors import InputError, require_count, require_positive
+from circuitopt.loads.options import is_option_line
+from circuitopt.loads.records import to_network
+from circuitopt.loads.table import read_table
+from circuitopt.loads.text import Line, read_lines
+from circuitopt.loads.touchstone import read_touchstone
+from circuitopt.units import frequency_exponent, printable
+
+
+def read_load(
+    path: str | os.PathLike[str],
+    *,
+    port: int = 1,
+    unit: str | None = None,
+    columns: str | None = None,
+    reference: float | None = None,
+) -> skrf.Network:
+    """Read a load from a Touchstone file or a table. The content decides which, not the name.
+
+    Parameters
+    ----------
+    path : str or path
+        Touchstone 1 or 2 with S, Z or Y parameters; or CSV or TSV whose header names the
+        frequency with re/im, dB/phase, magnitude/phase or R/X. The file is only ever read as text.
+    port : int
+        Which port of a multiport, counted from 1. The others see their reference impedances.
+    unit : {"Hz", "kHz", "MHz", "GHz", "THz"}, optional
+        The frequencies' unit, for a file that does not say.
+    columns : str, optional
+        A table's columns, in place of its header: ``"re,im"``, ``"db,deg"``, ``"mag,deg"`` or
+        ``"r,x"`` after the frequency, or all of them in order, as in ``"-,freq,db,rad"``.
+    reference : float, optional
+        The reference impedance of a table's reflections, in ohms. By default it is the one that
+        the lines above the header state, or 50.
+
+    Returns
+    -------
+    skrf.Network
+        A one-port with ascending frequencies and a real reference impedance, named after the file.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or ambiguous. The message names the file, the cause and the cure.
+    """
+    file = Path(path)
+    port = require_count("port (the first is 1)", port)
+    if unit is not None:
+        frequency_exponent(unit)
+    if reference is not None:
+        reference = require_positive("reference", reference)
+    try:
+        lines = read_lines(file)
+        if not _is_touchstone(lines, file.suffix):
+            return to_network(read_table(lines, port, unit, columns, reference), 1, file.name)
+        if columns is not None or reference is not None:
+            raise InputError("its option line describes it, so leave out columns= and reference=")
+        return to_network(read_touchstone(lines, file.suffix, unit), port, file.name)
+    except InputError as error:
+        raise InputError(f"cannot read {printable(file.name)}: {error}") from None
+
+
+def _is_touchstone(lines: list[Line], suffix: str) -> bool:
+    """Look for an option line. A lone # is one too, except as a blank remark in a table."""
+    named_so = suffix.lower().endswith(("p", ".ts"))
+    return any(is_option_line(line) and (named_so or line.text.strip("# \t,;")) for line in lines)

@@ -1,0 +1,95 @@
+"""From a file's bytes to numbered lines of text, and from text to numbers."""
+
+import codecs
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from circuitopt.errors import InputError
+
+MAX_BYTES = 50_000_000
+
+NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)", re.I | re.A)
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins the same way
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+#: Typographic minus signs and spaces, stray byte-order marks, and DOS's end-of-file mark.
+_PLAIN = str.maketrans("−–\xa0\u202f\u2009", "--   ", "\ufeff\u200b\x1a")
+
+
+class Line(NamedTuple):
+    """A line that is not blank, and its number in the file."""
+
+    number: int
+    text: str
+
+    def error(self, problem: str) -> InputError:
+        """Build an error that quotes this line."""
+        return InputError(f"line {self.number} ({self.text.strip()[:60]!r}) {problem}")
+
+
+def read_lines(path: Path) -> list[Line]:
+    """Read a text file in any common encoding and with any line ends."""
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise InputError(
+            f"it is larger than the limit of {MAX_BYTES // 10**6} MB; export fewer points or ports"
+        )
+    text = _decode(data).rstrip("\x00").translate(_PLAIN)
+    if _CONTROL.search(text):
+        raise InputError("it is a binary file, not text; export the load as Touchstone or CSV")
+    rows = enumerate(re.split(r"\r*\n|\r", text), start=1)
+    lines = [Line(number, row) for number, row in rows if row.strip(' \t\f,;"')]
+    if not lines:
+        raise InputError("it is empty; export the load again")
+    return lines
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _BOMS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    head = data[:400]
+    for half, encoding in (head[1::2], "utf-16-le"), (head[::2], "utf-16-be"):
+        if half.count(0) > 0.7 * len(half):  # UTF-16 without a mark
+            return data.decode(encoding, errors="replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Numbers and keywords are ASCII in every legacy code page, so which one hardly matters.
+        return data.decode("cp1252", errors="replace")
+
+
+def looks_like_data(cells: Sequence[str]) -> bool:
+    """Whether a row is meant as numbers, if perhaps damaged, rather than a title or a wrapper."""
+    filled = [cell for cell in cells if cell]
+    numeric = [bool(NUMBER.fullmatch(re.sub(r"(?<=\d)[,.' ](?=\d)", "", c))) for c in filled]
+    return sum(numeric) >= 2 and 2 * sum(numeric) >= len(filled)
+
+
+def data_block(rows: Sequence[tuple[Line, list[str]]]) -> slice:
+    """Find the rows from the first to the last that hold data. What is around them is wrapping."""
+    first = next((i for i, (_, cells) in enumerate(rows) if looks_like_data(cells)), None)
+    if first is None:
+        raise InputError("it holds no rows of numbers; a load needs a frequency and two values")
+    # A last row that was cut short still starts with a number, and must not pass for a wrapper.
+    last = next(
+        i
+        for i in reversed(range(len(rows)))
+        if looks_like_data(rows[i][1]) or NUMBER.fullmatch(rows[i][1][0].replace(",", "."))
+    )
+    return slice(first, last + 1)
+
+
+def to_number(line: Line, cell: str) -> float:
+    """Read one number, written with a decimal point."""
+    if not NUMBER.fullmatch(cell):
+        found = f"has {cell[:30]!r}" if cell else "has an empty cell"
+        raise line.error(f"{found} where a number belongs; mend or remove that line")
+    return float(cell)

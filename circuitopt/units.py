@@ -1,0 +1,127 @@
+"""Frequencies and other quantities as text, in both directions."""
+
+import math
+import numbers
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeAlias
+
+from circuitopt.errors import InputError
+
+#: Powers of ten, by unit in lower case. Nobody designs in millihertz, so case does not matter.
+FREQUENCY_UNITS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
+MAX_FREQUENCY = 1e15
+MAX_BANDS = 100
+
+BandLike: TypeAlias = str | Sequence[float] | Sequence[str | Sequence[float]]
+
+_PREFIXES = dict(zip(range(-15, 13, 3), [*"fpnµm", "", *"kMGT"], strict=True))
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+_BAND = re.compile(rf"({_NUMBER})\s*([^\W\d]*?)\s*(?:-|–|\.\.|:|to)\s*({_NUMBER})\s*(\S*)")
+
+
+class Band(NamedTuple):
+    """A range of frequencies, in Hz."""
+
+    lo: float
+    hi: float
+
+    def __str__(self) -> str:
+        scale, prefix = si_prefix(self.hi)
+        return f"{self.lo / scale:.9g}-{self.hi / scale:.9g} {prefix}Hz"
+
+
+def parse_bands(bands: Any) -> tuple[Band, ...]:
+    """Read ``(lo, hi)`` in Hz, text such as ``"2.4-2.5 GHz"``, or a list of either."""
+    if isinstance(bands, str):
+        return tuple(_band_from_text(part.strip(), bands) for part in re.split("[,;]", bands))
+    items = list(bands) if hasattr(bands, "__iter__") else []
+    if len(items) == 2 and all(isinstance(item, numbers.Real) for item in items):
+        return (_checked(float(items[0]), float(items[1])),)
+    if not items or any(isinstance(item, numbers.Number) for item in items):
+        raise InputError(
+            f'a band must be (lo, hi) in Hz, text such as "2.4-2.5 GHz", or a list of these, '
+            f"not {bands!r:.60}"
+        )
+    if len(items) > MAX_BANDS:
+        raise InputError(f"there are {len(items)} bands; the limit is {MAX_BANDS}")
+    return tuple(band for item in items for band in parse_bands(item))
+
+
+def _band_from_text(part: str, whole: str) -> Band:
+    match = _BAND.fullmatch(part)
+    if match is None:
+        raise InputError(f'cannot read the band {whole!r}; write it like "2.4-2.5 GHz"')
+    lo, lo_unit, hi, hi_unit = match.groups()
+    if not hi_unit and (lo_unit or float(hi) < 1e5):
+        raise InputError(f'the band {whole!r} needs a unit; write it like "{lo}-{hi} GHz"')
+    hi_unit = hi_unit or "Hz"
+    return _checked(
+        _scaled(lo, frequency_exponent(lo_unit or hi_unit)),
+        _scaled(hi, frequency_exponent(hi_unit)),
+    )
+
+
+def _scaled(number: str, exponent: int) -> float:
+    """Multiply by a power of ten in decimal, so that "1.1 GHz" is exactly 1.1e9."""
+    return float(Decimal(number).scaleb(exponent))
+
+
+def _checked(lo: float, hi: float) -> Band:
+    if not (0 <= lo <= MAX_FREQUENCY and 0 <= hi <= MAX_FREQUENCY):
+        raise InputError(
+            f"the band ({lo:g}, {hi:g}) must have finite edges from 0 to {MAX_FREQUENCY:g} Hz"
+        )
+    if lo > hi:
+        raise InputError(f"the band {Band(lo, hi)} is reversed; give the lower edge first")
+    if lo == hi:
+        raise InputError(f"the band {Band(lo, hi)} is empty; give two different edges")
+    return Band(lo, hi)
+
+
+def frequency_exponent(unit: str) -> int:
+    """Return the power of ten that turns `unit` into Hz."""
+    try:
+        return FREQUENCY_UNITS[str(unit).lower()]
+    except KeyError:
+        raise InputError(
+            f"{unit!r} is not a frequency unit; use Hz, kHz, MHz, GHz or THz"
+        ) from None
+
+
+def parse_quantity(text: str, unit: str = "") -> float:
+    """Read a number with an optional SI prefix and `unit`, such as ``4.7pF`` or ``0.5 mm``."""
+    match = re.fullmatch(rf"({_NUMBER})\s*(?:([fpnuµμmkMG])??(?:{unit})?)", text.strip())
+    if match is None:
+        raise InputError(f"cannot read {text!r}; write a number like 0.5 or 500m{unit[:1]}")
+    prefix = re.sub("[uμ]", "µ", match[2] or "")
+    return _scaled(match[1], next(power for power, p in _PREFIXES.items() if p == prefix))
+
+
+def si_prefix(value: float) -> tuple[float, str]:
+    """Return the scale and the prefix that bring `value` between 1 and 1000."""
+    power = 3 * math.floor(math.log10(abs(value)) / 3 + 1e-7) if 0 < abs(value) < math.inf else 0
+    power = min(max(power, min(_PREFIXES)), max(_PREFIXES))
+    return 10.0**power, _PREFIXES[power]
+
+
+def format_si(value: float, unit: str, digits: int = 5) -> str:
+    """Write `value` with an SI prefix, as in ``4.7 pF``."""
+    scale, prefix = si_prefix(value)
+    return f"{value / scale:.{digits}g} {prefix}{unit}"
+
+
+def loss_db(magnitude: float) -> float:
+    """Return -20 log10(magnitude): the return loss of a reflection, or an insertion loss."""
+    return -20 * math.log10(magnitude) + 0.0 if magnitude > 0 else math.inf
+
+
+def vswr(magnitude: float) -> float:
+    """Return the voltage standing wave ratio of a reflection."""
+    return (1 + magnitude) / (1 - magnitude) if magnitude < 1 else math.inf
+
+
+def printable(text: str) -> str:
+    """Put a user's text on one line, with no control characters."""
+    return "".join(c if c.isprintable() else " " for c in text)
