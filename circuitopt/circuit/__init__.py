@@ -1,0 +1,1 @@
+"""Variables, elements, terminations, the cascade and its adjoint gradients."""

@@ -1,0 +1,157 @@
+"""Transmission lines and stubs."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from circuitopt.arrays import Floats
+from circuitopt.circuit.adjoint import Chain, Entry, TwoPort, dot, times
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.variables import ANGLE, IMPEDANCE, Quantity, Value
+from circuitopt.units import format_si
+
+SPEED_OF_LIGHT = 299_792_458.0
+NEPERS_PER_DB = math.log(10) / 20
+#: Added to a stub's angle, so that a shorted stub of no length is a very good short, not 1/0.
+_LEAST_ANGLE = 1e-40
+
+
+class Wave(NamedTuple):
+    """A line's impedance and its angle (beta - j alpha) l in radians.
+
+    `slope` maps a parameter's name to the derivatives of those two.
+    """
+
+    z0: Entry
+    theta: Entry
+    slope: Callable[[str], tuple[Entry, Entry]]
+
+
+@dataclass(frozen=True)
+class Distributed(Element):
+    """A uniform line, either in the signal's path or in shunt with its far end open or shorted."""
+
+    far_end: ClassVar[Literal["open", "short"] | None] = None
+    symbol = "line"
+
+    @abstractmethod
+    def wave(self, f: Floats, *values: Entry) -> Wave:
+        """Return the line's impedance and angle at the frequencies `f`, in Hz."""
+
+    def two_port(self, f: Floats, *values: Entry) -> TwoPort:
+        """Return the ABCD matrix of the line or stub."""
+        wave = self.wave(f, *values)
+        return _through(wave) if self.far_end is None else _stub(wave, self.far_end)
+
+
+def _through(wave: Wave) -> TwoPort:
+    z0, y0 = wave.z0, 1 / wave.z0
+    cos, jsin = np.cos(wave.theta), 1j * np.sin(wave.theta)
+
+    def slope(parameter: str) -> Chain:
+        dz, dtheta = wave.slope(parameter)
+        dcos, djsin = times(times(1j, dtheta), jsin), times(times(1j, dtheta), cos)
+        return Chain(
+            dcos, dot(dz, jsin, z0, djsin), dot(times(dz, -(y0**2)), jsin, y0, djsin), dcos
+        )
+
+    return TwoPort(Chain(cos, z0 * jsin, y0 * jsin, cos), slope)
+
+
+def _stub(wave: Wave, far_end: str) -> TwoPort:
+    jy0, tan = 1j / wave.z0, np.tan(wave.theta + _LEAST_ANGLE)
+    ratio = tan if far_end == "open" else -1 / tan  # either way, its derivative is 1 + ratio**2
+    y = jy0 * ratio
+
+    def slope(parameter: str) -> Chain:
+        dz, dtheta = wave.slope(parameter)
+        return Chain(0, 0, dot(times(dz, -1 / wave.z0), y, times(dtheta, jy0), 1 + ratio**2), 0)
+
+    return TwoPort(Chain(1, 0, y, 1), slope)
+
+
+@dataclass(frozen=True)
+class IdealLine(Distributed):
+    """A TEM line given by its impedance and electrical length."""
+
+    z0: Value
+    degrees: Value
+    f0: float
+    _: KW_ONLY
+    loss: float = 0.0
+
+    parameters: ClassVar[dict[str, Quantity]] = {"z0": IMPEDANCE, "degrees": ANGLE}
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_positive("f0")
+        self._check_positive("loss", or_zero=True)
+
+    def wave(self, f: Floats, *values: Entry) -> Wave:
+        """Return the line's impedance and angle at the frequencies `f`, in Hz."""
+        z0, degrees = values
+        per_degree: Entry = f * (math.pi / 180 / self.f0)
+        if self.loss:
+            per_degree = per_degree - 1j * self.loss * NEPERS_PER_DB / 360 * np.sqrt(f / self.f0)
+        return Wave(z0, degrees * per_degree, lambda p: (1, 0) if p == "z0" else (0, per_degree))
+
+    def radian(self, f: float) -> float:
+        """Return the degrees at `f0` that make one radian at `f` Hz."""
+        return math.degrees(self.f0 / f)
+
+    def describe(self, f: float) -> tuple[str, ...]:
+        """Return the impedance, the electrical length and the length in air."""
+        metres = float(self.degrees) / 360 * SPEED_OF_LIGHT / self.f0
+        loss = f", {self.loss:g} dB/wavelength" if self.loss else ""
+        return (
+            f"{self.z0:#.5g} ohm{loss}",
+            f"{self.degrees:.2f} deg at {format_si(self.f0, 'Hz')}",
+            (f"{100 * metres:#.5g} cm" if 0.01 <= metres < 1 else format_si(metres, "m"))
+            + " in air",
+        )
+
+
+class Line(IdealLine):
+    """A transmission line in the signal's path.
+
+    Parameters
+    ----------
+    z0 : float or Var
+        The characteristic impedance, in ohms.
+    degrees : float or Var
+        The electrical length at `f0`, in degrees.
+    f0 : float
+        The frequency at which the length is given, in Hz.
+    loss : float, optional
+        The attenuation at `f0`, in dB for each wavelength. It grows as the root of frequency.
+    """
+
+
+class OpenStub(IdealLine):
+    """A line in shunt, with its far end open.
+
+    Parameters
+    ----------
+    z0, degrees, f0, loss
+        As for `Line`: ohms, degrees at `f0`, Hz, and dB for each wavelength.
+    """
+
+    connection = "shunt"
+    far_end = "open"
+
+
+class ShortStub(IdealLine):
+    """A line in shunt, with its far end shorted to ground.
+
+    Parameters
+    ----------
+    z0, degrees, f0, loss
+        As for `Line`: ohms, degrees at `f0`, Hz, and dB for each wavelength.
+    """
+
+    connection = "shunt"
+    far_end = "short"
