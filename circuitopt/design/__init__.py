@@ -1,0 +1,1 @@
+"""Goals, designs and the ways to make them: optimise, match, snap, realise and centre."""

@@ -1,0 +1,60 @@
+"""Frequency grids fine enough for a given circuit."""
+
+import math
+
+import numpy as np
+
+from circuitopt.arrays import Floats
+from circuitopt.circuit.cascade import Cascade, measured_data, terminations
+from circuitopt.errors import InputError
+from circuitopt.units import Band
+
+#: Nothing is known of a termination that is a function, so it is sampled this densely.
+FUNCTION_POINTS = 8193
+MAX_RIPPLES = 2000
+
+
+def clustered(band: Band, count: int) -> Floats:
+    """Return points that crowd towards the band's edges, as equal ripples do."""
+    points = band.lo + (band.hi - band.lo) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2
+    points[-1] = band.hi
+    return np.asarray(points)
+
+
+def ripples(circuit: Cascade, band: Band) -> int:
+    """Estimate from above how many ripples the response has in `band`."""
+    radians = sum(
+        float(getattr(element, name)) / element.radian(band.hi)
+        for element in circuit.elements
+        for name, quantity in element.parameters.items()
+        if quantity.is_length
+    )
+    count = max(len(circuit.elements), math.ceil(radians * (1 - band.lo / band.hi) / math.pi)) + 1
+    if count > MAX_RIPPLES:
+        raise InputError(
+            f"the lines are {radians / (2 * math.pi):.3g} wavelengths long in the band {band}, "
+            f"past the limit of {MAX_RIPPLES // 2}; check that f0 is in Hz and lengths are in metres"
+        )
+    return count
+
+
+def measured_points(circuit: Cascade, band: Band) -> Floats:
+    """Return the frequencies inside `band` at which the circuit's data is tabulated."""
+    f = np.concatenate([[], *(data.f for data in measured_data(circuit))])
+    return np.unique(f[(f > band.lo) & (f < band.hi)])
+
+
+def thinned(f: Floats, most: int) -> Floats:
+    """Return at most `most` of the points, evenly chosen, the first and last among them."""
+    return f if f.size <= most else f[np.linspace(0, f.size - 1, most).round().astype(int)]
+
+
+def scan_grid(circuit: Cascade, band: Band, per_ripple: int = 16) -> Floats:
+    """Return ascending points that resolve every ripple and include every measured point."""
+    count = per_ripple * (ripples(circuit, band) + 4) + 1
+    grids = [clustered(band, count), measured_points(circuit, band)]
+    if band.hi > 20 * band.lo:  # lumped parts shape the response decade by decade
+        grids.append(np.geomspace(max(band.lo, 1e-6 * band.hi), band.hi, count // 2))
+    if any(end.is_function for end in terminations(circuit)):
+        grids.append(np.linspace(*band, FUNCTION_POINTS))
+    return np.unique(np.concatenate(grids))

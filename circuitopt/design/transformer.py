@@ -1,0 +1,153 @@
+"""Stepped quarter-wave transformers between two resistances."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from circuitopt import units
+from circuitopt.circuit.cascade import Cascade, with_elements
+from circuitopt.circuit.lines import Line
+from circuitopt.circuit.variables import Var
+from circuitopt.design.design import Design
+from circuitopt.design.exchange import Solution, solve
+from circuitopt.design.goals import ReturnLoss
+from circuitopt.design.specification import Specification
+from circuitopt.errors import InputError, require_count, require_positive, require_range
+from circuitopt.units import BandLike, parse_bands
+
+MAX_SECTIONS = 64
+#: The most return loss that may be asked for, in dB; beyond it lies rounding error.
+MAX_RETURN_LOSS = 200.0
+#: With limited impedances, every count up to this is tried, since one more can be a step back.
+ALWAYS_TRIED = 12
+
+
+def design_transformer(
+    source: float,
+    load: float,
+    band: BandLike,
+    *,
+    sections: int | None = None,
+    return_loss: float | None = None,
+    vswr: float | None = None,
+    z0_range: Sequence[float] | None = None,
+    free_lengths: bool = False,
+) -> Design:
+    """Design the quarter-wave transformer with the least worst-case reflection.
+
+    Give exactly one of `sections`, `return_loss` and `vswr`.
+
+    Parameters
+    ----------
+    source, load : float
+        The resistances, in ohms. Either may be the larger.
+    band : (float, float), str, or a list of them
+        In Hz, or as text such as ``"0.5-1.5 GHz"``. Sections are a quarter wave long midway
+        between the outermost edges.
+    sections : int, optional
+        How many sections, up to 64.
+    return_loss, vswr : float, optional
+        Use the fewest sections that reach this return loss, in dB, or this VSWR.
+    z0_range : (float, float), optional
+        The impedances that can be built, in ohms.
+    free_lengths : bool
+        Whether to optimise the lengths too, from 0 to 180 degrees.
+
+    Returns
+    -------
+    Design
+        Its `initial` circuit is the plain geometric taper from which it was optimised.
+
+    Raises
+    ------
+    InputError
+        If the target cannot be reached. The message says what can.
+    """
+    hint = "resistance (for a complex or measured one, use design_match)"
+    bare = Cascade(
+        [],
+        require_positive(f"the source {hint}", source),
+        require_positive(f"the load {hint}", load),
+    )
+    if sum(given is not None for given in (sections, return_loss, vswr)) != 1:
+        raise InputError("give exactly one of sections=, return_loss= and vswr=")
+    bands = parse_bands(band)
+    limits = None if z0_range is None else require_range("z0_range", z0_range)
+    target = None if sections is not None else _target(return_loss, vswr)
+    goals = () if target is None else (ReturnLoss(bands, at_least=target),)
+    specification = Specification(bands, goals=goals)
+
+    @functools.cache
+    def design(count: int) -> Design:
+        taper = _taper(bare, count, specification.centre, limits)
+        found = solve(taper, specification)
+        if free_lengths:
+            found = _with_free_lengths(found, specification)
+        return Design(found.circuit, taper, found.result, specification)
+
+    if target is None:
+        return design(require_count("sections", sections, most=MAX_SECTIONS))
+    return _fewest(design, target, limited=limits is not None)
+
+
+def _target(return_loss: float | None, vswr: float | None) -> float:
+    if vswr is None:
+        db = require_positive("return_loss, in dB,", return_loss)
+    elif require_positive("vswr", vswr) > 1:
+        db = units.loss_db((vswr - 1) / (vswr + 1))
+    else:
+        raise InputError(f"vswr must be above 1, which is a perfect match, not {vswr}; try 1.2")
+    if db > MAX_RETURN_LOSS:
+        raise InputError(
+            f"a return loss of {db:g} dB cannot be reached; rounding errors allow at best "
+            f"{MAX_RETURN_LOSS:g} dB"
+        )
+    return db
+
+
+def _taper(bare: Cascade, count: int, f0: float, limits: tuple[float, float] | None) -> Cascade:
+    impedances = np.geomspace(bare.source, bare.load, count + 2)[1:-1].clip(
+        *limits or (0, math.inf)
+    )
+    return with_elements(bare, [Line(Var(z0, *limits or ()), 90, f0) for z0 in impedances])
+
+
+def _with_free_lengths(fixed: Solution, specification: Specification) -> Solution:
+    """Free the lengths. Equal ones are a stationary point, so try from uneven ones as well."""
+
+    def attempt(unevenness: float) -> Solution:
+        lines = [
+            Line(
+                line.values[0], Var(90 + unevenness * math.cos(2 * k), 0, 180), specification.centre
+            )
+            for k, line in enumerate(fixed.circuit.elements)
+        ]
+        return solve(with_elements(fixed.circuit, lines), specification, dx=0.1, maxfun=300)
+
+    even = attempt(0.0)
+    if not any(math.isclose(v.value, end) for v in fixed.circuit.variables for end in v.limits):
+        return even  # no impedance is held back, so there is nothing for lengths to make up
+    uneven = attempt(10.0)
+    return uneven if uneven.objective < even.objective * (1 - 1e-6) else even
+
+
+def _fewest(design: Callable[[int], Design], target: float, *, limited: bool) -> Design:
+    """Raise the number of sections until the target is met, then find the first that meets it."""
+    counts = [*(range(1, ALWAYS_TRIED + 1) if limited else (1, 2, 4, 8)), 16, 32, MAX_SECTIONS]
+    too_few = 0
+    for enough in counts:
+        if design(enough).met:
+            while enough - too_few > 1:
+                middle = too_few + 1 if limited else (too_few + enough) // 2
+                too_few, enough = (too_few, middle) if design(middle).met else (middle, enough)
+            return design(enough)
+        too_few = enough
+    best = min(map(design, counts), key=lambda found: -round(found.return_loss, 2))
+    count = len(best.circuit.elements)
+    raise InputError(
+        f"a return loss of {target:.4g} dB cannot be reached with up to {MAX_SECTIONS} sections; "
+        f"the best found is {best.return_loss:.2f} dB (VSWR {best.vswr:.4g}), with {count}. "
+        f"Ask for less, or narrow the band{' or widen z0_range' if limited else ''}"
+    )

@@ -1,0 +1,1 @@
+"""Writing circuits as Touchstone, SPICE, CSV and JSON."""

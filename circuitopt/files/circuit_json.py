@@ -1,0 +1,108 @@
+"""Circuits as plain JSON values. Decoding builds only known elements, through their own checks."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+import skrf
+
+from circuitopt.arrays import Numbers
+from circuitopt.circuit.cascade import Cascade, with_elements
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.kinds import KINDS
+from circuitopt.circuit.measured import make_network
+from circuitopt.circuit.microstrip import Substrate
+from circuitopt.circuit.variables import Var
+from circuitopt.errors import InputError, require_count
+
+
+def encode_circuits(circuit: Cascade, initial: Cascade) -> dict[str, Any]:
+    """Encode two circuits that share their source and load."""
+    return {
+        "circuit": _encode_elements(circuit),
+        "initial": _encode_elements(initial),
+        "source": _encode(circuit.source),
+        "load": _encode(circuit.load),
+    }
+
+
+def decode_circuits(data: dict[str, Any]) -> tuple[Cascade, Cascade]:
+    """Reverse `encode_circuits`."""
+    bare = Cascade([], _decode(data["source"], []), _decode(data["load"], []))
+    circuit, initial = (
+        with_elements(bare, _decode_elements(data[k])) for k in ("circuit", "initial")
+    )
+    return circuit, initial
+
+
+def encode_array(array: Numbers) -> Any:
+    """Encode a real array as nested lists, and a complex one as two of them."""
+    if np.iscomplexobj(array):
+        return {"re": array.real.tolist(), "im": array.imag.tolist()}
+    return array.tolist()
+
+
+def decode_array(data: Any) -> Numbers:
+    """Reverse `encode_array`."""
+    if isinstance(data, dict):
+        return np.stack([decode_array(data["re"]), decode_array(data["im"])], -1).view(complex)[
+            ..., 0
+        ]
+    array = np.array(data).astype(float, casting="same_kind")
+    if not np.isfinite(array).all():
+        raise InputError("it holds NaN or infinity")
+    return array
+
+
+def _encode_elements(circuit: Cascade) -> dict[str, Any]:
+    index = {var: i for i, var in enumerate(circuit.variables)}
+    elements = []
+    for element in circuit.elements:
+        if type(element) not in KINDS.values():
+            raise InputError(
+                f"a {type(element).__name__} has no form in JSON; save the design as .s2p"
+            )
+        values = {field.name: getattr(element, field.name) for field in dataclasses.fields(element)}
+        encoded = {
+            n: {"var": index[v]} if isinstance(v, Var) else _encode(v) for n, v in values.items()
+        }
+        elements.append({"kind": type(element).__name__, **encoded})
+    return {"variables": [dataclasses.asdict(var) for var in index], "elements": elements}
+
+
+def _decode_elements(data: dict[str, Any]) -> list[Element]:
+    variables = [Var(**var) for var in data["variables"]]
+    return [
+        KINDS[element["kind"]](
+            **{n: _decode(v, variables) for n, v in element.items() if n != "kind"}
+        )
+        for element in data["elements"]
+    ]
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, skrf.Network):
+        data = {"f": value.f, "s": value.s, "z0": value.z0.real}
+        name = None if value.name is None else str(value.name)
+        return {"network": {"name": name, **{k: encode_array(v) for k, v in data.items()}}}
+    if isinstance(value, Substrate):
+        return {"substrate": dataclasses.asdict(value)}
+    return encode_array(np.array(value)) if isinstance(value, complex) else value
+
+
+def _decode(data: Any, variables: list[Var]) -> Any:
+    match data:
+        case None | float() | int():
+            return data
+        case {"var": index}:
+            return variables[require_count("a variable's index", index, least=0)]
+        case {"re": _}:
+            return complex(decode_array(data))
+        case {"substrate": fields}:
+            return Substrate(**fields)
+        case {"network": {"name": str() | None as name, "f": f, "s": s, "z0": z0}}:
+            f, s, z0 = decode_array(f), decode_array(s), decode_array(z0)
+            if s.shape != (f.size, z0.shape[1], z0.shape[1]) or len(z0) != f.size:
+                raise InputError("a network's arrays differ in length")
+            return make_network(f, s, z0, name)
+    raise InputError(f"{data!r:.40} is not a value")

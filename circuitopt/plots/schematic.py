@@ -1,0 +1,101 @@
+"""A cascade's schematic, drawn with schemdraw."""
+
+from typing import Any
+
+import schemdraw
+from matplotlib.axes import Axes
+from schemdraw import elements as symbols
+
+from circuitopt.circuit.cascade import Cascade, terminations
+from circuitopt.circuit.element import Element
+from circuitopt.plots.figures import axes_or_new
+
+_SYMBOLS: dict[str, Any] = {
+    "inductor": symbols.Inductor,
+    "capacitor": symbols.Capacitor,
+    "resistor": symbols.Resistor,
+    "line": symbols.Coax,
+}
+#: The length of an element and the height of the ladder, in schemdraw's units.
+STEP, HEIGHT = 4.0, 4.0
+#: Longer cascades continue on further rows, this far apart.
+PER_ROW, ROW_PITCH = 7, 8.5
+INCHES_PER_UNIT = 0.36
+#: Type size in points when a unit is an inch long; labels shrink with the drawing.
+POINTS_PER_UNIT = 32
+
+
+def plot_schematic(ax: Axes | None, circuit: Cascade, f: float) -> Axes:
+    """Draw the circuit from its source to its load, with values as they are at `f` Hz."""
+    count = len(circuit.elements)
+    rows = [circuit.elements[k : k + PER_ROW] for k in range(0, count or 1, PER_ROW)]
+    width, height = STEP * len(rows[0]) + 7, ROW_PITCH * len(rows)
+    ax = axes_or_new(ax, (INCHES_PER_UNIT * width, INCHES_PER_UNIT * height))
+    sheet = _Sheet(ax, size=min(10.0, POINTS_PER_UNIT * _inches_per_unit(ax, width, height)))
+    source, load = map(str, terminations(circuit))
+    x = y = 0.0
+    for number, row in enumerate(rows):
+        x, y = 0.0, -ROW_PITCH * number
+        if number == 0:
+            sheet.to_ground(symbols.SourceSin, x, y)
+            sheet.text(x, y + 0.3, f"source\n{_shortened(source)}", "center", "bottom")
+        else:
+            sheet.text(x - 0.2, y, "…", "right", "center")
+        sheet.wire(x, x + 1.5, y)
+        x += 1.5
+        for element in row:
+            sheet.element(element, x, y, f)
+            x += STEP
+        sheet.wire(x, x + 1.5, y)
+        x += 1.5
+        if number < len(rows) - 1:
+            sheet.text(x + 0.2, y, "…", "left", "center")
+    sheet.to_ground(symbols.RBox, x, y)
+    sheet.text(x, y + 0.3, f"load\n{_shortened(load)}", "center", "bottom")
+    sheet.drawing.draw(show=False)
+    ax.set(xlim=(-2, width - 2), ylim=(3 - height, 3), aspect="equal")
+    ax.set_axis_off()
+    return ax
+
+
+def _inches_per_unit(ax: Axes, width: float, height: float) -> float:
+    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return float(min(box.width / width, box.height / height) / ax.figure.dpi)
+
+
+def _shortened(name: str) -> str:
+    name = name.replace(" ohm", " Ω")
+    return name if len(name) <= 22 else f"{name[:10]}…{name[-11:]}"
+
+
+class _Sheet:
+    """A drawing. Labels bypass schemdraw, which would read dollar signs in names as mathematics."""
+
+    def __init__(self, ax: Axes, size: float) -> None:
+        self._ax, self._size = ax, size
+        self.drawing = schemdraw.Drawing(canvas=ax, show=False, lw=size / 7)
+
+    def text(self, x: float, y: float, text: str, across: str, up: str) -> None:
+        self._ax.text(x, y, text, ha=across, va=up, size=self._size, parse_math=False, usetex=False)
+
+    def wire(self, start: float, end: float, y: float) -> None:
+        self.drawing.add(symbols.Line().endpoints((start, y), (end, y)))
+
+    def to_ground(self, symbol: Any, x: float, y: float, *, grounded: bool = True) -> None:
+        self.drawing.add(symbol().endpoints((x, y), (x, y - HEIGHT)))
+        end = symbols.Ground() if grounded else symbols.Dot(open=True)
+        self.drawing.add(end.at((x, y - HEIGHT)).theta(0))
+
+    def element(self, element: Element, x: float, y: float, f: float) -> None:
+        symbol = _SYMBOLS.get(element.symbol, symbols.RBox)
+        cells = [part for cell in element.describe(f) for part in cell.split(", ")]
+        lines = [cell.partition(" at ")[0].replace(" deg", "°") for cell in cells]
+        label = "\n".join(_shortened(line) for line in lines if not line.endswith(" in air"))
+        if element.connection != "shunt":
+            self.drawing.add(symbol().endpoints((x, y), (x + STEP, y)))
+            self.text(x + STEP / 2, y + 0.6, label, "center", "bottom")
+            return
+        self.wire(x, x + STEP, y)
+        self.drawing.add(symbols.Dot().at((x + 0.5, y)))
+        self.to_ground(symbol, x + 0.5, y, grounded=getattr(element, "far_end", None) != "open")
+        self.text(x + 1.1, y - HEIGHT / 2, label, "left", "center")
