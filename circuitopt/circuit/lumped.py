@@ -10,7 +10,9 @@ from circuitopt.arrays import Floats
 from circuitopt.circuit.adjoint import Chain, Entry, TwoPort
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE, RESISTANCE, Quantity, Value
-from circuitopt.units import format_si
+from circuitopt.units import si_prefix
+
+_SMALLEST_PREFIX = {"F": 1e-12, "H": 1e-9, "ohm": 1.0}
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,10 @@ class Lumped(Element):
 
     def describe(self, f: float) -> tuple[str, ...]:
         """Return the value with its unit."""
-        return (format_si(float(self.value), self.parameters["value"].unit),)
+        value, unit = float(self.value), self.parameters["value"].unit
+        # Catalogues say 0.3 pF and 0.8 nH, never 300 fF or 800 pH.
+        scale, prefix = si_prefix(max(value, _SMALLEST_PREFIX[unit]))
+        return (f"{value / scale:.5g} {prefix}{unit}",)
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,7 @@ def _brackets(f: Floats, errors: Floats) -> Floats:
     padded = np.r_[-np.inf, errors, -np.inf]
     peaks = np.flatnonzero((errors > padded[:-2]) & (errors >= padded[2:]))
     peaks = peaks[np.argsort(-errors[peaks], kind="stable")[:MAX_PEAKS]]
-    return np.take(f, peaks[:, None] + [-1, 0, 1], mode="clip")
+    return np.column_stack([f.take(peaks + shift, mode="clip") for shift in (-1, 0, 1)])
 
 
 def _zoom(envelope: Callable[[Floats], Floats], brackets: Floats) -> tuple[Floats, Floats]:

@@ -33,7 +33,7 @@ def ripples(circuit: Cascade, band: Band) -> int:
     if count > MAX_RIPPLES:
         raise InputError(
             f"the lines are {radians / (2 * math.pi):.3g} wavelengths long in the band {band}, "
-            f"past the limit of {MAX_RIPPLES // 2}; check that f0 is in Hz and lengths are in metres"
+            f"past the limit of {MAX_RIPPLES // 2}; check that f0 is in Hz, and lengths in m"
         )
     return count
 

@@ -19,7 +19,7 @@ _SYMBOLS: dict[str, Any] = {
 #: The length of an element and the height of the ladder, in schemdraw's units.
 STEP, HEIGHT = 4.0, 4.0
 #: Longer cascades continue on further rows, this far apart.
-PER_ROW, ROW_PITCH = 7, 8.5
+PER_ROW, ROW_PITCH = 7, 9.0
 INCHES_PER_UNIT = 0.36
 #: Type size in points when a unit is an inch long; labels shrink with the drawing.
 POINTS_PER_UNIT = 32
@@ -53,7 +53,7 @@ def plot_schematic(ax: Axes | None, circuit: Cascade, f: float) -> Axes:
     sheet.to_ground(symbols.RBox, x, y)
     sheet.text(x, y + 0.3, f"load\n{_shortened(load)}", "center", "bottom")
     sheet.drawing.draw(show=False)
-    ax.set(xlim=(-2, width - 2), ylim=(3 - height, 3), aspect="equal")
+    ax.set(xlim=(-2, width - 2), ylim=(3.5 - height, 3.5), aspect="equal")
     ax.set_axis_off()
     return ax
 
@@ -88,8 +88,7 @@ class _Sheet:
 
     def element(self, element: Element, x: float, y: float, f: float) -> None:
         symbol = _SYMBOLS.get(element.symbol, symbols.RBox)
-        cells = [part for cell in element.describe(f) for part in cell.split(", ")]
-        lines = [cell.partition(" at ")[0].replace(" deg", "°") for cell in cells]
+        lines = ", ".join(element.describe(f)).replace(" deg at", "°, at").split(", ")
         label = "\n".join(_shortened(line) for line in lines if not line.endswith(" in air"))
         if element.connection != "shunt":
             self.drawing.add(symbol().endpoints((x, y), (x + STEP, y)))

@@ -1,0 +1,1 @@
+"""Speed, memory and quality, as ratios to peers in the same run: ``python -m benchmarks``."""

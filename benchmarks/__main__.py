@@ -1,0 +1,29 @@
+"""Run the benchmarks on one thread; exit 1 if any misses its target."""
+
+import argparse
+import importlib
+import os
+import sys
+
+SUITES = ("engine", "transformers", "scaling", "matching", "tolerance")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}")
+    suites = parser.parse_args().suites or SUITES
+    if unknown := set(suites) - set(SUITES):
+        parser.error(f"no such suite: {', '.join(unknown)}")
+    for name in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS":
+        os.environ[name] = "1"  # before numpy loads
+
+    missed = 0
+    for suite in suites:
+        print(f"\n{suite}")
+        for text, met in importlib.import_module(f"benchmarks.{suite}").run():
+            print(f"  {'ok    ' if met else 'MISSED'} {text}", flush=True)
+            missed += not met
+    return 1 if missed else 0
+
+
+sys.exit(main())

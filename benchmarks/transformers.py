@@ -1,0 +1,77 @@
+"""Transformers, against the scipy loops that people write today."""
+
+import functools
+
+import numpy as np
+import skrf
+from skrf.media import DefinedGammaZ0
+
+import circuitopt as co
+from benchmarks.measure import timed
+from benchmarks.slsqp import epigraph_slsqp
+from circuitopt.design.example import GIGAHERTZ, START
+from tests.oracles import chebyshev_ripple
+
+
+def example_2():
+    f = 1e9 * np.array(GIGAHERTZ)
+    frequency = skrf.Frequency.from_f(f, unit="Hz")
+
+    def with_networks(x):
+        media = DefinedGammaZ0(frequency, z0_port=1, gamma=0.5j * np.pi * f / 1e9)
+        network = media.load(9 / 11)
+        for length, z0 in x.reshape(-1, 2)[::-1]:
+            network = media.line(length, "m", z0=z0) ** network
+        return np.abs(network.s[:, 0, 0])
+
+    def with_circuitopt():
+        lines = [co.Line(co.Var(z0), co.Var(90 * length), 1e9) for length, z0 in START]
+        return co.optimize(co.Cascade(lines, source=1, load=10), frequencies=f).worst
+
+    worst, ours = timed(with_circuitopt, 20)
+    x, theirs = timed(lambda: epigraph_slsqp(with_networks, np.ravel(START)), 3)
+    text = (
+        f"example 2: {theirs / ours:.0f} times faster than scikit-rf under SLSQP (>= 40); "
+        f"{1e3 * ours:.1f} ms for {worst:.8f}, {1e3 * theirs:.0f} ms for {with_networks(x).max():.8f}"
+    )
+    return text, theirs / ours >= 40 and abs(worst - 0.19729063) < 1e-8
+
+
+def adjoint(log_z, theta, load):
+    """Return |rho| and its gradient for equal lines between 1 ohm and `load`."""
+    cos, jsin = np.cos(theta), 1j * np.sin(theta)
+    v, i = np.empty((2, log_z.size + 1, theta.size), dtype=complex)
+    v[-1], i[-1] = load, 1
+    for k, z in reversed(list(enumerate(np.exp(log_z)))):
+        v[k], i[k] = cos * v[k + 1] + z * jsin * i[k + 1], jsin / z * v[k + 1] + cos * i[k + 1]
+    emf = v[0] + i[0]
+    rho = (v[0] - i[0]) / emf
+    slopes = -2 * np.diff(v * i, axis=0) / emf**2
+    return np.abs(rho), (np.exp(-1j * np.angle(rho)) * slopes).real.T
+
+
+def many_sections(sections, bandwidth, samples, target):
+    band = 1e9 * (1 - bandwidth / 2), 1e9 * (1 + bandwidth / 2)
+    theta = np.pi / 2 * np.linspace(*band, samples) / 1e9
+
+    def with_slsqp():
+        at = functools.lru_cache(1)(lambda x: adjoint(np.array(x), theta, 10))
+        start = np.linspace(0, np.log(10), sections + 2)[1:-1]
+        return epigraph_slsqp(lambda x: at(tuple(x))[0], start, lambda x: at(tuple(x))[1])
+
+    worst, ours = timed(lambda: co.design_transformer(1, 10, band, sections=sections).worst)
+    x, theirs = timed(with_slsqp, 2)
+    exact = chebyshev_ripple(sections, 10, bandwidth)
+    their_worst = adjoint(x, np.linspace(theta[0], theta[-1], 100_001), 10)[0].max()
+    text = (
+        f"{sections} sections, {100 * bandwidth:.0f} %: {theirs / ours:.0f} times faster than SLSQP "
+        f"on {samples} samples (>= {target}); {1e3 * ours:.0f} ms and {worst / exact - 1:.0e} off "
+        f"the closed form, {1e3 * theirs:.0f} ms and {their_worst / exact - 1:.0e} off"
+    )
+    return text, theirs / ours >= target and abs(worst / exact - 1) < 1e-5
+
+
+def run():
+    yield example_2()
+    yield many_sections(20, 1.6, 1001, target=5)
+    yield many_sections(40, 1.8, 2001, target=10)
