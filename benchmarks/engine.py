@@ -45,5 +45,11 @@ def run():
     yield f"{solved} of {len(PROBLEMS)} published optima reached", solved == len(PROBLEMS)
     for left_out in set(), OUTLIERS:
         logs = [np.log(ratio) for name, ratio in ratios.items() if name not in left_out]
-        mean, but = np.exp(np.mean(logs)), f" without {', '.join(sorted(left_out))}" if left_out else ""
-        yield f"{mean:.2f} of SLSQP's evaluations on {len(logs)} problems{but} (<= 0.75)", mean <= 0.75
+        mean, but = (
+            np.exp(np.mean(logs)),
+            f" without {', '.join(sorted(left_out))}" if left_out else "",
+        )
+        yield (
+            f"{mean:.2f} of SLSQP's evaluations on {len(logs)} problems{but} (<= 0.75)",
+            mean <= 0.75,
+        )

@@ -29,6 +29,12 @@ def run():
 
     ours = timed(lambda: batched(10_000), 3)[1]
     theirs = timed(lambda: [one_circuit() for _ in range(LOOPED)], 1)[1] * 10_000 / LOOPED
-    yield f"10,000 samples, five parts: {ours:.2f} s, {theirs / ours:.0f} times a loop's speed", ours < 1.5
+    yield (
+        f"10,000 samples, five parts: {ours:.2f} s, {theirs / ours:.0f} times a loop's speed",
+        ours < 1.5,
+    )
     few, many = (peak_megabytes(lambda n=n: batched(n)) for n in (10_000, 100_000))
-    yield f"ten times the samples: {many / few:.2f} times the memory, {many:.0f} MB", many < 1.2 * few
+    yield (
+        f"ten times the samples: {many / few:.2f} times the memory, {many:.0f} MB",
+        many < 1.2 * few,
+    )

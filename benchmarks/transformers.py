@@ -37,16 +37,16 @@ def example_2():
     return text, theirs / ours >= 40 and abs(worst - 0.19729063) < 1e-8
 
 
-def adjoint(log_z, theta, load):
+def adjoint(impedances, theta, load):
     """Return |rho| and its gradient for equal lines between 1 ohm and `load`."""
     cos, jsin = np.cos(theta), 1j * np.sin(theta)
-    v, i = np.empty((2, log_z.size + 1, theta.size), dtype=complex)
+    v, i = np.empty((2, impedances.size + 1, theta.size), dtype=complex)
     v[-1], i[-1] = load, 1
-    for k, z in reversed(list(enumerate(np.exp(log_z)))):
+    for k, z in reversed(list(enumerate(impedances))):
         v[k], i[k] = cos * v[k + 1] + z * jsin * i[k + 1], jsin / z * v[k + 1] + cos * i[k + 1]
     emf = v[0] + i[0]
     rho = (v[0] - i[0]) / emf
-    slopes = -2 * np.diff(v * i, axis=0) / emf**2
+    slopes = -2 * np.diff(v * i, axis=0) / emf**2 / impedances[:, None]
     return np.abs(rho), (np.exp(-1j * np.angle(rho)) * slopes).real.T
 
 
@@ -54,19 +54,26 @@ def many_sections(sections, bandwidth, samples, target):
     band = 1e9 * (1 - bandwidth / 2), 1e9 * (1 + bandwidth / 2)
     theta = np.pi / 2 * np.linspace(*band, samples) / 1e9
 
-    def with_slsqp():
-        at = functools.lru_cache(1)(lambda x: adjoint(np.array(x), theta, 10))
-        start = np.linspace(0, np.log(10), sections + 2)[1:-1]
+    taper = np.geomspace(1, 10, sections + 2)[1:-1]
+
+    def in_logarithms(x):
+        rho, jacobian = adjoint(np.exp(x), theta, 10)
+        return rho, jacobian * np.exp(x)
+
+    def with_slsqp(fdf, start):
+        at = functools.lru_cache(1)(lambda x: fdf(np.array(x)))
         return epigraph_slsqp(lambda x: at(tuple(x))[0], start, lambda x: at(tuple(x))[1])
 
-    worst, ours = timed(lambda: co.design_transformer(1, 10, band, sections=sections).worst)
-    x, theirs = timed(with_slsqp, 2)
+    worst, ours = timed(lambda: co.design_transformer(1, 10, band, sections=sections).worst, 10)
+    x, theirs = timed(lambda: with_slsqp(lambda z: adjoint(z, theta, 10), taper), 3)
+    tuned = timed(lambda: with_slsqp(in_logarithms, np.log(taper)), 3)[1]
     exact = chebyshev_ripple(sections, 10, bandwidth)
     their_worst = adjoint(x, np.linspace(theta[0], theta[-1], 100_001), 10)[0].max()
     text = (
         f"{sections} sections, {100 * bandwidth:.0f} %: {theirs / ours:.0f} times faster than SLSQP "
         f"on {samples} samples (>= {target}); {1e3 * ours:.0f} ms and {worst / exact - 1:.0e} off "
-        f"the closed form, {1e3 * theirs:.0f} ms and {their_worst / exact - 1:.0e} off"
+        f"the closed form, {1e3 * theirs:.0f} ms and {their_worst / exact - 1:.0e} off; "
+        f"{tuned / ours:.0f} times if SLSQP works in log(Z) too"
     )
     return text, theirs / ours >= target and abs(worst / exact - 1) < 1e-5
 

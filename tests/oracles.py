@@ -40,7 +40,9 @@ def _lumped(element, frequency):
     loss = 1 / (getattr(element, "q", None) or np.inf)
     z = {"L": w * value * (1j + loss), "C": 1 / (w * value * (1j + loss)), "R": value}[kind[-1]]
     media = DefinedGammaZ0(frequency, z0=50)
-    return media.resistor(z) if "Series" in kind else media.shunt(media.resistor(z) ** media.short())
+    return (
+        media.resistor(z) if "Series" in kind else media.shunt(media.resistor(z) ** media.short())
+    )
 
 
 def network(elements, f):

@@ -12,6 +12,7 @@ source. Every derivative then costs a few operations for each frequency.
 All arrays broadcast, so any leading axes are a batch of circuits.
 """
 
+import functools
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -44,6 +45,16 @@ class TwoPort(NamedTuple):
     determinant: Entry = 1
 
 
+class Stack(NamedTuple):
+    """The elements at `positions`, as one two-port.
+
+    An entry that differs between them has an extra first axis, with a row for each.
+    """
+
+    positions: Sequence[int]
+    two_port: TwoPort
+
+
 class Linearised(NamedTuple):
     """A response and its derivatives, with a row for each variable."""
 
@@ -65,6 +76,8 @@ def times(a: Entry, b: Entry) -> Entry:
 
 def dot(a: Entry, x: Entry, b: Entry, y: Entry) -> Entry:
     """Return a x + b y, skipping the work that the ints 0 and 1 make needless."""
+    if type(a) is type(x) is type(b) is type(y) is np.ndarray:
+        return a * x + b * y
     first, second = times(a, x), times(b, y)
     if type(first) is int and first == 0:
         return second
@@ -72,70 +85,101 @@ def dot(a: Entry, x: Entry, b: Entry, y: Entry) -> Entry:
 
 
 class Sweep:
-    """The state of a cascade between a source and a load, given as impedances in ohms."""
+    """The state of a cascade between a source and a load, given as impedances in ohms.
 
-    def __init__(self, two_ports: Sequence[TwoPort], source: Numbers, load: Numbers) -> None:
-        self._two_ports, self._source, self._load = two_ports, source, load
-        v, i = load, np.ones(1)
-        self._nodes, self._rescales = [(v, i)], []
-        for count, two_port in enumerate(reversed(two_ports), start=1):
-            a, b, c, d = two_port.matrix
+    `shape` is that of the response: any batch axes, and then the frequencies.
+    """
+
+    def __init__(
+        self, stacks: Sequence[Stack], source: Numbers, load: Numbers, shape: tuple[int, ...]
+    ) -> None:
+        self._stacks, self._source, self._load = stacks, source, load
+        self._matrices = _in_order(stacks, len(shape))
+        i = np.ones(shape, dtype=complex)
+        v = load * i
+        self._v, self._i, self._rescales = [v], [i], list[Entry]()
+        for count, (a, b, c, d, _) in enumerate(reversed(self._matrices), start=1):
             v, i = dot(a, v, b, i), dot(c, v, d, i)
-            rescale = 1 if count % RESCALE_EVERY else 1 / (np.abs(v) + np.abs(i))
-            v, i = times(rescale, v), times(rescale, i)
-            self._nodes.append((v, i))
+            rescale: Entry = 1
+            if count % RESCALE_EVERY == 0:
+                rescale = (1 / (np.abs(v) + np.abs(i))).astype(complex)
+                v, i = rescale * v, rescale * i
+            self._v.append(v)
+            self._i.append(i)
             self._rescales.append(rescale)
-        self._nodes.reverse()
-        self._rescales.reverse()
+        for from_the_load in self._v, self._i, self._rescales:
+            from_the_load.reverse()
+        self._gathered: dict[int, list[Numbers]] = {}
         self._per_emf = 1 / (v + source * i)
         self.reflection: Numbers = (v - source.conj() * i) * self._per_emf
 
     @cached_property
     def transmission(self) -> Numbers:
         """The power-wave transmission; its squared modulus is the transducer gain."""
-        level = 2 * np.sqrt((self._source.real * self._load.real).clip(0))
-        for rescale in self._rescales:
-            level = times(rescale, level)
-        return np.asarray(level * self._per_emf)
+        level = 2 * np.sqrt(np.maximum(self._source.real * self._load.real, 0)) * self._per_emf
+        return np.asarray(functools.reduce(times, self._rescales, level))
 
     @cached_property
     def phase(self) -> Numbers:
         """The transmission divided by its modulus, even where that modulus underflows."""
-        return np.asarray(self._per_emf * (1 / np.abs(self._per_emf)))
+        return np.asarray(self._per_emf / np.abs(self._per_emf))
 
     @property
     def reverse(self) -> tuple[Numbers, Numbers]:
         """The reflection and transmission of a wave that comes from the load."""
-        p, q = self._adjoint[-1]
-        transmission = self.transmission
-        for two_port in self._two_ports:
-            transmission = times(two_port.determinant, transmission)
+        _, (*_, p), (*_, q) = self._adjoint
+        determinants = (matrix[-1] for matrix in self._matrices)
+        transmission = functools.reduce(times, determinants, self.transmission)
         return (q - self._load.conj() * p) / (q + self._load * p), transmission
 
-    def slopes(self, k: int, parameter: str) -> tuple[Numbers, Numbers]:
-        """Differentiate the reflection and log(transmission) by a parameter of element `k`."""
-        a, b, c, d = self._two_ports[k].slope(parameter)
-        v, i = self._nodes[k + 1]
-        dv = times(self._rescales[k], dot(a, v, b, i))
-        di = times(self._rescales[k], dot(c, v, d, i))
-        (v, i), (p, q) = self._nodes[k], self._adjoint[k]
-        return self._reach[k] * dot(i, dv, v, -di), dot(p, dv, q, di)
+    def slopes(self, number: int, parameter: str) -> tuple[Numbers, Numbers]:
+        """Differentiate the reflection and log(transmission) by a parameter of a stack's elements.
+
+        Both have a row for each element of the stack.
+        """
+        positions, two_port = self._stacks[number]
+        a, b, c, d = two_port.slope(parameter)
+        if number not in self._gathered:
+            sides = [self._v[1:], self._i[1:], self._v, self._i, *self._adjoint]
+            self._gathered = {number: [_rows(side, positions) for side in sides]}
+        v_out, i_out, v_in, i_in, reach, p, q = self._gathered[number]
+        dv, di = dot(a, v_out, b, i_out), dot(c, v_out, d, i_out)
+        return reach * dot(i_in, dv, v_in, -di), dot(p, dv, q, di)
 
     @cached_property
-    def _reach(self) -> list[Numbers]:
-        """For each node, the change of rho for a unit change of I dV - V dI there."""
-        reach = [2 * self._source.real * self._per_emf**2]
-        for two_port, rescale in zip(self._two_ports, self._rescales, strict=True):
-            reach.append(times(times(two_port.determinant, rescale**2), reach[-1]))
-        return reach
+    def _adjoint(self) -> tuple[list[Numbers], list[Numbers], list[Numbers]]:
+        """Sweep from the source, for the effect of a change dV, dI at each element's input.
 
-    @cached_property
-    def _adjoint(self) -> list[tuple[Numbers, Numbers]]:
-        """For each node, the change of -log(E) for a unit change of V and of I there."""
-        p, q = -self._per_emf, -self._source * self._per_emf
-        rows = [(p, q)]
-        for two_port, rescale in zip(self._two_ports, self._rescales, strict=True):
-            a, b, c, d = two_port.matrix
-            p, q = times(rescale, dot(a, p, c, q)), times(rescale, dot(b, p, d, q))
-            rows.append((p, q))
-        return rows
+        The reflection changes by reach (I dV - V dI), and log(transmission) by p dV + q dI.
+        """
+        reach, p = 2 * self._source.real * self._per_emf**2, -self._per_emf
+        q = self._source * p
+        reaches, ps, qs = [], [], []
+        for (a, b, c, d, determinant), rescale in zip(self._matrices, self._rescales, strict=True):
+            if type(rescale) is not int:
+                reach, p, q = rescale * reach, rescale * p, rescale * q
+            reaches.append(reach)
+            ps.append(p)
+            qs.append(q)
+            reach, p, q = (
+                times(times(determinant, rescale), reach),
+                dot(a, p, c, q),
+                dot(b, p, d, q),
+            )
+        return reaches, [*ps, p], [*qs, q]
+
+
+def _in_order(stacks: Sequence[Stack], axes: int) -> list[tuple[Entry, ...]]:
+    """Return each element's (a, b, c, d, determinant), from the source to the load."""
+    placed: dict[int, tuple[Entry, ...]] = {}
+    for positions, (matrix, _, determinant) in stacks:
+        entries = (*matrix, determinant)
+        rows = [e if getattr(e, "ndim", 0) > axes else [e] * len(positions) for e in entries]
+        placed.update(zip(positions, zip(*rows, strict=True), strict=True))
+    return [placed[position] for position in range(len(placed))]
+
+
+def _rows(arrays: Sequence[Numbers], positions: Sequence[int]) -> Numbers:
+    if len(positions) == 1:
+        return arrays[positions[0]][None]  # no copy
+    return np.array([arrays[position] for position in positions])

@@ -2,34 +2,28 @@
 
 import copy
 import dataclasses
-from collections.abc import Iterable, Sequence
-from typing import Any, Literal, NamedTuple
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, Literal
 
 import numpy as np
 import skrf
 from numpy.typing import ArrayLike
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Entry, Linearised, Sweep
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.evaluator import Evaluator
+from circuitopt.circuit.layout import Layout, Use
 from circuitopt.circuit.measured import Measured, make_network
-from circuitopt.circuit.terminations import LEAST_FREQUENCY, Termination, TerminationLike
-from circuitopt.circuit.variables import Quantity, Var
+from circuitopt.circuit.terminations import Termination, TerminationLike
+from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError
 from circuitopt.units import MAX_FREQUENCY
 
 MAX_ELEMENTS = 1000
-#: The most elements times frequencies in one call, which keeps memory to a few GB.
-MAX_WORK = 20_000_000
+#: Elements times frequencies: the most in one call, and as many as are worked on at once.
+MAX_WORK, BLOCK_WORK = 100_000_000, 50_000
 PORT_IMPEDANCE = 50.0
-
-
-class Use(NamedTuple):
-    """One place where a variable stands: an element's position and its parameter's name."""
-
-    position: int
-    parameter: str
-    quantity: Quantity
 
 
 class Cascade:
@@ -46,13 +40,13 @@ class Cascade:
     def __init__(
         self, elements: Iterable[Element], source: TerminationLike = 50, load: TerminationLike = 50
     ) -> None:
-        self._elements = _checked(elements)
+        self._layout = Layout(_checked(elements))
         self._ends = Termination(source, "source"), Termination(load, "load")
 
     @property
     def elements(self) -> tuple[Element, ...]:
         """The elements, from the source to the load."""
-        return self._elements
+        return self._layout.elements
 
     @property
     def source(self) -> Any:
@@ -83,7 +77,7 @@ class Cascade:
             (Zin - conj(Zs)) / (Zin + Zs), in the shape of `frequencies`.
         """
         f = as_frequencies(frequencies)
-        return Evaluator(self, f.ravel()).sweep().reflection.reshape(f.shape)
+        return _in_blocks(self, f, lambda block: block.sweep().reflection).reshape(f.shape)
 
     def transmission(self, frequencies: ArrayLike) -> Numbers:
         """Return the complex transmission from source to load, as a ratio of power waves.
@@ -99,7 +93,7 @@ class Cascade:
             In the shape of `frequencies`. Its squared modulus is the transducer gain.
         """
         f = as_frequencies(frequencies)
-        return Evaluator(self, f.ravel()).sweep().transmission.reshape(f.shape)
+        return _in_blocks(self, f, lambda block: block.sweep().transmission).reshape(f.shape)
 
     def jacobian(
         self, frequencies: ArrayLike, *, of: Literal["reflection", "transmission"] = "reflection"
@@ -121,10 +115,14 @@ class Cascade:
         """
         if of not in ("reflection", "transmission"):
             raise InputError(f'of must be "reflection" or "transmission", not {of!r}')
-        at = Evaluator(self, as_frequencies(frequencies).ravel()).linearise()
-        return (
-            at.d_reflection if of == "reflection" else at.d_log_transmission * at.transmission
-        ).T
+
+        def rows(block: Evaluator) -> Numbers:
+            at = block.linearise()
+            return (
+                at.d_reflection if of == "reflection" else at.d_log_transmission * at.transmission
+            ).T
+
+        return _in_blocks(self, as_frequencies(frequencies), rows)
 
     def to_network(self, frequencies: ArrayLike) -> skrf.Network:
         """Return the elements alone, without the source and load, as a 50 ohm two-port.
@@ -139,11 +137,15 @@ class Cascade:
         skrf.Network
             Port 1 faces the source.
         """
+
+        def scattering(block: Evaluator) -> Numbers:
+            sweep = block.sweep()
+            s22, s12 = sweep.reverse
+            return np.array([[sweep.reflection, s12], [sweep.transmission, s22]]).transpose(2, 0, 1)
+
         f = as_frequencies(frequencies).ravel()
-        sweep = Evaluator(Cascade(self.elements, PORT_IMPEDANCE, PORT_IMPEDANCE), f).sweep()
-        s22, s12 = sweep.reverse
-        s = np.array([[sweep.reflection, s12], [sweep.transmission, s22]])
-        return make_network(f, s.transpose(2, 0, 1), PORT_IMPEDANCE, None)
+        s = _in_blocks(Cascade(self.elements, PORT_IMPEDANCE, PORT_IMPEDANCE), f, scattering)
+        return make_network(f, s, PORT_IMPEDANCE, None)
 
     def __repr__(self) -> str:
         elements = "".join(f"\n    {element!r}," for element in self.elements)
@@ -181,12 +183,12 @@ def as_frequencies(frequencies: Any) -> Floats:
 
 def uses(circuit: Cascade) -> dict[Var, list[Use]]:
     """Map each variable to the places where it stands."""
-    found: dict[Var, list[Use]] = {}
-    for position, element in enumerate(circuit.elements):
-        for parameter, quantity in element.parameters.items():
-            if isinstance(value := getattr(element, parameter), Var):
-                found.setdefault(value, []).append(Use(position, parameter, quantity))
-    return found
+    return circuit._layout.uses
+
+
+def nominal_values(circuit: Cascade) -> Floats:
+    """Return the variables' own values."""
+    return circuit._layout.values
 
 
 def terminations(circuit: Cascade) -> tuple[Termination, Termination]:
@@ -203,7 +205,7 @@ def measured_data(circuit: Cascade) -> list[Measured]:
 def with_elements(circuit: Cascade, elements: Iterable[Element]) -> Cascade:
     """Return other elements between the same source and load."""
     other = copy.copy(circuit)
-    other._elements = _checked(elements)
+    other._layout = Layout(_checked(elements))
     return other
 
 
@@ -228,38 +230,20 @@ def with_values(circuit: Cascade, values: Iterable[float]) -> Cascade:
     )
 
 
-class Evaluator:
-    """A circuit at fixed frequencies, ready to be swept for any values of its variables."""
+def evaluator(circuit: Cascade, f: Floats) -> Evaluator:
+    """Prepare the circuit for sweeps at the frequencies `f`, in Hz."""
+    return Evaluator(circuit._layout, circuit._ends, f)
 
-    def __init__(self, circuit: Cascade, f: Floats) -> None:
-        if f.size * max(len(circuit.elements), 1) > MAX_WORK:
-            raise InputError(
-                f"{len(circuit.elements)} elements at {f.size:,} frequencies pass the limit of "
-                f"{MAX_WORK:,} for their product; use fewer frequencies"
-            )
-        self.f = np.maximum(f, LEAST_FREQUENCY)
-        self.source, self.load = (end.impedance(self.f) for end in terminations(circuit))
-        self._elements, self._uses = circuit.elements, uses(circuit)
 
-    def sweep(self, values: Sequence[Entry] | Floats | None = None) -> Sweep:
-        """Sweep with one value for each variable. Each may be an array that broadcasts with f."""
-        given = {} if values is None else dict(zip(self._uses, values, strict=True))
-        two_ports = [
-            element.two_port(
-                self.f,
-                *[given.get(v, v.value) if isinstance(v, Var) else v for v in element.values],
-            )
-            for element in self._elements
-        ]
-        return Sweep(two_ports, self.source, self.load)
-
-    def linearise(self, values: Sequence[Entry] | Floats | None = None) -> Linearised:
-        """Sweep, and differentiate with respect to every variable."""
-        sweep = self.sweep(values)
-        slopes = np.zeros((2, len(self._uses), *sweep.reflection.shape), dtype=complex)
-        for row, places in enumerate(self._uses.values()):
-            for place in places:
-                d_reflection, d_log_transmission = sweep.slopes(place.position, place.parameter)
-                slopes[0, row] += d_reflection
-                slopes[1, row] += d_log_transmission
-        return Linearised(sweep.reflection, sweep.transmission, sweep.phase, *slopes)
+def _in_blocks(circuit: Cascade, f: Floats, measure: Callable[[Evaluator], Numbers]) -> Numbers:
+    """Measure at a block of frequencies at a time, so that the working memory stays small."""
+    count = max(len(circuit.elements), 1)
+    if f.size * count > MAX_WORK:
+        raise InputError(
+            f"{count} elements at {f.size:,} frequencies pass the limit of {MAX_WORK:,} for their "
+            "product; use fewer frequencies"
+        )
+    for data in measured_data(circuit):
+        data.require_cover(f.min(), f.max())
+    blocks = np.array_split(f.ravel(), math.ceil(f.size / max(BLOCK_WORK // count, 500)))
+    return np.concatenate([measure(evaluator(circuit, block)) for block in blocks])

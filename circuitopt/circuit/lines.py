@@ -50,7 +50,7 @@ class Distributed(Element):
 
 def _through(wave: Wave) -> TwoPort:
     z0, y0 = wave.z0, 1 / wave.z0
-    cos, jsin = np.cos(wave.theta), 1j * np.sin(wave.theta)
+    cos, jsin = np.cos(wave.theta).astype(complex), 1j * np.sin(wave.theta)
 
     def slope(parameter: str) -> Chain:
         dz, dtheta = wave.slope(parameter)

@@ -75,9 +75,7 @@ class _Board:
         self._substrate, self._f = substrate, f or 1.0
         self._widths = max(min_width, NARROWEST * substrate.height), WIDEST * substrate.height
         if self._widths[0] >= self._widths[1]:
-            raise InputError(
-                f"min_width={min_width:g} is far too wide; give it in metres"
-            )
+            raise InputError(f"min_width={min_width:g} is too wide; give it in metres")
         self._highest, self._lowest = (self._constants(width)[0] for width in self._widths)
         self._made: dict[object, Value] = {}
 

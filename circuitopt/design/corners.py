@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, Evaluator
+from circuitopt.circuit.cascade import Cascade, evaluator, nominal_values
+from circuitopt.circuit.evaluator import BATCH_POINTS, Evaluator
 from circuitopt.design.criteria import Criterion
 from circuitopt.design.peaks import Peaks, find_peaks
 from circuitopt.design.sampling import scan_grid, thinned
@@ -13,8 +14,6 @@ from circuitopt.design.sampling import scan_grid, thinned
 #: Up to this many toleranced variables, every corner is tried.
 EXHAUSTIVE = 14
 SCREEN_POINTS, SHORTLIST = 300, 48
-#: Circuits times frequencies in one batch: small enough for the processor's cache.
-BATCH_POINTS = 16_000
 
 
 def batches(count: int, points: int) -> Iterator[slice]:
@@ -30,13 +29,13 @@ def worst_peaks(circuit: Cascade, criterion: Criterion, spreads: Floats) -> Peak
         return nominal
     grids = [scan_grid(circuit, band, per_ripple=8) for band in criterion.bands]
     grid = thinned(np.concatenate([criterion.samples, *grids]), SCREEN_POINTS)
-    evaluator = Evaluator(circuit, np.concatenate([grid, nominal.f[:20]]))
-    values = np.array([var.value for var in circuit.variables])[:, None]
+    prepared = evaluator(circuit, np.concatenate([grid, nominal.f[:20]]))
+    values = nominal_values(circuit)[:, None]
     if np.count_nonzero(spreads) <= EXHAUSTIVE:
         corners = 1 + spreads[:, None] * _all_signs(spreads)
     else:
-        corners = _climbed(evaluator, criterion, values, spreads)
-    return find_peaks(circuit, criterion, _shortlist(evaluator, criterion, values, corners))
+        corners = _climbed(prepared, criterion, values, spreads)
+    return find_peaks(circuit, criterion, _shortlist(prepared, criterion, values, corners))
 
 
 def _all_signs(spreads: Floats) -> Floats:
@@ -46,16 +45,16 @@ def _all_signs(spreads: Floats) -> Floats:
     return signs
 
 
-def _climbed(evaluator: Evaluator, criterion: Criterion, values: Floats, spreads: Floats) -> Floats:
+def _climbed(prepared: Evaluator, criterion: Criterion, values: Floats, spreads: Floats) -> Floats:
     """At each frequency, go to the corner that the error's gradient points to, repeatedly.
 
     Near a null of a complex error the gradient says little, so start in four directions.
     """
     found = []
     for first_turn in 1, -1, 1j, -1j:
-        corners, turn = np.ones((values.size, evaluator.f.size)), first_turn
+        corners, turn = np.ones((values.size, prepared.f.size)), first_turn
         for _ in range(4):
-            residuals, slopes = criterion.residuals(evaluator.linearise(values * corners))
+            residuals, slopes = criterion.residuals(prepared.linearise(values * corners))
             rising = (turn * residuals.conj() * slopes).real >= 0
             corners, turn = 1 + np.where(rising, 1, -1) * spreads[:, None], 1
             found.append(corners)
@@ -63,13 +62,13 @@ def _climbed(evaluator: Evaluator, criterion: Criterion, values: Floats, spreads
 
 
 def _shortlist(
-    evaluator: Evaluator, criterion: Criterion, values: Floats, corners: Floats
+    prepared: Evaluator, criterion: Criterion, values: Floats, corners: Floats
 ) -> Floats:
     """Keep the corners that are the worst at some frequency, and the worst overall."""
-    points = evaluator.f.size
+    points = prepared.f.size
     overall, envelope, owner = np.empty(corners.shape[1]), np.zeros(points), np.zeros(points, int)
     for batch in batches(corners.shape[1], points):
-        errors = criterion.errors(evaluator.sweep((values * corners[:, batch])[:, :, None]))
+        errors = criterion.errors(prepared.sweep((values * corners[:, batch])[:, :, None]))
         overall[batch] = errors.max(axis=1)
         owner = np.where(errors.max(axis=0) > envelope, batch.start + errors.argmax(axis=0), owner)
         envelope = np.maximum(envelope, errors.max(axis=0))

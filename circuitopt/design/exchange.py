@@ -12,10 +12,10 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.cascade import Cascade, with_values
+from circuitopt.circuit.cascade import Cascade, nominal_values, with_values
 from circuitopt.circuit.variables import is_free
 from circuitopt.design.coordinates import Logarithmic, Unbounded
-from circuitopt.design.low_ripple import LOW_RIPPLE, gauss_newton_points
+from circuitopt.design.low_ripple import FEWEST_ELEMENTS, LOW_RIPPLE, gauss_newton_points
 from circuitopt.design.peaks import Peaks
 from circuitopt.design.specification import Specification
 from circuitopt.design.working_set import WorkingSet, survey
@@ -61,13 +61,17 @@ def solve(
     if not any(map(is_free, circuit.variables)):
         return _unchanged(circuit, specification)
     problem = _Problem(circuit, specification, method, maxfun, callback)
-    best = problem.judge(problem.coordinates.start)
-    if not specification.frequencies or specification.tolerance:
+    best: _Iterate | None = None
+    if specification.tolerance or dx < FIRST_STEP:  # the start's own peaks will matter
+        best = problem.judge(problem.coordinates.start)
         problem.samples.add(best.peaks, above=0.0)
     x, status = problem.first_point(), Status.EVALUATION_LIMIT
     for number in range(MAX_ROUNDS):
         result = problem.run(x, LATER_STEP if number else dx)
         latest = problem.judge(result.x)
+        if best is None:  # the samples bound the start's objective from below
+            surely_better = latest.objective <= problem.history[0].fun
+            best = latest if surely_better else problem.judge(problem.coordinates.start)
         best = latest if latest.objective <= best.objective else best
         if best.objective <= NEGLIGIBLE:
             status = Status.ZERO_RESIDUAL
@@ -80,13 +84,14 @@ def solve(
             break
         problem.samples.add(latest.peaks, above=NEARLY * result.fun)
         x = best.x if latest.objective > SETBACK * best.objective else latest.x
+    assert best is not None
     return Solution(best.circuit, best.objective, problem.joined(result, best, status))
 
 
 def _unchanged(circuit: Cascade, specification: Specification) -> Solution:
     """Return the solution for a circuit with no free variable: the circuit as it is."""
     objective, peaks = survey(circuit, specification)
-    x = np.array([var.value for var in circuit.variables])
+    x = nominal_values(circuit)
     errors = np.concatenate([found.errors for found in peaks])
     active = np.array([errors.argmax()])
     multipliers = np.bincount(active, minlength=errors.size).astype(float)
@@ -118,14 +123,14 @@ class _Problem:
         kind = Unbounded if method == "mini5w" else Logarithmic
         self.coordinates: Logarithmic | Unbounded = kind(circuit, specification.span.hi or 1.0)
         self.samples = WorkingSet(circuit, specification.criteria)
-        self._history: list[Evaluation] = []
+        self.history: list[Evaluation] = []
         self.stopped = False
-        self._values = np.array([var.value for var in circuit.variables])
+        self._values = nominal_values(circuit)
         self._free = np.array([is_free(var) for var in circuit.variables])
 
     @property
     def spent(self) -> bool:
-        return len(self._history) >= self._maxfun
+        return len(self.history) >= self._maxfun
 
     def judge(self, x: Floats) -> _Iterate:
         circuit = with_values(self._circuit, self._all_values(x))
@@ -141,6 +146,8 @@ class _Problem:
         plain = bool(specification.bands or specification.frequencies) and not specification.by_gain
         if not plain or specification.tolerance or isinstance(coordinates, Unbounded):
             return x
+        if len(self._circuit.elements) < FEWEST_ELEMENTS:
+            return x
         points = gauss_newton_points(self._residuals, x, np.array(coordinates.bounds))
         lowest, stage = LOW_RIPPLE, Stage.START
         with contextlib.suppress(StopIteration):  # the engine will be told the same, at once
@@ -151,7 +158,7 @@ class _Problem:
         return x
 
     def run(self, x: Floats, dx: float) -> Result:
-        left = self._maxfun - len(self._history)
+        left = self._maxfun - len(self.history)
         if isinstance(self.coordinates, Unbounded):  # with the controls of the report's example 2
             return mini5w(self._moduli, x, dx=0.1, keqs=2, maxfun=left, callback=self._record)
         return minimize(
@@ -169,19 +176,21 @@ class _Problem:
         """Return one result for all the rounds, with x in the variables' own units."""
         return dataclasses.replace(
             last,
-            x=np.array([var.value for var in best.circuit.variables]),
+            x=nominal_values(best.circuit),
             fun=best.objective,
             status=status,
-            nfev=len(self._history),
-            nit=count_iterations(self._history),
-            history=tuple(self._history),
+            nfev=len(self.history),
+            nit=count_iterations(self.history),
+            history=tuple(self.history),
         )
 
     def _record(self, evaluation: Evaluation) -> None:
-        self._history.append(dataclasses.replace(evaluation, x=self._all_values(evaluation.x)))
+        self.history.append(
+            Evaluation(self._all_values(evaluation.x), evaluation.fun, evaluation.stage)
+        )
         if self._callback is not None and not self.stopped:
             try:
-                self._callback(self._history[-1])
+                self._callback(self.history[-1])
             except StopIteration:
                 self.stopped = True
         if self.stopped or evaluation.fun < NEGLIGIBLE / 2:
@@ -193,8 +202,10 @@ class _Problem:
         return values
 
     def _residuals(self, x: Floats) -> tuple[Numbers, Numbers]:
-        residuals, jacobian = self.samples.residuals(self._all_values(x))
-        return residuals, jacobian[:, self._free] * self.coordinates.values(x)[1]
+        values = self._values.copy()
+        values[self._free], slopes = self.coordinates.values(x)
+        residuals, jacobian = self.samples.residuals(values)
+        return residuals, jacobian[:, self._free] * slopes
 
     def _moduli(self, x: Floats) -> tuple[Floats, Floats]:
         residuals, jacobian = self._residuals(x)

@@ -1,18 +1,22 @@
 """The local stage of the topology search: from rough candidates to exact, distinct designs."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade, Evaluator, with_elements
+from circuitopt.circuit.cascade import Cascade, evaluator, with_elements
 from circuitopt.design.exchange import LATER_STEP, Solution, solve
 from circuitopt.design.ladders import Ladder, Part
 from circuitopt.design.search import Candidate
 from circuitopt.design.specification import Specification
 from circuitopt.design.working_set import survey
 
-#: A part earns its place by lowering the objective by this share, and by this much absolutely.
-WORTHWHILE, NEGLIGIBLE = 1e-3, 1e-6
+#: A part is idle unless the objective rises by IDLE, relatively, when it is taken out, and by
+#: REDUNDANT even after the rest is optimised again; and by NEGLIGIBLE absolutely.
+IDLE, REDUNDANT, NEGLIGIBLE = 1e-3, 1e-4, 1e-6
+#: Finishing lowers a candidate's score by up to about this share.
+ROUGHNESS = 2e-3
 #: Candidates this close to the best of their length are finished too, up to RIVALS of them.
 CLOSE, RIVALS = 1.01, 3
 MAX_EVALUATIONS = 300
@@ -38,11 +42,14 @@ def finish(
             if finisher.finish(candidate):
                 done.append(candidate)
     for candidate in sorted((c for level in levels for c in level), key=lambda c: c.score):
-        if sum(s.objective <= candidate.score for s in finisher.solutions.values()) >= count:
-            break
+        objectives = sorted(solution.objective for solution in finisher.useful().values())
+        if len(objectives) >= count and objectives[count - 1] <= candidate.score:
+            could_win = candidate.score * (1 - ROUGHNESS) < objectives[0]
+            if not could_win or len(objectives) >= 2 * count:
+                break
         finisher.finish(candidate)
 
-    ranked = sorted(finisher.solutions.values(), key=_merit)
+    ranked = sorted(finisher.useful().values(), key=_merit)
     best_of_length = {len(s.circuit.elements): s for s in reversed(ranked)}
     return [
         s for i, s in enumerate(ranked) if i < count or best_of_length[len(s.circuit.elements)] is s
@@ -53,9 +60,8 @@ def _merit(solution: Solution) -> tuple[float, int]:
     return solution.objective, len(solution.circuit.elements)
 
 
-def improves(objective: float, without: float) -> bool:
-    """Whether `objective` is enough of an improvement on `without` to pay for a part."""
-    return objective < without * (1 - WORTHWHILE) - NEGLIGIBLE
+def _improves(objective: float, without: float, share: float) -> bool:
+    return objective < without * (1 - share) - NEGLIGIBLE
 
 
 class _Finisher:
@@ -73,36 +79,49 @@ class _Finisher:
         self._scores[()] = survey(bare, specification)[0]
         self._tried: set[Ladder] = set()
         self._probes = np.concatenate([np.linspace(*band, 9) for band in specification.bands])
-        self.solutions: dict[Ladder, Solution] = {}
+        self._solutions: dict[Ladder, Solution] = {}
 
     def finish(self, candidate: Candidate) -> bool:
         """Optimise a candidate exactly, and keep it if every one of its parts does something."""
-        ladder, shorter = candidate.ladder, self._best_within(candidate.ladder)
-        if ladder in self._tried or not improves(candidate.score, shorter):
+        ladder, within = candidate.ladder, _with_parts_left_out(candidate.ladder)
+        rough = min(self._scores.get(shorter, np.inf) for shorter in within)
+        if ladder in self._tried or not _improves(candidate.score, rough, REDUNDANT):
             return False
         self._tried.add(ladder)
         pairs = zip(ladder, candidate.positions, strict=True)
         start = with_elements(self._bare, [self._parts[i].element(at) for i, at in pairs])
         solution = solve(start, self._specification, dx=LATER_STEP, maxfun=MAX_EVALUATIONS)
-        self._scores[ladder] = solution.objective
-        if improves(solution.objective, shorter) and not self._has_idle_part(solution):
-            self.solutions[ladder] = solution
-        return ladder in self.solutions
+        if not self._has_idle_part(solution):
+            self._solutions[ladder] = solution
+        return ladder in self.useful()
 
-    def _best_within(self, ladder: Ladder) -> float:
-        """Return the best score of the ladders that are `ladder` with some parts left out."""
-        within: set[Ladder] = {()}
-        for index in ladder:
-            within |= {(*shorter, index) for shorter in within}
-        return min(self._scores.get(shorter, np.inf) for shorter in within - {ladder})
+    def useful(self) -> dict[Ladder, Solution]:
+        """Return the finished designs that beat every finished one with some parts left out."""
+        found = self._solutions
+        return {
+            ladder: solution
+            for ladder, solution in found.items()
+            if all(
+                _improves(solution.objective, found[shorter].objective, REDUNDANT)
+                for shorter in _with_parts_left_out(ladder) & found.keys()
+            )
+        }
 
     def _has_idle_part(self, solution: Solution) -> bool:
         elements, criterion = solution.circuit.elements, self._specification.criteria[0]
         for k in range(len(elements)):
             without = with_elements(self._bare, elements[:k] + elements[k + 1 :])
-            roughly = criterion.errors(Evaluator(without, self._probes).sweep()).max()
-            if not improves(solution.objective, roughly) and not improves(
-                solution.objective, survey(without, self._specification)[0]
-            ):
+            at_least = criterion.errors(evaluator(without, self._probes).sweep()).max()
+            if _improves(solution.objective, at_least, IDLE):
+                continue
+            if not _improves(solution.objective, survey(without, self._specification)[0], IDLE):
                 return True
         return False
+
+
+@functools.lru_cache(1024)
+def _with_parts_left_out(ladder: Ladder) -> frozenset[Ladder]:
+    within: set[Ladder] = {()}
+    for index in ladder:
+        within |= {(*shorter, index) for shorter in within}
+    return frozenset(within - {ladder})

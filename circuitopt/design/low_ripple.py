@@ -15,6 +15,8 @@ from circuitopt.arrays import Floats, Numbers
 
 #: The steps are taken while the linearised K can be brought below this.
 LOW_RIPPLE = 1e-5
+#: Shorter circuits make no valley thin enough to need this.
+FEWEST_ELEMENTS = 5
 MAX_STEPS = 10
 #: Combinations that move the samples less than this, relatively, are lost in rounding.
 RANK_LIMIT = 1e-13

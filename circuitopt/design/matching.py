@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from tqdm import tqdm
 
-from circuitopt.circuit.cascade import Cascade, Evaluator
+from circuitopt.circuit.cascade import Cascade, evaluator
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.terminations import TerminationLike
 from circuitopt.design.design import Design
@@ -103,7 +103,7 @@ def design_match(
     specification = Specification(bands, by_gain=q is not None)
     specification.check(bare)
     if reactance_range is None:
-        resistance = Evaluator(bare, np.array([specification.centre])).source[0].real
+        resistance = evaluator(bare, np.array([specification.centre])).source[0].real
         reactance_range = [abs(resistance) * ratio for ratio in REACTANCES]
     kinds = make_parts(
         parts,

@@ -7,7 +7,13 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.adjoint import Sweep
-from circuitopt.circuit.cascade import Cascade, Evaluator
+from circuitopt.circuit.cascade import (
+    Cascade,
+    evaluator,
+    measured_data,
+    nominal_values,
+    terminations,
+)
 from circuitopt.design.criteria import Criterion
 from circuitopt.design.sampling import scan_grid
 from circuitopt.units import Band
@@ -15,8 +21,9 @@ from circuitopt.units import Band
 #: An interval is split while the response changes across it by more than this, relatively.
 JUMP = 0.3
 MAX_SPLITS, MAX_POINTS = 12, 20_000
-#: Each zoom narrows a peak's bracket eightfold. Four leave an error near 1e-9, relatively.
-ZOOMS = 4
+#: Each zoom narrows a peak's bracket fourfold. These leave a relative error near 1e-9, where the
+#: response is smooth, and where it may have kinks that would mislead the final parabola.
+ZOOMS_IF_SMOOTH, ZOOMS_IF_KINKED = 2, 6
 MAX_PEAKS = 300
 
 
@@ -33,11 +40,11 @@ def find_peaks(circuit: Cascade, criterion: Criterion, corners: Floats | None = 
 
     `corners` has a row for each variable and a column of factors for each corner.
     """
-    nominal = np.array([var.value for var in circuit.variables])
+    nominal = nominal_values(circuit)
     values = None if corners is None else (nominal[:, None] * corners)[:, :, None]
 
     def sweep(f: Floats) -> Sweep:
-        return Evaluator(circuit, f).sweep(values)
+        return evaluator(circuit, f).sweep(values)
 
     def envelope(f: Floats) -> Floats:
         return np.asarray(np.atleast_2d(criterion.errors(sweep(f))).max(axis=0))
@@ -47,7 +54,9 @@ def find_peaks(circuit: Cascade, criterion: Criterion, corners: Floats | None = 
         errors = envelope(f)
     else:
         brackets = [_brackets(*_resolved(sweep, circuit, b, criterion)) for b in criterion.bands]
-        f, errors = _zoom(envelope, np.concatenate(brackets))
+        kinked = measured_data(circuit) or any(end.is_function for end in terminations(circuit))
+        zooms = ZOOMS_IF_KINKED if kinked else ZOOMS_IF_SMOOTH
+        f, errors = _zoom(envelope, np.concatenate(brackets), zooms)
     order = np.argsort(-errors, kind="stable")[:MAX_PEAKS]
     f, errors = f[order], errors[order]
     if corners is None:
@@ -59,7 +68,7 @@ def resolved_grid(circuit: Cascade, band: Band) -> Floats:
     """Return frequencies that resolve the circuit's response in `band`, resonances included."""
 
     def sweep(f: Floats) -> Sweep:
-        return Evaluator(circuit, f).sweep()
+        return evaluator(circuit, f).sweep()
 
     return _resolved(sweep, circuit, band, Criterion("reflection"))[0]
 
@@ -101,14 +110,25 @@ def _brackets(f: Floats, errors: Floats) -> Floats:
     return np.column_stack([f.take(peaks + shift, mode="clip") for shift in (-1, 0, 1)])
 
 
-def _zoom(envelope: Callable[[Floats], Floats], brackets: Floats) -> tuple[Floats, Floats]:
-    """Narrow all the brackets at once. Sampling, unlike a parabola, is exact at a kink."""
-    steps, rows = np.linspace(-1, 1, 17), np.arange(len(brackets))[:, None]
-    for _ in range(ZOOMS):
+def _zoom(
+    envelope: Callable[[Floats], Floats], brackets: Floats, zooms: int
+) -> tuple[Floats, Floats]:
+    """Narrow all the brackets at once, and end on a parabola's vertex if that is higher.
+
+    The best sample always stays among the next ones, so a peak at a kink is found exactly.
+    """
+    steps, rows = np.linspace(-1, 1, 9), np.arange(len(brackets))[:, None]
+    for _ in range(zooms):
         left, peak, right = brackets.T[:, :, None]
         f = (peak + steps * np.where(steps < 0, peak - left, right - peak)).clip(left, right)
         errors = envelope(f.ravel()).reshape(f.shape)
         # At a band's edge half of the samples coincide with the peak, which must win the tie.
-        best = np.where(errors.max(axis=1) > errors[:, 8], errors.argmax(axis=1), 8)[:, None]
-        brackets = f[rows, (best + np.array([-1, 0, 1])).clip(0, steps.size - 1)]
-    return brackets[:, 1], errors.max(axis=1)
+        best = np.where(errors.max(axis=1) > errors[:, 4], errors.argmax(axis=1), 4)[:, None]
+        around = rows, (best + np.array([-1, 0, 1])).clip(0, steps.size - 1)
+        brackets, heights = f[around], errors[around]
+    (left, peak, right), (before, top, after) = brackets.T, heights.T
+    rise, fall = (top - before) * (right - peak), (top - after) * (peak - left)
+    share = rise / np.where(rise + fall > 0, rise + fall, 1.0)
+    vertex = ((left + peak + share * (right - left)) / 2).clip(left, right)
+    there = envelope(vertex)
+    return np.where(there > top, vertex, peak), np.maximum(there, top)

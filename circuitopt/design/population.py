@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers
-from circuitopt.circuit.adjoint import Chain, Entry, Sweep, TwoPort, times
-from circuitopt.circuit.cascade import Evaluator
+from circuitopt.circuit.adjoint import Chain, Entry, Stack, Sweep, TwoPort, times
+from circuitopt.circuit.evaluator import Evaluator
 from circuitopt.design.corners import batches
 from circuitopt.design.ladders import Part
 
@@ -93,7 +93,7 @@ class Bench:
         d_k = np.empty((count, length * width, pointwise.shape[1]), dtype=complex)
         rise = np.empty(d_k.shape)
         for column in range(length * width):
-            d_rho, d_log_t = sweep.slopes(column // width, str(column % width))
+            (d_rho,), (d_log_t,) = sweep.slopes(column // width, str(column % width))
             d_k[:, column] = d_rho - sweep.reflection * d_log_t  # times t
             rise[:, column] = -d_log_t.real  # of the pointwise cost, times gain / 2
         weights = share * cost[:, None] / pointwise
@@ -112,8 +112,9 @@ class Bench:
         return np.maximum(cost, 1e-16), per_gain
 
     def _sweep(self, kinds: Indices, positions: Floats) -> Sweep:
-        two_ports = [self._mixed(kinds[:, k], positions[:, k]) for k in range(kinds.shape[1])]
-        return Sweep(two_ports, self._ends.source, self._ends.load)
+        count, length = kinds.shape
+        stacks = [Stack([k], self._mixed(kinds[:, k], positions[:, k])) for k in range(length)]
+        return Sweep(stacks, self._ends.source, self._ends.load, (count, self._ends.f.size))
 
     def _mixed(self, kinds: Indices, positions: Floats) -> TwoPort:
         """Assemble one place in the cascade, where different rows hold different parts."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices
-from circuitopt.circuit.cascade import Cascade, Evaluator
+from circuitopt.circuit.cascade import Cascade, evaluator
 from circuitopt.design.ladders import Ladder, Part, grown
 from circuitopt.design.population import Bench, Population
 from circuitopt.design.sampling import clustered, scan_grid, thinned
@@ -68,10 +68,10 @@ class Search:
         self._parts, self._effort, self._specification = parts, effort, specification
         self._random = np.random.default_rng(0)
         self._width = max(len(part.ranges) for part in parts)
-        self._resistance = Evaluator(bare, np.array([specification.centre])).source[0].real
+        self._resistance = evaluator(bare, np.array([specification.centre])).source[0].real
 
         def bench(grids: list[Floats]) -> Bench:
-            ends = Evaluator(bare, np.concatenate(grids))
+            ends = evaluator(bare, np.concatenate(grids))
             return Bench(parts, ends, lossy=specification.by_gain)
 
         bands = specification.bands

@@ -11,7 +11,14 @@ import numpy as np
 from scipy.special import betaincinv
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, Evaluator, terminations, uses, with_variables
+from circuitopt.circuit.cascade import (
+    Cascade,
+    evaluator,
+    nominal_values,
+    terminations,
+    uses,
+    with_variables,
+)
 from circuitopt.circuit.variables import Var
 from circuitopt.design.corners import EXHAUSTIVE, batches, worst_peaks
 from circuitopt.design.criteria import Criterion
@@ -102,11 +109,11 @@ class Spread(Displayable):
 
         circuit, specification = self._design.circuit, self._design._specification
         f = display_grid(circuit, specification)
-        evaluator, random = Evaluator(circuit, f), np.random.default_rng(0)
+        prepared, random = evaluator(circuit, f), np.random.default_rng(0)
         nominal, corner = np.abs(circuit.reflection(f)), np.abs(self.corner.reflection(f))
         low, high = np.minimum(nominal, corner), np.maximum(nominal, corner)
         for batch in batches(ENVELOPE_SAMPLES, f.size):
-            rho = np.abs(evaluator.sweep(_draw(circuit, self._spreads, batch, random)).reflection)
+            rho = np.abs(prepared.sweep(_draw(circuit, self._spreads, batch, random)).reflection)
             low, high = np.minimum(low, rho.min(axis=0)), np.maximum(high, rho.max(axis=0))
         bands = specification.pass_bands
         return plot_envelope(ax, f, nominal, corner, (low, high), bands, self._limit)
@@ -211,7 +218,7 @@ def analyze_tolerance(
 def _draw(circuit: Cascade, spread: Floats, batch: slice, random: np.random.Generator) -> Floats:
     """Draw a batch of circuits' values, in the shape that the evaluator takes."""
     offsets = random.uniform(-1, 1, (batch.stop - batch.start, spread.size))
-    return ([var.value for var in circuit.variables] * (1 + spread * offsets)).T[:, :, None]
+    return (nominal_values(circuit) * (1 + spread * offsets)).T[:, :, None]
 
 
 def _count_passes(
@@ -221,12 +228,12 @@ def _count_passes(
     samples: int,
     random: np.random.Generator,
 ) -> int:
-    evaluators = [Evaluator(circuit, _test_frequencies(circuit, limit)) for limit in limits]
+    prepared_all = [evaluator(circuit, _test_frequencies(circuit, limit)) for limit in limits]
     passed = 0
-    for batch in batches(samples, max(evaluator.f.size for evaluator in evaluators)):
+    for batch in batches(samples, max(prepared.f.size for prepared in prepared_all)):
         values = _draw(circuit, spread, batch, random)
-        pairs = zip(limits, evaluators, strict=True)
-        errors = [limit.errors(evaluator.sweep(values)).max(axis=1) for limit, evaluator in pairs]
+        pairs = zip(limits, prepared_all, strict=True)
+        errors = [limit.errors(prepared.sweep(values)).max(axis=1) for limit, prepared in pairs]
         passed += int(np.count_nonzero(np.max(errors, axis=0) <= 1 + 1e-12))
     return passed
 

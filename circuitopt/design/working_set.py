@@ -6,7 +6,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.adjoint import Linearised
-from circuitopt.circuit.cascade import Cascade, Evaluator
+from circuitopt.circuit.cascade import Cascade, evaluator
 from circuitopt.design.corners import worst_peaks
 from circuitopt.design.criteria import Criterion
 from circuitopt.design.peaks import Peaks
@@ -14,7 +14,7 @@ from circuitopt.design.sampling import clustered, measured_points, ripples, thin
 from circuitopt.design.specification import Specification, spreads
 
 #: The first samples of a band: this many for each ripple, and at most this many measured points.
-PER_RIPPLE, MEASURED_POINTS = 4, 60
+PER_RIPPLE, MEASURED_POINTS = 5, 60
 
 
 def survey(circuit: Cascade, specification: Specification) -> tuple[float, list[Peaks]]:
@@ -36,7 +36,7 @@ class WorkingSet:
     @property
     def size(self) -> int:
         """The number of samples."""
-        return self._evaluator.f.size
+        return self._prepared.f.size
 
     def add(self, peaks: Sequence[Peaks], above: float) -> None:
         """Add the peaks that rise above a level."""
@@ -48,7 +48,10 @@ class WorkingSet:
 
     def residuals(self, values: Floats) -> tuple[Numbers, Numbers]:
         """Return the residuals, and their Jacobian with respect to the variables' values."""
-        whole = self._evaluator.linearise(values[:, None] * self._all_factors)
+        whole = self._prepared.linearise(values[:, None] * self._all_factors)
+        if len(self._criteria) == 1:
+            residuals, slopes = self._criteria[0].residuals(whole)
+            return residuals, (slopes * self._all_factors).T
         parts = [
             criterion.residuals(Linearised(*(array[..., own] for array in whole)))
             for criterion, own in zip(self._criteria, self._slices, strict=True)
@@ -58,12 +61,12 @@ class WorkingSet:
 
     def objectives(self, values: Floats) -> Floats:
         """Return the largest error of each circuit in a batch; `values` has a column for each."""
-        sweep = self._evaluator.sweep(values[:, :, None] * self._all_factors[:, None, :])
+        sweep = self._prepared.sweep(values[:, :, None] * self._all_factors[:, None, :])
         pairs = zip(self._criteria, self._slices, strict=True)
         return np.asarray(np.max([c.errors(sweep)[:, own].max(axis=1) for c, own in pairs], axis=0))
 
     def _prepare(self) -> None:
-        self._evaluator = Evaluator(self._circuit, np.concatenate(self._f))
+        self._prepared = evaluator(self._circuit, np.concatenate(self._f))
         self._all_factors = np.hstack(self._factors)
         ends = np.cumsum([f.size for f in self._f])
         self._slices = [slice(end - f.size, end) for end, f in zip(ends, self._f, strict=True)]

@@ -38,7 +38,7 @@ def rank_one_estimate(steps: Floats, changes: Floats, least: float) -> Floats:
     for h, y in zip(steps, changes, strict=True):
         missed = y - hessian @ h
         along = missed @ h
-        if abs(along) > 1e-4 * math.hypot(*missed) * math.hypot(*h):
+        if abs(along) > 1e-4 * math.sqrt(missed @ missed) * math.sqrt(h @ h):
             hessian += missed[:, None] * (missed / along)
     return hessian
 

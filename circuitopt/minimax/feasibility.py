@@ -11,6 +11,8 @@ from circuitopt.minimax.subproblem import TINY, shortest_step
 def nearest_feasible(x: Floats, region: Region) -> Floats:
     """Return a point of `region` close to `x`."""
     x = x.clip(region.lower, region.upper)
+    if not len(region.rows):
+        return x
     norms = np.abs(region.rows).max(axis=1).clip(TINY)
     for _ in range(3):  # later passes mend the rounding error of a long first move
         if region.holds(x, 1e-13):

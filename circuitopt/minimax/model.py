@@ -93,16 +93,21 @@ class Model:
         shifted = trial.f - self.point.jacobian @ (trial.x - self.point.x)
         return self._solve(shifted, proposal.hessian, radius)
 
-    def criticality(self, weights: Numbers) -> float:
-        """Return the most that the linearised residuals gain from any step up to `scale`.
+    def is_optimal(self, step: Proposal, radius: float, allowed: float) -> bool:
+        """Whether the linearised residuals gain at most `allowed` from any step up to `scale`.
 
-        This is zero exactly at a first-order optimal point, and owes nothing to the estimated
+        That gain is zero exactly at a first-order optimal point, and owes nothing to the estimated
         curvature or the current step bound.
         """
-        hessian = self._circle_curvature(weights)
+        hessian = self._circle_curvature(step.weights)
+        if np.abs(step.h).max() < min(radius, 1.0) / 2 and step.promise >= 0:
+            # Only curvature held this step back, so by convexity its pull bounds any further gain.
+            pull = (step.hessian - hessian) @ step.h
+            if step.promise + 2 * np.abs(pull).sum() <= allowed:
+                return True
         hessian += 1e-12 * min(self.slope, abs(self.point.fun)) * np.eye(self.scale.size)
         # No step at all gains 0, so a negative promise measures the subproblem's own error.
-        return abs(self._solve(self.point.f, hessian, 1.0).promise)
+        return abs(self._solve(self.point.f, hessian, 1.0).promise) <= allowed
 
     def _circle_curvature(self, weights: Numbers) -> Floats:
         if not self._curved:

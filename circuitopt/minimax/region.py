@@ -29,12 +29,15 @@ class Region:
 
     def steps_from(self, x: Floats, scale: Floats) -> "Region":
         """Return the steps h that keep ``x + scale * h`` inside, given that `x` is."""
+        lower, upper = (self.lower - x) / scale, (self.upper - x) / scale
+        if not len(self.rows):
+            return Region(lower, upper, self.rows, self.row_lower, self.row_upper)
         level = self.rows @ x
         # Rounding can leave x a hair outside. The zero step must stay feasible all the same.
         equal = self.row_lower == self.row_upper
         return Region(
-            (self.lower - x) / scale,
-            (self.upper - x) / scale,
+            lower,
+            upper,
             self.rows * scale,
             np.where(equal, 0.0, np.minimum(self.row_lower - level, 0)),
             np.where(equal, 0.0, np.maximum(self.row_upper - level, 0)),

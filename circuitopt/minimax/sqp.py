@@ -26,6 +26,8 @@ from circuitopt.minimax.result import Result, Stage, Status
 # Shares of the promised gain that a step delivers.
 POOR, GOOD = 0.1, 0.75
 MAX_CORRECTIONS = 8
+#: Multipliers, which sum to 1, have moved if their changes sum to more than this.
+NEW_MULTIPLIERS = 0.2
 #: How many secants are kept: at most this many, and at most this many Jacobian entries in all.
 MEMORY, MEMORY_ENTRIES = 30, 20_000_000
 DEFAULT_POINTS = 2000
@@ -106,10 +108,10 @@ def minimize(
     weights, radius = np.full(here.f.size, 1 / here.f.size), dx
 
     while True:
-        # 1. Solve the model. Its curvature depends on its multipliers, so solve it twice.
+        # 1. Solve the model. Its curvature depends on its multipliers, so again if they move.
         model = run.model(here)
         step = model.propose(run.secants, weights, radius)
-        if run.secants:
+        if run.secants and np.abs(np.abs(step.weights) - np.abs(weights)).sum() > NEW_MULTIPLIERS:
             step = model.propose(run.secants, step.weights, radius)
         weights = step.weights
         # 2. Stop at a solution, or if there is no way on.
@@ -175,8 +177,10 @@ class _Run:
     def start(self, x: Floats) -> Point:
         point = self.evaluate(x, Stage.START)
         require_finite(point, "start from a point where it is finite")
-        self._first_scale = variable_scale(point.x, point.f, point.jacobian)
-        self._first_size = min(1.0, max(abs(point.fun), self.model(point).slope))
+        if self._given_scale is None:
+            self._first_scale = variable_scale(point.x, point.f, point.jacobian)
+        if not self._absolute:  # a one-sided objective may settle at zero, and have no size there
+            self._first_size = min(1.0, max(abs(point.fun), self.model(point).slope))
         self.secants = deque(maxlen=min(MEMORY, 2 + MEMORY_ENTRIES // point.jacobian.size))
         return point
 
@@ -213,16 +217,14 @@ class _Run:
             return Status.ZERO_RESIDUAL
         if here.fun < -RUNAWAY * max(1.0, abs(self._log.history[0].fun)):
             return Status.UNBOUNDED
-        # A one-sided objective may settle at zero, and then has no size of its own.
-        spare = 0.0 if self._absolute else self._first_size
-        size = max(abs(here.fun), 1e-8 * spare)
+        size = max(abs(here.fun), 1e-8 * self._first_size)
         stalled = step.promise <= noise / 4 or radius < SMALLEST_RADIUS
         if stalled or step.promise <= 0.01 * tol * size + noise:
             allowed = tol * size + 10 * noise
             if stalled:
                 blur = 100 if self._residuals.has_jacobian else 1 / RELATIVE_STEP
-                allowed += STALL_TOLERANCE * max(size, 1e-2 * spare) + blur * noise
-            if model.criticality(step.weights) <= allowed:
+                allowed += STALL_TOLERANCE * max(size, 1e-2 * self._first_size) + blur * noise
+            if model.is_optimal(step, radius, allowed):
                 return Status.CONVERGED
         runaway = np.abs(here.x).max() > RUNAWAY**4
         return self.interruption() or (Status.STALLED if stalled or runaway else None)
@@ -266,4 +268,4 @@ def _scale(x_scale: ArrayLike | None, n: int) -> Floats | None:
         return None
     if np.shape(x_scale) not in ((), (n,)):
         raise InputError(f"x_scale must be one number or {n}, one for each variable")
-    return np.array([require_positive("x_scale", s) for s in np.broadcast_to(x_scale, n)])
+    return np.full(n, [require_positive("x_scale", size) for size in np.ravel(x_scale)])

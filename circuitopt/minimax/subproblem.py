@@ -16,6 +16,7 @@ TINY = 1e-300
 LEVEL_CURVATURE = 0.01
 #: daqp's answer stands if its optimality errors are below this share of the gain it claims.
 TRUSTED_ERROR = 1e-3
+MANY_FUNCTIONS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,39 +42,55 @@ def bounded_step(
     The step h lies in `region`, which must hold h = 0, and no component exceeds `radius`.
     `floor` is a level that the maximum is known not to fall below; it sharpens the scaling.
     """
-    n, top = gradients.shape[1], f.max()
-    reach = radius * np.abs(gradients).sum(axis=1)
+    top, reach = f.max(), radius * np.abs(gradients).sum(axis=1)
     floor = max(floor, (f - reach).max())
-    kept = np.flatnonzero(f + reach >= min(floor, top))
-
-    # The unknowns are h / radius and (level - top) / depth, so that all lie within [-1, 1].
+    kept = np.flatnonzero(f + reach >= min(floor, top))  # the others cannot reach the maximum
     depth = max(top - floor, EPS * abs(top), EPS * reach[kept].max()) or 1.0
-    norms = np.abs(region.rows).max(axis=1).clip(TINY)
-    rows = np.zeros((kept.size + norms.size, n + 1))
-    rows[: kept.size, :n], rows[: kept.size, n] = gradients[kept] * (radius / depth), -1.0
-    rows[kept.size :, :n] = region.rows / norms[:, None]
-    lower = np.concatenate([
-        np.maximum(region.lower, -radius) / radius,
-        [-2.0],
-        np.full(kept.size, -np.inf),
-        np.maximum(region.row_lower, -2 * n * radius * norms) / norms / radius,
-    ])  # fmt: skip
-    upper = np.concatenate([
-        np.minimum(region.upper, radius) / radius,
-        [2.0],
-        (top - f[kept]) / depth,
-        np.minimum(region.row_upper, 2 * n * radius * norms) / norms / radius,
-    ])  # fmt: skip
+    attempts = [kept]
+    if kept.size > MANY_FUNCTIONS:  # near a solution, the highest few decide the step
+        attempts.insert(0, kept[f[kept] >= top - depth / 4])
+    for rows in attempts:
+        h, weights = _scaled_step(f[rows] - top, gradients[rows], hessian, radius, region, depth)
+        levels = f + gradients @ h
+        if levels.max() <= levels[rows].max():
+            break
+    multipliers = np.zeros(f.size)
+    multipliers[rows] = weights
+    return Step(h, float(levels.max()), multipliers)
+
+
+def _scaled_step(
+    f: Floats,
+    gradients: Floats,
+    hessian: Floats | None,
+    radius: float,
+    region: Region,
+    depth: float,
+) -> tuple[Floats, Floats]:
+    """Solve for h / radius and level / depth, which all lie within [-1, 1] as max(f) is 0."""
+    m, n = gradients.shape
+    rows = np.zeros((m + len(region.rows), n + 1))
+    lower, upper = np.full(n + 1 + len(rows), -np.inf), np.empty(n + 1 + len(rows))
+    lower[:n], lower[n] = np.maximum(region.lower, -radius) / radius, -2.0
+    upper[:n], upper[n] = np.minimum(region.upper, radius) / radius, 2.0
+    rows[:m, :n], rows[:m, n], upper[n + 1 : n + 1 + m] = (
+        gradients * (radius / depth),
+        -1,
+        -f / depth,
+    )
+    if len(region.rows):
+        norms = np.maximum(np.abs(region.rows).max(axis=1), TINY)
+        rows[m:, :n], far = region.rows / norms[:, None], 2 * n * radius * norms
+        lower[n + 1 + m :] = np.maximum(region.row_lower, -far) / norms / radius
+        upper[n + 1 + m :] = np.minimum(region.row_upper, far) / norms / radius
     quadratic = np.zeros((n + 1, n + 1))
     if hessian is not None:
         quadratic[:n, :n], quadratic[n, n] = hessian * (radius**2 / depth), LEVEL_CURVATURE
 
     z, duals = _lowest_level(quadratic, rows, lower, upper)
-
-    h = radius * z[:n].clip(lower[:n], upper[:n])
-    multipliers = np.zeros(f.size)
-    multipliers[kept] = duals[n + 1 : n + 1 + kept.size].clip(0)
-    return Step(h, float((f + gradients @ h).max()), multipliers / max(multipliers.sum(), TINY))
+    weights = np.maximum(duals[n + 1 : n + 1 + m], 0)
+    h = radius * np.minimum(np.maximum(z[:n], lower[:n]), upper[:n])
+    return h, weights / max(weights.sum(), TINY)
 
 
 def _lowest_level(
@@ -91,7 +108,7 @@ def _lowest_level(
         violation = max((levels - upper).max(), (lower - levels).max())
         gap = np.abs(duals[held] * (levels - np.where(duals > 0, upper, lower))[held]).sum()
         slope = np.abs(cost + quadratic @ z + duals[:n] + duals[n:] @ rows).max()
-        allowed = TRUSTED_ERROR * abs(z[-1]) + 1e-12
+        allowed = TRUSTED_ERROR * abs(z[-1]) + min(1e-12 * np.abs(rows).max(), 1e-9)
         if violation + gap <= allowed and slope <= allowed + 1e-9:
             return answer
     return solve_qp(quadratic, cost, np.vstack([np.eye(n), rows]), lower, upper)

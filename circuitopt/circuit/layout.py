@@ -1,0 +1,91 @@
+"""Where a cascade's variables stand, and which of its elements can be computed together."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from circuitopt.arrays import Floats, Indices
+from circuitopt.circuit.adjoint import Entry
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.variables import Quantity, Var
+
+
+class Use(NamedTuple):
+    """One place where a variable stands: an element's position and its parameter's name."""
+
+    position: int
+    parameter: str
+    quantity: Quantity
+
+
+class Column:
+    """One parameter of several elements. Those at `rows` hold the numbered `variables`."""
+
+    def __init__(self, name: str, elements: Sequence[Element], index: dict[Var, int]) -> None:
+        values = [getattr(element, name) for element in elements]
+        rows = [row for row, value in enumerate(values) if isinstance(value, Var)]
+        self.name, self._numbers = name, np.array([float(value) for value in values])
+        self.rows: Indices | slice = (
+            slice(None) if len(rows) == len(values) else np.array(rows, int)
+        )
+        self.variables: Indices = np.array([index[values[row]] for row in rows], int)
+        self.tied = len({values[row] for row in rows}) < len(rows)
+        # A value common to all stays a scalar, so that equal lengths share their sines and cosines.
+        self._common = values[0] if not rows and len(set(values)) == 1 else None
+
+    def values(self, variables: Floats) -> Entry:
+        """Return the parameter with a row for each element, given a row for each variable."""
+        if self._common is not None:
+            return self._common
+        if isinstance(self.rows, slice):
+            return variables[self.variables]
+        column = np.multiply.outer(self._numbers, np.ones(variables.shape[1:]))
+        column[self.rows] = variables[self.variables]
+        return column
+
+
+class Group(NamedTuple):
+    """Elements that differ in their parameters' values alone, and their positions."""
+
+    positions: list[int]
+    template: Element
+    columns: list[Column]
+
+
+class Layout:
+    """What an evaluator needs to know of a list of elements. It is worked out once."""
+
+    def __init__(self, elements: tuple[Element, ...]) -> None:
+        self.elements = elements
+        self.uses: dict[Var, list[Use]] = {}
+        for position, element in enumerate(elements):
+            for parameter, quantity in element.parameters.items():
+                if isinstance(value := getattr(element, parameter), Var):
+                    self.uses.setdefault(value, []).append(Use(position, parameter, quantity))
+        self.values: Floats = np.array([var.value for var in self.uses])
+        self._groups: dict[int, list[Group]] = {}
+
+    def groups(self, most: int) -> list[Group]:
+        """Return the elements in groups of at most `most`."""
+        most = min(most, len(self.elements))
+        if most not in self._groups:
+            self._groups[most] = list(self._grouped(most))
+        return self._groups[most]
+
+    def _grouped(self, most: int) -> Iterator[Group]:
+        index = {var: i for i, var in enumerate(self.uses)}
+        alike: dict[object, list[int]] = {}
+        for position, element in enumerate(self.elements):
+            alike.setdefault(_likeness(element), []).append(position)
+        for positions in alike.values():
+            for start in range(0, len(positions), most):
+                own = positions[start : start + most]
+                elements = [self.elements[position] for position in own]
+                columns = [Column(name, elements, index) for name in elements[0].parameters]
+                yield Group(own, elements[0], columns)
+
+
+def _likeness(element: Element) -> object:
+    others = (value for name, value in vars(element).items() if name not in element.parameters)
+    return type(element), *(value if isinstance(value, float) else id(value) for value in others)
