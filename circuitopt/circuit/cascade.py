@@ -22,7 +22,7 @@ from circuitopt.units import MAX_FREQUENCY
 
 MAX_ELEMENTS = 1000
 #: Elements times frequencies: the most in one call, and as many as are worked on at once.
-MAX_WORK, BLOCK_WORK = 100_000_000, 50_000
+MAX_WORK, BLOCK_WORK = 100_000_000, 200_000
 PORT_IMPEDANCE = 50.0
 
 

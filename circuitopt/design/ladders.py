@@ -54,12 +54,6 @@ class Part:
         ((lo, hi),) = self.ranges
         return np.asarray(np.log(values / lo) / (math.log(hi / lo) or 1.0)).clip(0, 1)
 
-    def resonates_with(self, other: "Part") -> bool:
-        """Whether the two, side by side, are an inductor and a capacitor that resonate."""
-        a, b = self.template, other.template
-        lumped = isinstance(a, Lumped) and isinstance(b, Lumped) and a.exponent != b.exponent
-        return lumped and a.connection == b.connection
-
     def element(self, position: Floats) -> Element:
         """Return the element at one position."""
         values = [float(value[0]) for value, _ in self.values(position[:, None])]

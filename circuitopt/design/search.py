@@ -4,7 +4,6 @@ Random starts, and the best shorter circuits grown by one part, race through a f
 round keeps fewer circuits, and judges them at more frequencies by a norm nearer to the maximum.
 """
 
-import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -16,6 +15,7 @@ from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.cascade import Cascade, evaluator
 from circuitopt.design.ladders import Ladder, Part, grown
 from circuitopt.design.population import Bench, Population
+from circuitopt.design.resonators import tune
 from circuitopt.design.sampling import clustered, scan_grid, thinned
 from circuitopt.design.specification import Specification
 
@@ -47,8 +47,6 @@ DRAWS = 8
 MAX_LADDERS = 1200
 #: How many of a ladder's best circuits are grown.
 PARENTS = 2
-#: The chance that a neighbouring L and C start out as a resonator.
-TUNED = 0.6
 
 
 class Candidate(NamedTuple):
@@ -118,34 +116,14 @@ class Search:
         family = np.repeat(np.arange(len(ladders)), counts.astype(int))
         kinds = np.array(ladders)[family]
         blank = Population(kinds, np.full((*kinds.shape, self._width), np.nan), family)
-        self._tune(blank)
+        bands = np.array([self._specification.span, *self._specification.bands])
+        tune(blank, self._parts, bands, self._resistance, self._random)
         return self._filled(blank)
 
     def _grown_starts(self, seeds: dict[Ladder, list[Floats]]) -> Population:
         family = np.repeat(np.arange(len(seeds)), [len(parents) for parents in seeds.values()])
         positions = np.array([parent for parents in seeds.values() for parent in parents])
         return self._filled(Population(np.array(list(seeds))[family], positions, family))
-
-    def _tune(self, blank: Population) -> None:
-        """Make resonators of some neighbouring L and C, sharp enough to shape a band.
-
-        The best networks are often like this, and random values almost never are: the reactances
-        are equal, and near the source resistance over the fractional bandwidth, or in shunt
-        times it.
-        """
-        bands = np.array([self._specification.span, *self._specification.bands])
-        pairs = itertools.permutations(enumerate(self._parts), 2)
-        for (i, first), (j, second) in pairs:
-            if not first.resonates_with(second):
-                continue
-            neighbours = (blank.kinds[:, :-1] == i) & (blank.kinds[:, 1:] == j)
-            rows, places = np.nonzero(neighbours & (self._random.random(neighbours.shape) < TUNED))
-            lo, hi = bands[self._random.integers(len(bands), size=rows.size)].T
-            centre = (lo + hi) / 2
-            q = centre / (hi - lo) * 10 ** self._random.uniform(-0.7, 0.4, rows.size)
-            reactance = self._resistance * (q if first.template.connection == "series" else 1 / q)
-            blank.positions[rows, places] = first.tuned(reactance, centre)[:, None]
-            blank.positions[rows, places + 1] = second.tuned(reactance, centre)[:, None]
 
     def _filled(self, blank: Population) -> Population:
         """Replace each NaN by the best of a few draws, some of which lie on the ranges' ends."""
