@@ -32,7 +32,8 @@ def example_2():
     x, theirs = timed(lambda: epigraph_slsqp(with_networks, np.ravel(START)), 3)
     text = (
         f"example 2: {theirs / ours:.0f} times faster than scikit-rf under SLSQP (>= 40); "
-        f"{1e3 * ours:.1f} ms for {worst:.8f}, {1e3 * theirs:.0f} ms for {with_networks(x).max():.8f}"
+        f"{1e3 * ours:.1f} ms for {worst:.8f}, "
+        f"{1e3 * theirs:.0f} ms for {with_networks(x).max():.8f}"
     )
     return text, theirs / ours >= 40 and abs(worst - 0.19729063) < 1e-8
 
@@ -70,8 +71,9 @@ def many_sections(sections, bandwidth, samples, target):
     exact = chebyshev_ripple(sections, 10, bandwidth)
     their_worst = adjoint(x, np.linspace(theta[0], theta[-1], 100_001), 10)[0].max()
     text = (
-        f"{sections} sections, {100 * bandwidth:.0f} %: {theirs / ours:.0f} times faster than SLSQP "
-        f"on {samples} samples (>= {target}); {1e3 * ours:.0f} ms and {worst / exact - 1:.0e} off "
+        f"{sections} sections, {100 * bandwidth:.0f} %: {theirs / ours:.0f} times faster than "
+        f"SLSQP on {samples} samples (>= {target}); "
+        f"{1e3 * ours:.0f} ms and {worst / exact - 1:.0e} off "
         f"the closed form, {1e3 * theirs:.0f} ms and {their_worst / exact - 1:.0e} off; "
         f"{tuned / ours:.0f} times if SLSQP works in log(Z) too"
     )

@@ -41,6 +41,9 @@ class Displayable(ABC):
     @abstractmethod
     def _blocks(self) -> list[str | Table]: ...
 
+    def _figure_html(self) -> str:
+        return ""
+
     def __repr__(self) -> str:
         return "\n\n".join(b if isinstance(b, str) else b.text() for b in self._blocks())
 
@@ -49,5 +52,6 @@ class Displayable(ABC):
             f'<p style="white-space:pre-line">{escape(b)}</p>' if isinstance(b, str) else b.html()
             for b in self._blocks()
         ]
+        body = self._figure_html() + "".join(parts)
         # The classes stop a notebook from typesetting a file name that has dollar signs.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'

@@ -75,7 +75,7 @@ class _Board:
         self._substrate, self._f = substrate, f or 1.0
         self._widths = max(min_width, NARROWEST * substrate.height), WIDEST * substrate.height
         if self._widths[0] >= self._widths[1]:
-            raise InputError(f"min_width={min_width:g} is too wide; give it in metres")
+            raise InputError(f"min_width is too wide; give it in metres, not {min_width:g}")
         self._highest, self._lowest = (self._constants(width)[0] for width in self._widths)
         self._made: dict[object, Value] = {}
 
@@ -90,7 +90,7 @@ class _Board:
             raise InputError(
                 f"this substrate cannot give {float(z0):.4g} ohm; it gives {self._lowest:.1f} to "
                 f"{self._highest:.1f} ohm, with strips from {format_si(self._widths[0], 'm')} wide. "
-                "Design within that z0_range, or change min_width or the substrate"
+                "Keep z0_range within that, or change min_width or the substrate"
             )
         width = self._synthesised(float(z0))
         if not isinstance(z0, Var):

@@ -245,12 +245,21 @@ class Design(Displayable):
         }
         if view not in painters:
             raise InputError(f"view must be one of {', '.join(painters)}, not {view!r}")
+        if view == "schematic":
+            from circuitopt.plots.schematic import figure_size
+
+            return rendered(painters[view], suffix, figure_size(self.circuit))
         return rendered(painters[view], suffix)
 
     def _titled(self, ax: "Axes") -> "Axes":
         title = textwrap.fill(heading(self.circuit, self._specification), 80)
         ax.set_title(title, fontsize="medium", parse_math=False, usetex=False)
         return ax
+
+    def _figure_html(self) -> str:
+        from circuitopt.plots.schematic import schematic_svg
+
+        return schematic_svg(self.circuit, self._specification.centre or 1.0)
 
     def _blocks(self) -> list[str | Table]:
         return design_blocks(self._before, self._after, self.result, self._specification)

@@ -92,4 +92,4 @@ def goal_criteria(goal: Goal, weight: float = 1.0) -> list[Criterion]:
 
 def is_pass_band(goal: Goal) -> bool:
     """Whether the goal asks for power to get through."""
-    return (goal.at_least if goal.response == "reflection" else goal.at_most) is not None
+    return (goal.at_least is None) == (goal.response == "transmission")

@@ -78,8 +78,8 @@ def _resolved(
 ) -> tuple[Floats, Floats]:
     """Scan the band, and split the intervals that hide a resonance.
 
-    However narrow a resonance or a notch is, the transmission's phase turns by half a circle
-    across it, so it shows between any two samples on either side.
+    However narrow a resonance is, the transmission's phase turns by half a circle across it, so
+    it shows between any two samples on either side. (A stub's notch does not, but is on the grid.)
     """
 
     def observe(f: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.cascade import Cascade, measured_data, terminations
+from circuitopt.circuit.element import Element
 from circuitopt.errors import InputError
 from circuitopt.units import Band
 
@@ -21,14 +22,25 @@ def clustered(band: Band, count: int) -> Floats:
     return np.asarray(points)
 
 
+def _radians(element: Element, f: float) -> float:
+    """Return the element's electrical length at `f` Hz."""
+    pairs = zip(element.values, element.parameters.values(), strict=True)
+    return sum(float(value) / element.radian(f) for value, quantity in pairs if quantity.is_length)
+
+
+def _stub_resonances(circuit: Cascade, band: Band) -> Floats:
+    """Return where a stub is a whole number of quarter waves; it can cut any narrow notch there."""
+    found = [np.empty(0)]
+    for element in circuit.elements:
+        if element.connection == "shunt" and (radians := _radians(element, band.hi)):
+            quarter = band.hi * np.pi / 2 / radians
+            found.append(quarter * np.arange(band.lo // quarter + 1, band.hi / quarter))
+    return np.concatenate(found).clip(*band)
+
+
 def ripples(circuit: Cascade, band: Band) -> int:
     """Estimate from above how many ripples the response has in `band`."""
-    radians = sum(
-        float(getattr(element, name)) / element.radian(band.hi)
-        for element in circuit.elements
-        for name, quantity in element.parameters.items()
-        if quantity.is_length
-    )
+    radians = sum(_radians(element, band.hi) for element in circuit.elements)
     count = max(len(circuit.elements), math.ceil(radians * (1 - band.lo / band.hi) / math.pi)) + 1
     if count > MAX_RIPPLES:
         raise InputError(
@@ -52,7 +64,11 @@ def thinned(f: Floats, most: int) -> Floats:
 def scan_grid(circuit: Cascade, band: Band, per_ripple: int = 16) -> Floats:
     """Return ascending points that resolve every ripple and include every measured point."""
     count = per_ripple * (ripples(circuit, band) + 4) + 1
-    grids = [clustered(band, count), measured_points(circuit, band)]
+    grids = [
+        clustered(band, count),
+        measured_points(circuit, band),
+        _stub_resonances(circuit, band),
+    ]
     if band.hi > 20 * band.lo:  # lumped parts shape the response decade by decade
         grids.append(np.geomspace(max(band.lo, 1e-6 * band.hi), band.hi, count // 2))
     if any(end.is_function for end in terminations(circuit)):

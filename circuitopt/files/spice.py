@@ -22,7 +22,7 @@ def subcircuit(circuit: Cascade, name: str, f: float, description: str) -> str:
     node, cards = "in", []
     for k, element in enumerate(circuit.elements, start=1):
         far = "0" if element.connection == "shunt" else "out" if k == in_path[-1] else f"n{k}"
-        cards += _cards(element, k, node, far, f)
+        cards += _cards(element, k, node, far, float(f))
         node = node if element.connection == "shunt" else far
     if not in_path:
         cards.append("Vthrough in out 0")

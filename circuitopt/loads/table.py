@@ -11,7 +11,7 @@ from circuitopt.arrays import Floats
 from circuitopt.errors import InputError
 from circuitopt.loads.columns import COLUMNS_HINT, Column, Layout, find_layout, read_column
 from circuitopt.loads.records import Records
-from circuitopt.loads.text import Line, data_block, looks_like_data, to_number
+from circuitopt.loads.text import Line, could_be_data, data_block, looks_like_data, to_number
 from circuitopt.units import frequency_exponent
 
 #: Frequencies this high with no unit are in Hz: in kHz they would pass 100 GHz.
@@ -34,7 +34,7 @@ def read_table(
     rows = [(line, _cells(line.text, delimiter)) for line in lines]
     start = _first_data_row(rows)
     header = _header(rows[:start])
-    body = [(line, cells) for line, cells in rows[start:] if not _is_remark(line)]
+    body = [(line, cells) for line, cells in rows[start:] if not line.is_remark]
     names = [row for row in rows[:start] if header and len(row[1]) > 2]
     body = [row for row in body if row[1] not in [cells for _, cells in names]]  # repeated headers
     body = body[data_block(body)]
@@ -59,10 +59,6 @@ def read_table(
     )
 
 
-def _is_remark(line: Line) -> bool:
-    return line.text.lstrip(' \t"').startswith(("!", "#", "%", "//"))
-
-
 def _cells(text: str, delimiter: str) -> list[str]:
     if delimiter == " ":  # keep "Freq (Hz)" and "1.5" alike as one cell
         cells = re.split(r"\s+(?![\s(\[])", text.strip().lstrip("!#%/ \t"))
@@ -79,7 +75,7 @@ def _cells(text: str, delimiter: str) -> list[str]:
 
 def _delimiter(lines: Sequence[Line]) -> str:
     """Choose the delimiter that turns the most lines into three or more numbers."""
-    sample = [line.text for line in lines[:: 1 + len(lines) // 200] if not _is_remark(line)]
+    sample = [line.text for line in lines[:: 1 + len(lines) // 200] if not line.is_remark]
 
     def score(delimiter: str) -> int:
         rows = [_cells(text, delimiter) for text in sample]
@@ -91,8 +87,9 @@ def _delimiter(lines: Sequence[Line]) -> str:
 def _first_data_row(rows: _Rows) -> int:
     """Find the first row of numbers; after the header, since settings above it may be numbers."""
     named = next((i for i, (_, cells) in enumerate(rows[:1000]) if _is_header(cells)), -1)
-    data = (i for i, (line, cells) in enumerate(rows) if looks_like_data(cells) and i > named)
-    start = next((i for i in data if not _is_remark(rows[i][0])), None)
+    is_data = looks_like_data if named < 0 else could_be_data  # a title may start with a number
+    data = (i for i, (_, cells) in enumerate(rows) if i > named and is_data(cells))
+    start = next((i for i in data if not rows[i][0].is_remark), None)
     if start is None:
         raise InputError("it holds no rows of numbers; a load needs a frequency and two values")
     return start
@@ -107,7 +104,7 @@ def _is_header(cells: Sequence[str]) -> bool:
 
 def _header(above: _Rows) -> list[Column]:
     """Read the header from the rows above the data. Its units may have a row of their own."""
-    rows = [cells for _, cells in above[-20:] if len(cells) > 1]
+    rows = [cells for _, cells in above[-20:] if len(cells) > 1 or _is_unit_row(cells)]
     for i, cells in enumerate(rows):
         if i + 1 < len(rows) and len(rows[i + 1]) <= len(cells) and _is_unit_row(rows[i + 1]):
             units = rows[i + 1] + [""] * len(cells)

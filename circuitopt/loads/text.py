@@ -18,6 +18,7 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_SPREADSHEET_ERROR = re.compile(r'#([A-Z/0]+[!?]|N/A|NV|#{2,})"?[\s,;]+"?[-+.\d#]')
 #: Typographic minus signs and spaces, stray byte-order marks, and DOS's end-of-file mark.
 _PLAIN = str.maketrans("−–\xa0\u202f\u2009", "--   ", "\ufeff\u200b\x1a")
 
@@ -31,6 +32,12 @@ class Line(NamedTuple):
     def error(self, problem: str) -> InputError:
         """Build an error that quotes this line."""
         return InputError(f"line {self.number} ({self.text.strip()[:60]!r}) {problem}")
+
+    @property
+    def is_remark(self) -> bool:
+        """Whether a comment mark starts the line, rather than a spreadsheet's #N/A or #DIV/0!."""
+        text = self.text.lstrip(' \t"')
+        return text.startswith(("!", "#", "%", "//")) and not _SPREADSHEET_ERROR.match(text)
 
 
 def read_lines(path: Path) -> list[Line]:
@@ -73,18 +80,17 @@ def looks_like_data(cells: Sequence[str]) -> bool:
     return sum(numeric) >= 2 and 2 * sum(numeric) >= len(filled)
 
 
+def could_be_data(cells: Sequence[str]) -> bool:
+    """Whether a row looks like data, or at least starts with a number as a damaged one would."""
+    return bool(NUMBER.fullmatch(cells[0].replace(",", "."))) or looks_like_data(cells)
+
+
 def data_block(rows: Sequence[tuple[Line, list[str]]]) -> slice:
     """Find the rows from the first to the last that hold data. What is around them is wrapping."""
-    first = next((i for i, (_, cells) in enumerate(rows) if looks_like_data(cells)), None)
+    first = next((i for i, (_, cells) in enumerate(rows) if could_be_data(cells)), None)
     if first is None:
         raise InputError("it holds no rows of numbers; a load needs a frequency and two values")
-    # A last row that was cut short still starts with a number, and must not pass for a wrapper.
-    last = next(
-        i
-        for i in reversed(range(len(rows)))
-        if looks_like_data(rows[i][1]) or NUMBER.fullmatch(rows[i][1][0].replace(",", "."))
-    )
-    return slice(first, last + 1)
+    return slice(first, next(i for i in range(len(rows), 0, -1) if could_be_data(rows[i - 1][1])))
 
 
 def to_number(line: Line, cell: str) -> float:

@@ -83,7 +83,7 @@ def _cells(text: str) -> list[str]:
 
 def _numeric_rows(body: Sequence[Line], after: int) -> list[_Row]:
     split = [(line, _cells(line.text.partition("!")[0])) for line in body]
-    split = [(line, cells) for line, cells in split if cells and not cells[0].startswith("#")]
+    split = [(line, cells) for line, cells in split if cells and not line.is_remark]
     for line, cells in split:
         if line.number < after and len(cells) >= 3 and looks_like_data(cells[:2]):
             raise line.error("holds data before the option line; move the option line up")

@@ -32,9 +32,11 @@ def legend_below(ax: Axes, drop: float = 0.16) -> None:
     )
 
 
-def rendered(paint: Callable[[Axes], object], suffix: str) -> bytes:
+def rendered(
+    paint: Callable[[Axes], object], suffix: str, size: tuple[float, float] = SIZE
+) -> bytes:
     """Paint on a figure that needs no display, and return it as the contents of a file."""
-    figure, data = Figure(figsize=SIZE, layout="constrained"), io.BytesIO()
+    figure, data = Figure(figsize=size, layout="constrained"), io.BytesIO()
     paint(figure.add_subplot())
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in another script

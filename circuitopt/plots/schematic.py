@@ -1,5 +1,7 @@
 """A cascade's schematic, drawn with schemdraw."""
 
+import math
+import re
 from typing import Any
 
 import schemdraw
@@ -8,7 +10,7 @@ from schemdraw import elements as symbols
 
 from circuitopt.circuit.cascade import Cascade, terminations
 from circuitopt.circuit.element import Element
-from circuitopt.plots.figures import axes_or_new
+from circuitopt.plots.figures import axes_or_new, rendered
 
 _SYMBOLS: dict[str, Any] = {
     "inductor": symbols.Inductor,
@@ -20,17 +22,17 @@ _SYMBOLS: dict[str, Any] = {
 STEP, HEIGHT = 4.0, 4.0
 #: Longer cascades continue on further rows, this far apart.
 PER_ROW, ROW_PITCH = 7, 9.0
-INCHES_PER_UNIT = 0.36
+INCHES_PER_UNIT = 0.32
 #: Type size in points when a unit is an inch long; labels shrink with the drawing.
-POINTS_PER_UNIT = 32
+POINTS_PER_UNIT = 35
 
 
 def plot_schematic(ax: Axes | None, circuit: Cascade, f: float) -> Axes:
     """Draw the circuit from its source to its load, with values as they are at `f` Hz."""
     count = len(circuit.elements)
     rows = [circuit.elements[k : k + PER_ROW] for k in range(0, count or 1, PER_ROW)]
-    width, height = STEP * len(rows[0]) + 7, ROW_PITCH * len(rows)
-    ax = axes_or_new(ax, (INCHES_PER_UNIT * width, INCHES_PER_UNIT * height))
+    width, height = _extent(circuit)
+    ax = axes_or_new(ax, figure_size(circuit))
     sheet = _Sheet(ax, size=min(10.0, POINTS_PER_UNIT * _inches_per_unit(ax, width, height)))
     source, load = map(str, terminations(circuit))
     x = y = 0.0
@@ -56,6 +58,28 @@ def plot_schematic(ax: Axes | None, circuit: Cascade, f: float) -> Axes:
     ax.set(xlim=(-2, width - 2), ylim=(3.5 - height, 3.5), aspect="equal")
     ax.set_axis_off()
     return ax
+
+
+def schematic_svg(circuit: Cascade, f: float) -> str:
+    """Return the schematic as an SVG element for a web page; nothing if it would be too long."""
+    if len(circuit.elements) > PER_ROW:
+        return ""
+    svg = rendered(lambda ax: plot_schematic(ax, circuit, f), ".svg", figure_size(circuit)).decode()
+    # The style sheet would apply to the whole page, and the comments repeat the user's text.
+    extras = r"<metadata>.*?</metadata>|<style.*?</style>|<!--.*?-->"
+    return " ".join(re.sub(extras, "", svg[svg.index("<svg") :], flags=re.S).split())
+
+
+def figure_size(circuit: Cascade) -> tuple[float, float]:
+    """Return the size, in inches, at which the schematic's labels are comfortable to read."""
+    width, height = _extent(circuit)
+    return INCHES_PER_UNIT * width, INCHES_PER_UNIT * height
+
+
+def _extent(circuit: Cascade) -> tuple[float, float]:
+    """Return the drawing's width and height in schemdraw's units."""
+    count = len(circuit.elements)
+    return STEP * min(count, PER_ROW) + 7, ROW_PITCH * max(1, math.ceil(count / PER_ROW))
 
 
 def _inches_per_unit(ax: Axes, width: float, height: float) -> float:

@@ -157,7 +157,7 @@ _TRANSFORMER_GHZ = _table(".5 .6 .7 .77 .9 1 1.1 1.23 1.3 1.4 1.5")
 def transformer(x):
     """Three lines between 1 and 10 ohm; x pairs length (quarter waves at 1 GHz) and Z."""
     angle = pi / 2 * _TRANSFORMER_GHZ
-    return _reflection([_line(z, length * angle) for length, z in zip(x[::2], x[1::2])], 10)
+    return _reflection([_line(z, length * angle) for length, z in x.reshape(-1, 2)], 10)
 
 
 def wong1(x):
@@ -322,7 +322,7 @@ def mad8(x):
 
 def alkylation(x):
     """Hock and Schittkowski's problem 114, whose variables range from 3 to 12,000."""
-    x1, x2, x3, x4, x5, x6, x7, x8, x9, x10 = x
+    x1, x2, x3, x4, x5, x6, x7, x8, x9 = x[:9]
     cost = 5.04 * x1 + 0.035 * x2 + 10 * x3 + 3.36 * x5 - 0.063 * x4 * x7
     made = 1.12 * x1 + 0.13167 * x1 * x8 - 0.00667 * x1 * x8**2
     octane = 1.098 * x8 - 0.038 * x8**2 + 0.325 * x6 + 57.425
@@ -378,7 +378,8 @@ PROBLEMS = [
             bounds=((0.4, INF), *[_FREE] * 5, (3.5, 3.5)),
             linear=(LinearConstraint(np.diff(_E7, axis=0), 0.4),
                     LinearConstraint(_E7[5] - _E7[3], 1, 1))),
-    Problem("MAD8", "abs", [100] * 20, mad8, 0.50694799, bounds=(*[(0.5, INF)] * 10, *[_FREE] * 10)),
+    Problem("MAD8", "abs", [100] * 20, mad8, 0.50694799,
+            bounds=(*[(0.5, INF)] * 10, *[_FREE] * 10)),
     Problem("HS114", "max", [1745, 12000, 110, 3048, 1974, 89.2, 92.8, 8, 3.6, 145], alkylation,
             -1768.8070,
             bounds=((1e-5, 2000), (1e-5, 16000), (1e-5, 120), (1e-5, 5000), (1e-5, 2000), (85, 93),

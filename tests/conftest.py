@@ -1,0 +1,44 @@
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+import pytest
+from hypothesis import settings
+
+import circuitopt as co
+
+matplotlib.use("Agg")
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("quick")
+
+ROOT = Path(__file__).parents[1]
+ANTENNA = ROOT / "data" / "synthetic_antenna.s1p"
+#: Other people's files, which are not ours to ship. Tests that read them skip without them.
+SHARED_LOADS = ROOT.parent / "shared" / "loads"
+needs_shared_loads = pytest.mark.skipif(not SHARED_LOADS.is_dir(), reason="no third-party loads")
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.fixture(scope="session")
+def transformer():
+    return co.design_transformer(1, 10, "0.5-1.5 GHz", sections=3)
+
+
+@pytest.fixture(scope="session")
+def ranking():
+    return co.design_match(ANTENNA, "2.3-2.6 GHz", progress=False)
+
+
+def low_pass(rejection, **options):
+    """A five-part LC low-pass, optimised for 20 dB return loss and `rejection` dB from 2 GHz."""
+    parts = [co.SeriesL(co.Var(8e-9)) if k % 2 else co.ShuntC(co.Var(3e-12)) for k in range(5)]
+    goals = [
+        co.ReturnLoss("0-1 GHz", at_least=20),
+        co.InsertionLoss("2-4 GHz", at_least=rejection, **options),
+    ]
+    return co.optimize(co.Cascade(parts), goals=goals)

@@ -1,0 +1,54 @@
+import pytest
+
+import circuitopt as co
+from tests import oracles
+from tests.conftest import ANTENNA
+from tests.strategies import BOARD
+
+
+def test_a_transformer_stays_close_to_the_ideal():
+    design = co.to_microstrip(co.design_transformer(25, 75, "6-14 GHz", sections=3), BOARD)
+    assert design.worst == pytest.approx(0.0395, abs=0.005)
+    assert oracles.worst(design.circuit, [(6e9, 14e9)]) == pytest.approx(design.worst, rel=1e-6)
+    assert "mm wide" in str(design)
+
+
+def test_a_50_ohm_line_has_the_usual_width_and_stays_fixed():
+    parts = [co.Line(50, 90, 1e9), co.SeriesL(co.Var(1e-9))]
+    design = co.optimize(co.Cascade(parts, load=50 - 20j), band="0.9-1.1 GHz")
+    strip = co.to_microstrip(design, co.Substrate(er=4.4, height=1.6e-3)).circuit.elements[0]
+    # The quasi-static formulas give 3.06 mm, and an effective permittivity of 3.33.
+    assert strip.width == pytest.approx(3.06e-3, rel=0.01)
+    assert strip.length == pytest.approx(0.07495 / 3.33**0.5, rel=0.01)
+
+
+def test_stubs_become_strips_and_stock_parts_stay():
+    parts = [
+        co.SeriesL(co.Var(2e-9)),
+        co.OpenStub(co.Var(50, 30, 100), co.Var(30, 5, 80), 2.45e9),
+        co.Line(co.Var(50, 30, 100), co.Var(60, 5, 170), 2.45e9),
+        co.ShortStub(co.Var(50, 30, 100), co.Var(80, 5, 170), 2.45e9),
+    ]
+    ideal = co.snap(co.optimize(co.Cascade(parts, load=ANTENNA), band="2.4-2.5 GHz"))
+    design = co.to_microstrip(ideal, BOARD)
+    assert float(design.circuit.elements[0].value) == float(ideal.circuit.elements[0].value)
+    assert isinstance(design.circuit.elements[1], co.MicrostripOpenStub)
+    assert isinstance(design.circuit.elements[3], co.MicrostripShortStub)
+    assert design.worst == pytest.approx(ideal.worst, abs=0.02)
+    assert oracles.worst(design.circuit, design.bands) == pytest.approx(design.worst, rel=1e-6)
+
+
+def test_the_minimum_width_holds_while_optimising():
+    ideal = co.design_transformer(50, 200, "1-2 GHz", sections=2, z0_range=(20, 100))
+    strips = co.to_microstrip(ideal, BOARD, min_width=0.22e-3).circuit.elements
+    assert min(float(strip.width) for strip in strips) >= 0.22e-3
+
+
+def test_an_impossible_impedance_names_the_possible_range():
+    with pytest.raises(co.InputError, match=r"cannot give 158.* gives \d\.\d to 1[23]\d\.\d ohm"):
+        co.to_microstrip(co.design_transformer(50, 500, "1-2 GHz", sections=3), BOARD)
+
+
+def test_a_design_without_lines_is_refused(ranking):
+    with pytest.raises(co.InputError, match="no ideal line"):
+        co.to_microstrip(ranking[0], BOARD)

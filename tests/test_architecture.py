@@ -1,0 +1,61 @@
+import ast
+import graphlib
+import inspect
+import subprocess
+import sys
+
+import pytest
+
+import circuitopt as co
+from tests.conftest import ROOT
+
+#: Which packages each may import, besides itself and the small modules at the top.
+ALLOWED = {
+    "minimax": set(),
+    "loads": set(),
+    "circuit": {"loads"},
+    "files": {"circuit"},
+    "plots": {"circuit"},
+    "design": {"minimax", "circuit", "files", "plots"},
+}
+
+
+def imports():
+    """Map each module to those of the package that it imports, at any depth in its code."""
+    graph = {}
+    for path in (ROOT / "circuitopt").rglob("*.py"):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        nodes = [n for n in ast.walk(ast.parse(path.read_bytes())) if isinstance(n, ast.ImportFrom)]
+        graph[name] = {n.module for n in nodes if n.module.startswith("circuitopt.")}
+    return graph
+
+
+def test_imports_run_one_way():
+    graph = imports()
+    graphlib.TopologicalSorter(graph).prepare()  # raises on a cycle
+    for module, targets in graph.items():
+        layer = [*module.split("."), None][1]
+        if layer in ALLOWED:
+            reached = {target.split(".")[1] for target in targets} & set(ALLOWED)
+            assert reached - {layer} <= ALLOWED[layer], module
+
+
+@pytest.mark.parametrize(
+    ("code", "absent"),
+    [
+        ("from circuitopt import minimax", {"skrf", "matplotlib"}),
+        ("from circuitopt.cli import main; main([])", {"numpy", "matplotlib"}),
+        ("from circuitopt import *; design_transformer(1, 9, (1, 2), sections=1)", {"matplotlib"}),
+    ],
+)
+def test_heavy_libraries_load_only_when_needed(code, absent):
+    command = [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"]
+    loaded = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    assert not absent & set(loaded.splitlines()[-1].split())
+
+
+def test_every_public_parameter_is_documented():
+    for name in co.__all__:
+        thing = getattr(co, name)
+        if inspect.isfunction(thing):
+            assert all(each in thing.__doc__ for each in inspect.signature(thing).parameters), name

@@ -1,0 +1,82 @@
+"""The code in the README, the manual and the notebooks runs."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import nbclient
+import nbformat
+import pytest
+
+from circuitopt.cli import main
+from circuitopt.minimax import sqp
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), flags=re.S)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).splitlines()
+    return [shlex.split(line)[1:] for line in lines if line.startswith("circuitopt ")]
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    """A folder with the example data, in which a page may write its files."""
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def by_name(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)
+
+
+@by_name([page for page in PAGES if blocks(page, "python")])
+def test_a_pages_python_runs(path, checkout):
+    namespace = {"__name__": __name__}
+    exec("\n".join(blocks(path, "python")), namespace)
+    assert {"co", "minimax"} & set(namespace)
+
+
+def test_the_readmes_script_is_short_and_designs_the_transformer(checkout, capsys):
+    script = blocks(PAGES[0], "python")[0]
+    exec(script, {})
+    assert len(script.splitlines()) < 10
+    assert "0.19729" in capsys.readouterr().out
+    assert (checkout / "transformer.png").exists()
+
+
+@by_name([page for page in PAGES if commands(page)])
+def test_a_pages_commands_run(path, checkout):
+    assert {main(arguments) for arguments in commands(path)} == {0}
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_docstring_example_holds():
+    assert tuple(doctest.testmod(sqp)) == (0, 2)
+
+
+@by_name(sorted((ROOT / "notebooks").glob("*.ipynb")))
+def test_a_notebook_runs_and_is_committed_with_its_pictures(path, checkout, monkeypatch):
+    def pictures():
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        return sum("image/png" in output.get("data", {}) for output in outputs)
+
+    notebook = nbformat.read(path, as_version=4)
+    committed = pictures()
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    (checkout / "notebooks").mkdir()
+    nbclient.execute(notebook, cwd=checkout / "notebooks", timeout=120)
+    assert pictures() == committed > 0
