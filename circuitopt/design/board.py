@@ -89,7 +89,7 @@ class _Board:
         if not self._lowest <= float(z0) <= self._highest:
             raise InputError(
                 f"this substrate cannot give {float(z0):.4g} ohm; it gives {self._lowest:.1f} to "
-                f"{self._highest:.1f} ohm, with strips from {format_si(self._widths[0], 'm')} wide. "
+                f"{self._highest:.1f} ohm, with min_width {format_si(self._widths[0], 'm')}. "
                 "Keep z0_range within that, or change min_width or the substrate"
             )
         width = self._synthesised(float(z0))

@@ -6,7 +6,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.cascade import Cascade, terminations, uses
-from circuitopt.circuit.variables import ANGLE, IMPEDANCE, is_free
+from circuitopt.circuit.variables import ANGLE, CAPACITANCE, IMPEDANCE, INDUCTANCE, is_free
 
 #: An unbounded value may move by this factor either way, by when its part has vanished.
 MAX_FACTOR = 1e15
@@ -21,6 +21,9 @@ class Logarithmic:
         self._linear = np.array([all(p.quantity.is_length for p in at) for at in free.values()])
         self._radians = np.array(
             [circuit.elements[at[0].position].radian(f) for at in free.values()]
+        )
+        self._reactive = np.array(
+            [at[0].quantity in (INDUCTANCE, CAPACITANCE) for at in free.values()]
         )
         self.start = np.zeros(len(free))
         self.bounds = [
@@ -38,6 +41,13 @@ class Logarithmic:
         scaled = self._first * np.exp(np.where(self._linear, 0, x))
         values = np.where(self._linear, (self._first + self._radians * x).clip(0), scaled)
         return values, np.where(self._linear, self._radians, scaled)
+
+    def slowed(self, factor: float) -> Floats:
+        """Return the point with every L, C and length `factor` times its start, or at its bound."""
+        longer = (factor - 1) * self._first / self._radians
+        x = np.where(self._linear, longer, self._reactive * math.log(factor))
+        lower, upper = np.transpose(self.bounds)
+        return np.asarray(x.clip(lower, upper))
 
 
 class Unbounded:

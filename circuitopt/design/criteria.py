@@ -1,5 +1,6 @@
 """The error functions that the engine minimises, and their gradients."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -32,6 +33,10 @@ class Criterion:
         """Return the error at each of the sweep's points."""
         size = self._size(sweep) / self.limit
         return np.asarray(size if self.power == 1 else np.maximum(size, _LEAST) ** self.power)
+
+    def is_saturated(self, error: float) -> bool:
+        """Whether `error` means that all power is reflected, or passed, where none should be."""
+        return self.power > 0 and math.isclose(error, self.limit**-self.power, rel_tol=1e-6)
 
     def residuals(self, at: Linearised) -> tuple[Numbers, Numbers]:
         """Return residuals whose moduli are the errors, and their derivatives."""

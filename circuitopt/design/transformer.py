@@ -11,7 +11,7 @@ from circuitopt.circuit.cascade import Cascade, with_elements
 from circuitopt.circuit.lines import Line
 from circuitopt.circuit.variables import Var
 from circuitopt.design.design import Design
-from circuitopt.design.exchange import Solution, solve
+from circuitopt.design.exchange import LATER_STEP, Solution, solve
 from circuitopt.design.goals import ReturnLoss
 from circuitopt.design.specification import Specification
 from circuitopt.errors import InputError, require_count, require_positive, require_range
@@ -124,7 +124,7 @@ def _with_free_lengths(fixed: Solution, specification: Specification) -> Solutio
             )
             for k, line in enumerate(fixed.circuit.elements)
         ]
-        return solve(with_elements(fixed.circuit, lines), specification, dx=0.1, maxfun=300)
+        return solve(with_elements(fixed.circuit, lines), specification, dx=LATER_STEP)
 
     even = attempt(0.0)
     if not any(math.isclose(v.value, end) for v in fixed.circuit.variables for end in v.limits):

@@ -17,6 +17,7 @@ class Status(Enum):
     EVALUATION_LIMIT = "evaluation limit"
     ROUNDING_ERRORS = "rounding errors"
     STALLED = "stalled"
+    PLATEAU = "plateau"
     UNBOUNDED = "unbounded"
     STOPPED = "stopped"
 
@@ -34,6 +35,10 @@ _MESSAGES = {
     Status.STALLED: (
         "no step improves on this point, yet it fails the optimality test; try another start, "
         "bound the variables, or test the Jacobian with check_gradient"
+    ),
+    Status.PLATEAU: (
+        "the worst case is as bad as it can be, and no small change moves it; try another start, "
+        "topology or band"
     ),
     Status.UNBOUNDED: (
         "the objective falls without limit; add bounds, or try absolute=True if the residuals' "

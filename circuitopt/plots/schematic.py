@@ -19,7 +19,7 @@ _SYMBOLS: dict[str, Any] = {
     "line": symbols.Coax,
 }
 #: The length of an element and the height of the ladder, in schemdraw's units.
-STEP, HEIGHT = 4.0, 4.0
+STEP, HEIGHT = 4.2, 3.5
 #: Longer cascades continue on further rows, this far apart.
 PER_ROW, ROW_PITCH = 7, 9.0
 INCHES_PER_UNIT = 0.32
@@ -53,7 +53,7 @@ def plot_schematic(ax: Axes | None, circuit: Cascade, f: float) -> Axes:
         if number < len(rows) - 1:
             sheet.text(x + 0.2, y, "…", "left", "center")
     sheet.to_ground(symbols.RBox, x, y)
-    sheet.text(x, y + 0.3, f"load\n{_shortened(load)}", "center", "bottom")
+    sheet.text(x - 0.6, y + 0.3, f"load\n{_shortened(load)}", "left", "bottom")
     sheet.drawing.draw(show=False)
     ax.set(xlim=(-2, width - 2), ylim=(3.5 - height, 3.5), aspect="equal")
     ax.set_axis_off()
@@ -79,7 +79,7 @@ def figure_size(circuit: Cascade) -> tuple[float, float]:
 def _extent(circuit: Cascade) -> tuple[float, float]:
     """Return the drawing's width and height in schemdraw's units."""
     count = len(circuit.elements)
-    return STEP * min(count, PER_ROW) + 7, ROW_PITCH * max(1, math.ceil(count / PER_ROW))
+    return STEP * min(count, PER_ROW) + 9, ROW_PITCH * max(1, math.ceil(count / PER_ROW))
 
 
 def _inches_per_unit(ax: Axes, width: float, height: float) -> float:

@@ -45,6 +45,26 @@ def test_a_window_centres_a_series_resistor(goal, ohms):
     assert design.margins == pytest.approx([1])
 
 
+def test_a_start_with_a_resonance_in_the_stop_band_is_not_the_end():
+    half = [co.Var(20, 2, 60) for _ in range(4)]
+    lines = [co.Line(120 if k % 2 else 20, d, 1e9) for k, d in enumerate(half + half[-2::-1])]
+    goals = [co.ReturnLoss("0-1 GHz", at_least=20), co.InsertionLoss("1.8-3.2 GHz", at_least=25)]
+    assert abs(co.Cascade(lines).transmission(np.linspace(1.8e9, 3.2e9, 2001))).max() > 0.999
+    assert co.optimize(co.Cascade(lines), goals=goals).met
+
+
+@pytest.mark.parametrize(("henries", "farads"), [(1e-9, 1e-12), (2e-9, 2e-12), (4e-8, 1e-11)])
+def test_a_start_far_off_in_frequency_keeps_all_its_parts(henries, farads):
+    parts = [co.SeriesL(co.Var(henries)) if k % 2 else co.ShuntC(co.Var(farads)) for k in range(5)]
+    assert co.optimize(co.Cascade(parts), goals=low_pass(31.1).goals).met
+
+
+def test_total_reflection_is_no_success():
+    design = co.optimize(co.Cascade([co.SeriesC(co.Var(1e-12))]), band="0-1 GHz")
+    assert (design.worst, design.result.success) == (pytest.approx(1), False)
+    assert "as bad as it can be" in str(design)
+
+
 def test_a_pass_band_by_insertion_loss_is_the_same_chebyshev_filter():
     ripple = -10 * np.log10(0.99)
     goals = [
