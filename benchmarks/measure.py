@@ -4,7 +4,7 @@ import time
 import tracemalloc
 
 
-def timed(call, repeats=5):
+def timed(call, repeats):
     """Return the call's result and its shortest time in seconds."""
     times = []
     for _ in range(repeats):
@@ -12,6 +12,15 @@ def timed(call, repeats=5):
         result = call()
         times.append(time.perf_counter() - start)
     return result, min(times)
+
+
+def raced(*calls, rounds):
+    """Time the calls in turn, again and again, so that a busy spell slows them all alike.
+
+    Return (result, shortest time in seconds) for each.
+    """
+    runs = [[timed(call, 2) for call in calls] for _ in range(rounds)]
+    return [min(own, key=lambda run: run[1]) for own in zip(*runs, strict=True)]
 
 
 def peak_megabytes(call):

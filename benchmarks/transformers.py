@@ -7,7 +7,7 @@ import skrf
 from skrf.media import DefinedGammaZ0
 
 import circuitopt as co
-from benchmarks.measure import timed
+from benchmarks.measure import raced
 from benchmarks.slsqp import epigraph_slsqp
 from circuitopt.design.example import GIGAHERTZ, START
 from tests.oracles import chebyshev_ripple
@@ -28,8 +28,9 @@ def example_2():
         lines = [co.Line(co.Var(z0), co.Var(90 * length), 1e9) for length, z0 in START]
         return co.optimize(co.Cascade(lines, source=1, load=10), frequencies=f).worst
 
-    worst, ours = timed(with_circuitopt, 20)
-    x, theirs = timed(lambda: epigraph_slsqp(with_networks, np.ravel(START)), 3)
+    (worst, ours), (x, theirs) = raced(
+        with_circuitopt, lambda: epigraph_slsqp(with_networks, np.ravel(START)), rounds=10
+    )
     text = (
         f"example 2: {theirs / ours:.0f} times faster than scikit-rf under SLSQP (>= 40); "
         f"{1e3 * ours:.1f} ms for {worst:.8f}, "
@@ -65,9 +66,12 @@ def many_sections(sections, bandwidth, samples, target):
         at = functools.lru_cache(1)(lambda x: fdf(np.array(x)))
         return epigraph_slsqp(lambda x: at(tuple(x))[0], start, lambda x: at(tuple(x))[1])
 
-    worst, ours = timed(lambda: co.design_transformer(1, 10, band, sections=sections).worst, 10)
-    x, theirs = timed(lambda: with_slsqp(lambda z: adjoint(z, theta, 10), taper), 3)
-    tuned = timed(lambda: with_slsqp(in_logarithms, np.log(taper)), 3)[1]
+    (worst, ours), (x, theirs), (_, tuned) = raced(
+        lambda: co.design_transformer(1, 10, band, sections=sections).worst,
+        lambda: with_slsqp(lambda z: adjoint(z, theta, 10), taper),
+        lambda: with_slsqp(in_logarithms, np.log(taper)),
+        rounds=4,
+    )
     exact = chebyshev_ripple(sections, 10, bandwidth)
     their_worst = adjoint(x, np.linspace(theta[0], theta[-1], 100_001), 10)[0].max()
     text = (

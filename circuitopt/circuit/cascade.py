@@ -2,7 +2,6 @@
 
 import copy
 import dataclasses
-import math
 from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
@@ -21,8 +20,10 @@ from circuitopt.errors import InputError
 from circuitopt.units import MAX_FREQUENCY
 
 MAX_ELEMENTS = 1000
-#: Elements times frequencies: the most in one call, and as many as are worked on at once.
-MAX_WORK, BLOCK_WORK = 100_000_000, 200_000
+#: The most elements times frequencies in one call.
+MAX_WORK = 100_000_000
+#: This many frequencies are worked on at once.
+BLOCK = 512
 PORT_IMPEDANCE = 50.0
 
 
@@ -245,5 +246,9 @@ def _in_blocks(circuit: Cascade, f: Floats, measure: Callable[[Evaluator], Numbe
         )
     for data in measured_data(circuit):
         data.require_cover(f.min(), f.max())
-    blocks = np.array_split(f.ravel(), math.ceil(f.size / max(BLOCK_WORK // count, 500)))
-    return np.concatenate([measure(evaluator(circuit, block)) for block in blocks])
+    f, first = f.ravel(), measure(evaluator(circuit, f.ravel()[:BLOCK]))
+    whole = np.empty((f.size, *first.shape[1:]), dtype=complex)
+    whole[:BLOCK] = first
+    for start in range(BLOCK, f.size, BLOCK):
+        whole[start : start + BLOCK] = measure(evaluator(circuit, f[start : start + BLOCK]))
+    return whole

@@ -16,7 +16,7 @@ from circuitopt.circuit.microstrip import (
     strip_constants,
 )
 from circuitopt.circuit.variables import Value, Var, is_free
-from circuitopt.design.design import Design, require_design
+from circuitopt.design.design import Design, require_design, solved
 from circuitopt.design.exchange import LATER_STEP, solve
 from circuitopt.errors import InputError, require_positive
 from circuitopt.units import format_si
@@ -65,7 +65,7 @@ def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = 1e
     board = _Board(substrate, require_positive("min_width", min_width), specification.centre)
     elements = [board.strip(e) if isinstance(e, IdealLine) else e for e in circuit.elements]
     found = solve(with_elements(circuit, elements), specification, dx=LATER_STEP)
-    return Design(found.circuit, design.initial, found.result, specification)
+    return solved(found, design.initial, specification)
 
 
 class _Board:

@@ -25,6 +25,7 @@ class Logarithmic:
         self._reactive = np.array(
             [at[0].quantity in (INDUCTANCE, CAPACITANCE) for at in free.values()]
         )
+        self._logarithmic, self._per_radian = 1.0 - self._linear, self._linear * self._radians
         self.start = np.zeros(len(free))
         self.bounds = [
             [
@@ -38,9 +39,9 @@ class Logarithmic:
 
     def values(self, x: Floats) -> tuple[Floats, Floats]:
         """Return the free variables' values at `x`, and their derivatives."""
-        scaled = self._first * np.exp(np.where(self._linear, 0, x))
-        values = np.where(self._linear, (self._first + self._radians * x).clip(0), scaled)
-        return values, np.where(self._linear, self._radians, scaled)
+        scaled = self._first * np.exp(self._logarithmic * x)
+        values = np.maximum(scaled + self._per_radian * x, 0)
+        return values, self._logarithmic * scaled + self._per_radian
 
     def slowed(self, factor: float) -> Floats:
         """Return the point with every L, C and length `factor` times its start, or at its bound."""

@@ -13,6 +13,7 @@ from circuitopt import units
 from circuitopt.circuit.cascade import Cascade, as_frequencies
 from circuitopt.design import archive
 from circuitopt.design.display import display_grid
+from circuitopt.design.exchange import Solution
 from circuitopt.design.goals import Goal
 from circuitopt.design.performance import Performance, holds
 from circuitopt.design.report import design_blocks, heading
@@ -263,6 +264,14 @@ class Design(Displayable):
 
     def _blocks(self) -> list[str | Table]:
         return design_blocks(self._before, self._after, self.result, self._specification)
+
+
+def solved(found: Solution, initial: Cascade, specification: Specification) -> Design:
+    """Make the design for a solution."""
+    design = Design(found.circuit, initial, found.result, specification)
+    if specification.is_plain:  # the objective is the worst |rho|, so it need not be found again
+        design._after.worst = found.objective
+    return design
 
 
 def read_design(path: str | os.PathLike[str]) -> Design:

@@ -21,6 +21,8 @@ from circuitopt.minimax.objective import Callback
 MAX_EVALUATIONS, MAX_ROUNDS = 2000, 60
 #: The samples represent the band once no peak passes their level by this much, relatively.
 AGREEMENT = 1e-7
+#: The tolerance of the first round.
+ROUGH = 0.1
 #: A reflection is computed to about this absolute accuracy.
 ROUNDING = 2e-14
 #: Above this objective, a goal is missed or nearly all power reflected: try other ways in.
@@ -83,8 +85,10 @@ class _Outcome(NamedTuple):
 
 def _exchange(problem: Problem, x: Floats, dx: float, best: Iterate | None) -> _Outcome:
     """Optimise from `x` and add peaks, in rounds. The outcome is never worse than the start."""
+    # No round need be more exact than its samples, whose error squares from round to round.
+    tol = ROUGH if problem.samples.is_partial and dx == FIRST_STEP else AGREEMENT
     for number in itertools.count(1):
-        result = problem.run(x, dx)
+        result = problem.run(x, dx, tol)
         latest = problem.judge(result.x)
         if best is None:  # the samples bound the start's objective from below
             surely_better = latest.objective <= problem.history[0].fun
@@ -92,11 +96,14 @@ def _exchange(problem: Problem, x: Floats, dx: float, best: Iterate | None) -> _
         best = latest if latest.objective <= best.objective else best
         if best.objective <= NEGLIGIBLE:
             return _Outcome(best, result, Status.ZERO_RESIDUAL)
-        if best.objective <= result.fun * (1 + AGREEMENT) + ROUNDING or problem.stopped:
+        agreed = best.objective <= result.fun * (1 + AGREEMENT) + ROUNDING
+        if (agreed and tol == AGREEMENT) or problem.stopped:
             return _Outcome(best, result, result.status)
         if problem.spent or number == MAX_ROUNDS:
             break
         problem.samples.add(latest.peaks, above=NEARLY * result.fun)
+        gap = latest.objective / max(result.fun, NEGLIGIBLE) - 1
+        tol = max(AGREEMENT, min(tol / 100, gap**2)) if gap > ROUGH / 30 else AGREEMENT
         x, dx = best.x if latest.objective > SETBACK * best.objective else latest.x, LATER_STEP
     assert best is not None
     return _Outcome(best, result, Status.EVALUATION_LIMIT)

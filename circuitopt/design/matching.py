@@ -8,7 +8,7 @@ from tqdm import tqdm
 from circuitopt.circuit.cascade import Cascade, evaluator
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.terminations import TerminationLike
-from circuitopt.design.design import Design
+from circuitopt.design.design import solved
 from circuitopt.design.exchange import solve
 from circuitopt.design.finishing import finish
 from circuitopt.design.ladders import make_parts
@@ -117,7 +117,7 @@ def design_match(
 
     def ranking() -> Ranking:
         found = finish(bare, specification, kinds, levels, count) or [solve(bare, specification)]
-        return Ranking(Design(s.circuit, bare, s.result, specification) for s in found)
+        return Ranking(solved(s, bare, specification) for s in found)
 
     total = max_elements * len(ROUNDS)
     layout = "searching: {percentage:3.0f}% |{bar:20}| {elapsed}; Ctrl-C keeps what is found"

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from circuitopt.circuit.cascade import Cascade, as_frequencies
 from circuitopt.circuit.variables import is_free
-from circuitopt.design.design import Design
+from circuitopt.design.design import Design, solved
 from circuitopt.design.exchange import MAX_EVALUATIONS, solve
 from circuitopt.design.goals import Goal
 from circuitopt.design.problem import Method
@@ -98,7 +98,7 @@ def optimize(
     maxfun = require_count("maxfun", maxfun)
     found = solve(start, specification, method=method, maxfun=maxfun, callback=callback)
     initial = circuit.initial if isinstance(circuit, Design) else circuit
-    return Design(found.circuit, initial, found.result, specification)
+    return solved(found, initial, specification)
 
 
 def _samples(frequencies: ArrayLike) -> tuple[float, ...]:

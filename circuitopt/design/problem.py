@@ -69,15 +69,9 @@ class Problem:
 
     def first_point(self) -> Floats:
         """Return the start or, if a very low ripple is in reach, a point near the optimum."""
-        x, coordinates, specification = (
-            self.coordinates.start,
-            self.coordinates,
-            self._specification,
-        )
-        plain = bool(specification.bands or specification.frequencies) and not specification.by_gain
-        if not plain or specification.tolerance or isinstance(coordinates, Unbounded):
-            return x
-        if len(self._circuit.elements) < FEWEST_ELEMENTS:
+        x, coordinates = self.coordinates.start, self.coordinates
+        suited = self._specification.is_plain and len(self._circuit.elements) >= FEWEST_ELEMENTS
+        if not suited or isinstance(coordinates, Unbounded):
             return x
         points = gauss_newton_points(self._residuals, x, np.array(coordinates.bounds))
         lowest, stage = LOW_RIPPLE, Stage.START
@@ -88,7 +82,7 @@ class Problem:
                 stage = Stage.NEWTON
         return x
 
-    def run(self, x: Floats, dx: float) -> Result:
+    def run(self, x: Floats, dx: float, tol: float) -> Result:
         """Minimise the largest error on the working set."""
         left = self._maxfun - len(self.history)
         if isinstance(self.coordinates, Unbounded):  # with the controls of the report's example 2
@@ -100,6 +94,7 @@ class Problem:
             bounds=self.coordinates.bounds,
             x_scale=1.0,
             dx=dx,
+            tol=tol,
             maxfun=left,
             callback=self._record,
         )

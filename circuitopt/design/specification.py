@@ -42,6 +42,11 @@ class Specification:
         return [c for goal in self.goals for c in goal_criteria(goal, goal.weight / heaviest)]
 
     @property
+    def is_plain(self) -> bool:
+        """Whether the objective is simply the nominal circuit's worst |rho|."""
+        return bool(self.bands or self.frequencies) and not self.by_gain and not self.tolerance
+
+    @property
     def all_bands(self) -> tuple[Band, ...]:
         """Every band that matters, ascending; for samples, their span."""
         span = [Band(min(self.frequencies), max(self.frequencies))] if self.frequencies else []

@@ -10,7 +10,7 @@ from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.cascade import Cascade, uses, with_variables
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE, RESISTANCE, Quantity, Var, is_free
 from circuitopt.design.corners import batches
-from circuitopt.design.design import Design, require_design
+from circuitopt.design.design import Design, require_design, solved
 from circuitopt.design.exchange import LATER_STEP, solve
 from circuitopt.design.specification import Specification, quantity_key
 from circuitopt.design.working_set import WorkingSet, survey
@@ -66,7 +66,7 @@ def snap(design: Design, values: Stock | Mapping[Any, Stock] = "E24") -> Design:
     continuous = any(is_free(var) and var not in parts for var in circuit.variables)
     best = _best_combinations(circuit, specification, choices, REOPTIMISED if continuous else 1)
     found = min((solve(c, specification, dx=LATER_STEP) for c in best), key=lambda s: s.objective)
-    return Design(found.circuit, design.initial, found.result, specification)
+    return solved(found, design.initial, specification)
 
 
 def _stocks(values: Stock | Mapping[Any, Stock]) -> dict[str, str | Floats]:

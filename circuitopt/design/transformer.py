@@ -10,7 +10,7 @@ from circuitopt import units
 from circuitopt.circuit.cascade import Cascade, with_elements
 from circuitopt.circuit.lines import Line
 from circuitopt.circuit.variables import Var
-from circuitopt.design.design import Design
+from circuitopt.design.design import Design, solved
 from circuitopt.design.exchange import LATER_STEP, Solution, solve
 from circuitopt.design.goals import ReturnLoss
 from circuitopt.design.specification import Specification
@@ -85,7 +85,7 @@ def design_transformer(
         found = solve(taper, specification)
         if free_lengths:
             found = _with_free_lengths(found, specification)
-        return Design(found.circuit, taper, found.result, specification)
+        return solved(found, taper, specification)
 
     if target is None:
         return design(require_count("sections", sections, most=MAX_SECTIONS))

@@ -38,6 +38,11 @@ class WorkingSet:
         """The number of samples."""
         return self._prepared.f.size
 
+    @property
+    def is_partial(self) -> bool:
+        """Whether the samples stand in for continuous bands."""
+        return any(criterion.bands for criterion in self._criteria)
+
     def add(self, peaks: Sequence[Peaks], above: float) -> None:
         """Add the peaks that rise above a level."""
         for k, found in enumerate(peaks):

@@ -32,13 +32,14 @@ def rank_one_estimate(steps: Floats, changes: Floats, least: float) -> Floats:
     Directions not yet explored get a tenth of the typical curvature seen, or `least`: too little
     is safe within a step bound, and too much is slow to unlearn.
     """
-    seen = np.abs((steps * changes).sum(axis=1)) / (steps * steps).sum(axis=1)
-    typical = np.exp(np.log(seen + 1e-300).mean())
+    lengths = np.vecdot(steps, steps)
+    seen = np.abs(np.vecdot(steps, changes)) / lengths
+    typical = math.exp(np.log(seen + 1e-300).sum() / seen.size)
     hessian = max(0.1 * typical, least) * np.eye(steps.shape[1])
-    for h, y in zip(steps, changes, strict=True):
-        missed = y - hessian @ h
-        along = missed @ h
-        if abs(along) > 1e-4 * math.sqrt(missed @ missed) * math.sqrt(h @ h):
+    for h, y, length in zip(steps, changes, np.sqrt(lengths).tolist(), strict=True):
+        missed = y - hessian.dot(h)
+        along = float(missed.dot(h))
+        if abs(along) > 1e-4 * math.sqrt(missed.dot(missed)) * length:
             hessian += missed[:, None] * (missed / along)
     return hessian
 

@@ -68,7 +68,7 @@ class Model:
 
     def noise(self, magnitude: Floats) -> float:
         """Estimate the objective's rounding error, for variables of the given magnitude."""
-        moved = np.abs(self.point.jacobian) @ magnitude / np.sqrt(magnitude.size)
+        moved = np.abs(self.point.jacobian) @ magnitude / magnitude.size**0.5
         errors = 4 * EPS * (np.abs(self.values) + moved)
         return float(errors[self.values + 10 * errors >= self.point.fun].max())
 
