@@ -6,7 +6,7 @@ import pytest
 
 import circuitopt as co
 from circuitopt.cli import main
-from circuitopt.design.search import Search
+from circuitopt.design.topology.search import Search
 from tests import oracles
 from tests.conftest import ANTENNA
 

@@ -1,6 +1,7 @@
 """A cascade's elements put through the adjoint sweeps, for any values of its variables."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,6 +12,12 @@ from circuitopt.circuit.terminations import LEAST_FREQUENCY, Termination
 
 #: The entries in one array operation: enough to hide numpy's overhead, few enough for the cache.
 BATCH_POINTS = 8000
+
+
+def batches(count: int, points: int) -> Iterator[slice]:
+    """Split `count` circuits, each at `points` frequencies, into batches."""
+    size = max(1, BATCH_POINTS // points)
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
 class Evaluator:

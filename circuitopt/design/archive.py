@@ -10,7 +10,7 @@ import numpy as np
 from circuitopt.circuit.cascade import Cascade, as_frequencies, terminations, with_elements
 from circuitopt.design.display import display_grid
 from circuitopt.design.goals import InsertionLoss, ReturnLoss
-from circuitopt.design.peaks import find_peaks
+from circuitopt.design.solving.peaks import find_peaks
 from circuitopt.design.specification import Specification, parse_tolerance
 from circuitopt.errors import InputError, require_count
 from circuitopt.files.circuit_json import (

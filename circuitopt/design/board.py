@@ -17,7 +17,7 @@ from circuitopt.circuit.microstrip import (
 )
 from circuitopt.circuit.variables import Value, Var, is_free
 from circuitopt.design.design import Design, require_design, solved
-from circuitopt.design.exchange import LATER_STEP, solve
+from circuitopt.design.solving.exchange import solve
 from circuitopt.errors import InputError, require_positive
 from circuitopt.units import format_si
 
@@ -64,7 +64,7 @@ def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = 1e
         )
     board = _Board(substrate, require_positive("min_width", min_width), specification.centre)
     elements = [board.strip(e) if isinstance(e, IdealLine) else e for e in circuit.elements]
-    found = solve(with_elements(circuit, elements), specification, dx=LATER_STEP)
+    found = solve(with_elements(circuit, elements), specification, warm=True)
     return solved(found, design.initial, specification)
 
 

@@ -13,10 +13,10 @@ from circuitopt import units
 from circuitopt.circuit.cascade import Cascade, as_frequencies
 from circuitopt.design import archive
 from circuitopt.design.display import display_grid
-from circuitopt.design.exchange import Solution
 from circuitopt.design.goals import Goal
 from circuitopt.design.performance import Performance, holds
 from circuitopt.design.report import design_blocks, heading
+from circuitopt.design.solving.exchange import Solution
 from circuitopt.design.specification import Specification
 from circuitopt.errors import InputError
 from circuitopt.files.atomic import PICTURES, checked_target, write_atomically

@@ -4,8 +4,8 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.cascade import Cascade, measured_data
-from circuitopt.design.peaks import resolved_grid
-from circuitopt.design.sampling import measured_points, thinned
+from circuitopt.design.solving.peaks import resolved_grid
+from circuitopt.design.solving.sampling import measured_points, thinned
 from circuitopt.design.specification import Specification
 from circuitopt.units import Band
 

@@ -9,12 +9,12 @@ from circuitopt.circuit.cascade import Cascade, evaluator
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.terminations import TerminationLike
 from circuitopt.design.design import solved
-from circuitopt.design.exchange import solve
-from circuitopt.design.finishing import finish
-from circuitopt.design.ladders import make_parts
 from circuitopt.design.ranking import Ranking
-from circuitopt.design.search import ROUNDS, Candidate, Search
+from circuitopt.design.solving.exchange import solve
 from circuitopt.design.specification import Specification
+from circuitopt.design.topology.finishing import finish
+from circuitopt.design.topology.ladders import make_parts
+from circuitopt.design.topology.search import ROUNDS, Candidate, Search
 from circuitopt.errors import InputError, require_count, require_positive, require_range
 from circuitopt.units import BandLike, parse_bands
 

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from circuitopt.circuit.cascade import Cascade, as_frequencies
 from circuitopt.circuit.variables import is_free
 from circuitopt.design.design import Design, solved
-from circuitopt.design.exchange import MAX_EVALUATIONS, solve
 from circuitopt.design.goals import Goal
-from circuitopt.design.problem import Method
+from circuitopt.design.solving.exchange import MAX_EVALUATIONS, solve
+from circuitopt.design.solving.problem import Method
 from circuitopt.design.specification import (
     Specification,
     ToleranceLike,

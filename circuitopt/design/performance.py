@@ -3,10 +3,10 @@
 from functools import cached_property
 
 from circuitopt.circuit.cascade import Cascade
-from circuitopt.design.corners import worst_peaks
 from circuitopt.design.criteria import Criterion
 from circuitopt.design.goals import goal_criteria
-from circuitopt.design.peaks import find_peaks
+from circuitopt.design.solving.corners import worst_peaks
+from circuitopt.design.solving.peaks import find_peaks
 from circuitopt.design.specification import Specification, spreads
 from circuitopt.units import loss_db
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.cascade import Cascade, uses, with_variables
+from circuitopt.circuit.evaluator import batches
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE, RESISTANCE, Quantity, Var, is_free
-from circuitopt.design.corners import batches
 from circuitopt.design.design import Design, require_design, solved
-from circuitopt.design.exchange import LATER_STEP, solve
+from circuitopt.design.solving.exchange import solve
+from circuitopt.design.solving.working_set import WorkingSet, survey
 from circuitopt.design.specification import Specification, quantity_key
-from circuitopt.design.working_set import WorkingSet, survey
 from circuitopt.errors import InputError, require_positive
 from circuitopt.units import format_si
 
@@ -65,7 +65,7 @@ def snap(design: Design, values: Stock | Mapping[Any, Stock] = "E24") -> Design:
     choices = {var: _neighbours(var, kind, stocks[kind.key], reach) for var, kind in parts.items()}
     continuous = any(is_free(var) and var not in parts for var in circuit.variables)
     best = _best_combinations(circuit, specification, choices, REOPTIMISED if continuous else 1)
-    found = min((solve(c, specification, dx=LATER_STEP) for c in best), key=lambda s: s.objective)
+    found = min((solve(c, specification, warm=True) for c in best), key=lambda s: s.objective)
     return solved(found, design.initial, specification)
 
 

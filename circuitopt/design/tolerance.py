@@ -2,31 +2,25 @@
 
 import dataclasses
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.cascade import (
     Cascade,
-    evaluator,
-    nominal_values,
-    terminations,
     uses,
     with_variables,
 )
 from circuitopt.circuit.variables import Var
-from circuitopt.design.corners import EXHAUSTIVE, batches, worst_peaks
-from circuitopt.design.criteria import Criterion
 from circuitopt.design.design import Design, require_design
 from circuitopt.design.display import display_grid
 from circuitopt.design.goals import goal_criteria
-from circuitopt.design.peaks import find_peaks, resolved_grid
-from circuitopt.design.sampling import thinned
+from circuitopt.design.monte_carlo import clopper_pearson, count_passes, sampled_envelope
+from circuitopt.design.solving.corners import EXHAUSTIVE, worst_peaks
+from circuitopt.design.solving.peaks import find_peaks
 from circuitopt.design.specification import ToleranceLike, parse_tolerance, require_spread, spreads
 from circuitopt.errors import require_count, require_positive
 from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
@@ -37,9 +31,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_SAMPLES = 10_000_000
-CONFIDENCE = 0.95
-#: The plotted envelope is that of this many samples and the worst corner.
-ENVELOPE_SAMPLES = 500
 
 
 class Sensitivity(NamedTuple):
@@ -109,12 +100,9 @@ class Spread(Displayable):
 
         circuit, specification = self._design.circuit, self._design._specification
         f = display_grid(circuit, specification)
-        prepared, random = evaluator(circuit, f), np.random.default_rng(0)
         nominal, corner = np.abs(circuit.reflection(f)), np.abs(self.corner.reflection(f))
-        low, high = np.minimum(nominal, corner), np.maximum(nominal, corner)
-        for batch in batches(ENVELOPE_SAMPLES, f.size):
-            rho = np.abs(prepared.sweep(_draw(circuit, self._spreads, batch, random)).reflection)
-            low, high = np.minimum(low, rho.min(axis=0)), np.maximum(high, rho.max(axis=0))
+        curves = [nominal, corner, *sampled_envelope(circuit, self._spreads, f)]
+        low, high = np.min(curves, axis=0), np.max(curves, axis=0)
         bands = specification.pass_bands
         return plot_envelope(ax, f, nominal, corner, (low, high), bands, self._limit)
 
@@ -200,57 +188,19 @@ def analyze_tolerance(
 
     peaks = worst_peaks(circuit, reflection, spread)
     moved = zip(circuit.variables, peaks.factors[:, 0], strict=True)
-    passed = _count_passes(circuit, limits, spread, samples, random) if limits else None
+    passed = count_passes(circuit, limits, spread, samples, random) if limits else None
     return Spread(
         worst=float(peaks.errors[0]),
         corner=with_variables(circuit, {var: Var(var.value * factor) for var, factor in moved}),
         exhaustive=bool(np.count_nonzero(spread) <= EXHAUSTIVE),
         yield_=None if passed is None else passed / samples,
-        yield_interval=None if passed is None else _clopper_pearson(passed, samples),
+        yield_interval=None if passed is None else clopper_pearson(passed, samples),
         samples=samples if limits else 0,
         sensitivities=_sensitivities(design, spread),
         _design=design,
         _spreads=spread,
         _limit=return_loss,
     )
-
-
-def _draw(circuit: Cascade, spread: Floats, batch: slice, random: np.random.Generator) -> Floats:
-    """Draw a batch of circuits' values, in the shape that the evaluator takes."""
-    offsets = random.uniform(-1, 1, (batch.stop - batch.start, spread.size))
-    return (nominal_values(circuit) * (1 + spread * offsets)).T[:, :, None]
-
-
-def _count_passes(
-    circuit: Cascade,
-    limits: Sequence[Criterion],
-    spread: Floats,
-    samples: int,
-    random: np.random.Generator,
-) -> int:
-    prepared_all = [evaluator(circuit, _test_frequencies(circuit, limit)) for limit in limits]
-    passed = 0
-    for batch in batches(samples, max(prepared.f.size for prepared in prepared_all)):
-        values = _draw(circuit, spread, batch, random)
-        pairs = zip(limits, prepared_all, strict=True)
-        errors = [limit.errors(prepared.sweep(values)).max(axis=1) for limit, prepared in pairs]
-        passed += int(np.count_nonzero(np.max(errors, axis=0) <= 1 + 1e-12))
-    return passed
-
-
-def _test_frequencies(circuit: Cascade, limit: Criterion) -> Floats:
-    """Return the frequencies at which samples are tested: a fine grid and the nominal peaks."""
-    grids = [resolved_grid(circuit, band) for band in limit.bands]
-    if any(end.is_function for end in terminations(circuit)):
-        grids = [thinned(grid, 500) for grid in grids]
-    return np.unique(np.concatenate([limit.samples, *grids, find_peaks(circuit, limit).f]))
-
-
-def _clopper_pearson(passed: int, samples: int) -> tuple[float, float]:
-    tail, failed = (1 - CONFIDENCE) / 2, samples - passed
-    low = betaincinv(passed, failed + 1, tail) if passed else 0.0
-    high = betaincinv(passed + 1, failed, 1 - tail) if failed else 1.0
-    return float(low), float(high)
 
 
 def _sensitivities(design: Design, spread: Floats) -> tuple[Sensitivity, ...]:

@@ -11,8 +11,8 @@ from circuitopt.circuit.cascade import Cascade, with_elements
 from circuitopt.circuit.lines import Line
 from circuitopt.circuit.variables import Var
 from circuitopt.design.design import Design, solved
-from circuitopt.design.exchange import LATER_STEP, Solution, solve
 from circuitopt.design.goals import ReturnLoss
+from circuitopt.design.solving.exchange import Solution, solve
 from circuitopt.design.specification import Specification
 from circuitopt.errors import InputError, require_count, require_positive, require_range
 from circuitopt.units import BandLike, parse_bands
@@ -124,7 +124,7 @@ def _with_free_lengths(fixed: Solution, specification: Specification) -> Solutio
             )
             for k, line in enumerate(fixed.circuit.elements)
         ]
-        return solve(with_elements(fixed.circuit, lines), specification, dx=LATER_STEP)
+        return solve(with_elements(fixed.circuit, lines), specification, warm=True)
 
     even = attempt(0.0)
     if not any(math.isclose(v.value, end) for v in fixed.circuit.variables for end in v.limits):

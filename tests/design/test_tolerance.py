@@ -6,7 +6,7 @@ from scipy.stats import binomtest
 
 import circuitopt as co
 from circuitopt.circuit.cascade import nominal_values, with_values
-from circuitopt.design import corners
+from circuitopt.design.solving import corners
 from tests import oracles
 from tests.conftest import low_pass
 

@@ -10,11 +10,11 @@ import numpy as np
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.cascade import Cascade, nominal_values, with_values
 from circuitopt.circuit.variables import is_free
-from circuitopt.design.coordinates import Logarithmic, Unbounded
-from circuitopt.design.low_ripple import FEWEST_ELEMENTS, LOW_RIPPLE, gauss_newton_points
-from circuitopt.design.peaks import Peaks
+from circuitopt.design.solving.coordinates import Logarithmic, Unbounded
+from circuitopt.design.solving.low_ripple import FEWEST_ELEMENTS, LOW_RIPPLE, gauss_newton_points
+from circuitopt.design.solving.peaks import Peaks
+from circuitopt.design.solving.working_set import WorkingSet, survey
 from circuitopt.design.specification import Specification
-from circuitopt.design.working_set import WorkingSet, survey
 from circuitopt.minimax import Evaluation, Result, Stage, Status, mini5w, minimize
 from circuitopt.minimax.objective import Callback
 from circuitopt.minimax.result import count_iterations

@@ -12,8 +12,8 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.lumped import Reactive
-from circuitopt.design.ladders import Part
-from circuitopt.design.population import Population
+from circuitopt.design.topology.ladders import Part
+from circuitopt.design.topology.population import Population
 
 #: The chance that a run of parts starts out tuned: a T or a pi, and then a pair.
 CHANCES = {3: 0.3, 2: 0.6}

@@ -13,11 +13,11 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.cascade import Cascade, evaluator
-from circuitopt.design.ladders import Ladder, Part, grown
-from circuitopt.design.population import Bench, Population
-from circuitopt.design.resonators import tune
-from circuitopt.design.sampling import clustered, scan_grid, thinned
+from circuitopt.design.solving.sampling import clustered, scan_grid, thinned
 from circuitopt.design.specification import Specification
+from circuitopt.design.topology.ladders import Ladder, Part, grown
+from circuitopt.design.topology.population import Bench, Population
+from circuitopt.design.topology.resonators import tune
 
 
 class Round(NamedTuple):

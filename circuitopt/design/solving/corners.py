@@ -1,25 +1,17 @@
 """The worst corners of a tolerance box."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.cascade import Cascade, evaluator, nominal_values
-from circuitopt.circuit.evaluator import BATCH_POINTS, Evaluator
+from circuitopt.circuit.evaluator import Evaluator, batches
 from circuitopt.design.criteria import Criterion
-from circuitopt.design.peaks import Peaks, find_peaks
-from circuitopt.design.sampling import scan_grid, thinned
+from circuitopt.design.solving.peaks import Peaks, find_peaks
+from circuitopt.design.solving.sampling import scan_grid, thinned
 
 #: Up to this many toleranced variables, every corner is tried.
 EXHAUSTIVE = 14
 SCREEN_POINTS, SHORTLIST = 300, 48
-
-
-def batches(count: int, points: int) -> Iterator[slice]:
-    """Split `count` circuits, each at `points` frequencies, into batches."""
-    size = max(1, BATCH_POINTS // points)
-    return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
 def worst_peaks(circuit: Cascade, criterion: Criterion, spreads: Floats) -> Peaks:

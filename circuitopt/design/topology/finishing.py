@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from circuitopt.circuit.cascade import Cascade, evaluator, with_elements
-from circuitopt.design.exchange import LATER_STEP, Solution, solve
-from circuitopt.design.ladders import Ladder, Part
-from circuitopt.design.search import Candidate
+from circuitopt.design.solving.exchange import Solution, solve
+from circuitopt.design.solving.working_set import survey
 from circuitopt.design.specification import Specification
-from circuitopt.design.working_set import survey
+from circuitopt.design.topology.ladders import Ladder, Part
+from circuitopt.design.topology.search import Candidate
 
 #: A part is idle unless the objective rises by IDLE, relatively, when it is taken out, and by
 #: REDUNDANT even after the rest is optimised again; and by NEGLIGIBLE absolutely.
@@ -90,7 +90,7 @@ class _Finisher:
         self._tried.add(ladder)
         pairs = zip(ladder, candidate.positions, strict=True)
         start = with_elements(self._bare, [self._parts[i].element(at) for i, at in pairs])
-        solution = solve(start, self._specification, dx=LATER_STEP, maxfun=MAX_EVALUATIONS)
+        solution = solve(start, self._specification, warm=True, maxfun=MAX_EVALUATIONS)
         if not self._has_idle_part(solution):
             self._solutions[ladder] = solution
         return ladder in self.useful()

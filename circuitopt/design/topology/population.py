@@ -8,9 +8,8 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.adjoint import Chain, Entry, Stack, Sweep, TwoPort, times
-from circuitopt.circuit.evaluator import Evaluator
-from circuitopt.design.corners import batches
-from circuitopt.design.ladders import Part
+from circuitopt.circuit.evaluator import Evaluator, batches
+from circuitopt.design.topology.ladders import Part
 
 #: The longest step, as a share of a value's whole range.
 MAX_STEP = 0.12

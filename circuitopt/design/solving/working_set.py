@@ -7,10 +7,10 @@ import numpy as np
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.adjoint import Linearised
 from circuitopt.circuit.cascade import Cascade, evaluator
-from circuitopt.design.corners import worst_peaks
 from circuitopt.design.criteria import Criterion
-from circuitopt.design.peaks import Peaks
-from circuitopt.design.sampling import clustered, measured_points, ripples, thinned
+from circuitopt.design.solving.corners import worst_peaks
+from circuitopt.design.solving.peaks import Peaks
+from circuitopt.design.solving.sampling import clustered, measured_points, ripples, thinned
 from circuitopt.design.specification import Specification, spreads
 
 #: The first samples of a band: this many for each ripple, and at most this many measured points.

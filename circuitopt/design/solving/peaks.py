@@ -15,7 +15,7 @@ from circuitopt.circuit.cascade import (
     terminations,
 )
 from circuitopt.design.criteria import Criterion
-from circuitopt.design.sampling import scan_grid
+from circuitopt.design.solving.sampling import scan_grid
 from circuitopt.units import Band
 
 #: An interval is split while the response changes across it by more than this, relatively.

@@ -12,9 +12,9 @@ import numpy as np
 from circuitopt.arrays import Floats
 from circuitopt.circuit.cascade import Cascade, nominal_values
 from circuitopt.circuit.variables import is_free
-from circuitopt.design.problem import NEGLIGIBLE, Iterate, Method, Problem
+from circuitopt.design.solving.problem import NEGLIGIBLE, Iterate, Method, Problem
+from circuitopt.design.solving.working_set import survey
 from circuitopt.design.specification import Specification
-from circuitopt.design.working_set import survey
 from circuitopt.minimax import Evaluation, Result, Stage, Status
 from circuitopt.minimax.objective import Callback
 
@@ -49,22 +49,22 @@ def solve(
     *,
     method: Method = "minimize",
     maxfun: int = MAX_EVALUATIONS,
-    dx: float = FIRST_STEP,
+    warm: bool = False,
     callback: Callback | None = None,
 ) -> Solution:
-    """Minimise the specification's objective, starting from `circuit`."""
+    """Minimise the specification's objective from `circuit`; near the optimum if `warm`."""
     if not any(map(is_free, circuit.variables)):
         return _unchanged(circuit, specification)
     problem, start = Problem(circuit, specification, method, maxfun, callback), None
-    if specification.tolerance or dx < FIRST_STEP:  # the start's own peaks will matter
+    if specification.tolerance or warm:  # the start's own peaks will matter
         start = problem.judge(problem.coordinates.start)
         problem.samples.add(start.peaks, above=0.0)
-    outcome = _exchange(problem, problem.first_point(), dx, start)
-    cold = dx == FIRST_STEP and method == "minimize"
-    for way_in in (problem.retuned, problem.best_on_average) if cold else ():
+    outcome = _exchange(problem, problem.first_point(), start, warm=warm)
+    for way_in in () if warm or method == "mini5w" else (problem.retuned, problem.best_on_average):
         if outcome.best.objective <= HOPELESS or problem.spent or problem.stopped:
             break
-        other = _exchange(problem, way_in(), LATER_STEP, None)
+        start = problem.judge(way_in())
+        other = _exchange(problem, start.x, start, warm=True)
         if other.best.objective < outcome.best.objective * (1 - 10 * AGREEMENT):
             outcome = other
     best, last, status = outcome
@@ -83,10 +83,11 @@ class _Outcome(NamedTuple):
     status: Status
 
 
-def _exchange(problem: Problem, x: Floats, dx: float, best: Iterate | None) -> _Outcome:
+def _exchange(problem: Problem, x: Floats, best: Iterate | None, *, warm: bool) -> _Outcome:
     """Optimise from `x` and add peaks, in rounds. The outcome is never worse than the start."""
     # No round need be more exact than its samples, whose error squares from round to round.
-    tol = ROUGH if problem.samples.is_partial and dx == FIRST_STEP else AGREEMENT
+    tol = ROUGH if problem.samples.is_partial and not warm else AGREEMENT
+    dx = LATER_STEP if warm else FIRST_STEP
     for number in itertools.count(1):
         result = problem.run(x, dx, tol)
         latest = problem.judge(result.x)
@@ -96,7 +97,7 @@ def _exchange(problem: Problem, x: Floats, dx: float, best: Iterate | None) -> _
         best = latest if latest.objective <= best.objective else best
         if best.objective <= NEGLIGIBLE:
             return _Outcome(best, result, Status.ZERO_RESIDUAL)
-        agreed = best.objective <= result.fun * (1 + AGREEMENT) + ROUNDING
+        agreed = abs(best.objective - result.fun) <= AGREEMENT * result.fun + ROUNDING
         if (agreed and tol == AGREEMENT) or problem.stopped:
             return _Outcome(best, result, result.status)
         if problem.spent or number == MAX_ROUNDS:
@@ -104,7 +105,8 @@ def _exchange(problem: Problem, x: Floats, dx: float, best: Iterate | None) -> _
         problem.samples.add(latest.peaks, above=NEARLY * result.fun)
         gap = latest.objective / max(result.fun, NEGLIGIBLE) - 1
         tol = max(AGREEMENT, min(tol / 100, gap**2)) if gap > ROUGH / 30 else AGREEMENT
-        x, dx = best.x if latest.objective > SETBACK * best.objective else latest.x, LATER_STEP
+        astray = latest.objective > SETBACK * best.objective or result.fun > best.objective
+        x, dx = best.x if astray else latest.x, LATER_STEP
     assert best is not None
     return _Outcome(best, result, Status.EVALUATION_LIMIT)
 

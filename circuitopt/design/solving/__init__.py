@@ -1,0 +1,1 @@
+"""Minimax over continuous bands and tolerance boxes, for a given topology."""

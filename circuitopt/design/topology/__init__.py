@@ -1,0 +1,1 @@
+"""The search over ladders that `design_match` runs."""
