@@ -1,5 +1,7 @@
 """What the names in a table's header mean."""
 
+import dataclasses
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,40 +13,29 @@ COLUMNS_HINT = (
     'name the columns with columns="re,im" (--columns re,im), or "db,deg", "mag,deg" or "r,x"'
 )
 
-#: A column's role is the first here that one of its words names.
+#: A column's role is the first here whose pattern matches one of its words.
 _ROLES = {
-    "frequency": {
-        "f",
-        "freq",
-        "frequency",
-        "frequencies",
-        "frequenz",
-        "stimulus",
-        *FREQUENCY_UNITS,
-    },
-    "other": {"swr", "vswr", "delay", "rp", "xp", "parallel", "gain", "insertion", "transmission"},
-    "angle": {
-        "phase",
-        "ang",
-        "angle",
-        "arg",
-        "deg",
-        "degree",
-        "degrees",
-        "rad",
-        "radians",
-        "theta",
-    },
-    "loss": {"rl", "return", "returnloss"},
-    "db": {"db", "logmag", "log"},
-    "re": {"re", "real", "r", "rs", "resistance"},
-    "im": {"im", "imag", "imaginary", "i", "x", "xs", "jx", "reactance"},
-    "mag": {"mag", "magnitude", "abs", "lin", "linear", "amplitude"},
+    "frequency": "f|freq|frequency|frequencies|frequenz|fréquence|stimulus|[kmgt]?hz",
+    "other": "v?swr|delay|rp|xp|parallel|gain|insertion|transmission",
+    "angle": "phase|pha|ang|angle|arg|deg|degrees?|rad|radians|theta",
+    "loss": "rl|return|returnloss",
+    "db": "db|logmag|log",
+    "re": "re|real|realteil|r|rs|rin|resistance",
+    "im": "im|imag|imaginary|imaginärteil|i|x|xs|xin|jx|reactance",
+    "mag": "mag|magnitude|abs|lin|linear|amplitude",
 }
-_IMPEDANCE = {"z", "zin", "zs", "zl", "impedance", "ohm", "ohms", "ω", "resistance", "reactance"}
-_IMPEDANCE |= {"rs", "xs", "x", "jx"}
-_ADMITTANCE = {"y", "yin", "admittance", "siemens", "conductance", "susceptance"}
-_REFLECTION = {"s", "gamma", "γ", "rho", "ρ", "reflection"}
+#: Likewise its parameter, unless a tag such as S11 says.
+_PARAMETERS = {
+    "y": "y[a-z]{0,6}|admittance|siemens|conductance|susceptance",
+    "z": "z[a-z]{0,6}|impedance|ohms?|ω|resistance|reactance|[rx](s|in)|j?x",
+    "s": "s|gamma|γ|rho|ρ|reflection",
+}
+#: Marks of a column that holds something else than its words say: negated, unsigned, parallel,
+#: normalised, scaled or mixed-mode. It is not used unless the user names it.
+_ALTERED = re.compile(
+    r"^-|\|xs?\||\|\||/\s*z[0o]|\bnorm|\b[km]\s?(ohm|ω)|\bmu\b|%|rad/s|\bs[cd][cd]\s?\d"
+)
+_REFERENCE = re.compile(r"^z[_ ]?(0|o|ref)\b|\bref(erence)?[._ ]*imp")
 #: Parameter, the two roles and Touchstone's name for that pair, in order of preference.
 _PAIRS = (
     ("s", "re", "im", "ri"),
@@ -85,32 +76,54 @@ class Layout:
 
 def read_column(index: int, cell: str) -> Column:
     """Classify a header cell such as ``Freq [MHz]``, ``re:Trc1_S11`` or ``X (ohm)``."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", cell).replace("°", " deg ").lower()
+    text = re.sub(r"\s-\s.*=.*", "", cell)  # a field solver's list of design variables
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).replace("°", " deg ").lower()
     text = re.sub(r"^(re|im|db|mag|ang|freq|f)(?=[szy]\d|[szy]$|[kmg]?hz)", r"\1 ", text)
-    tag = re.search(r"(?<![a-z])[szy]\s*[\[(_]?(\d)\s*[,_]?\s*(\d)", text)
-    words = set(re.findall(r"[^\W\d_]+", text)) | ({"abs"} if re.search(r"\|.+\|", text) else set())
-    role = next((role for role, names in _ROLES.items() if words & names), "other")
-    parameter = None
-    if words & _ADMITTANCE:
-        parameter = "y"
-    elif words & _IMPEDANCE or (words == {"r"} and not tag):
-        parameter = "z"
-    elif words & _REFLECTION:
-        parameter = "s"
-    if words & {"norm", "normalized", "normalised", "kohm", "kω", "mohm"}:
+    text = re.sub(r"^z(?=(re|real|im|imag|mag)\b)", "z ", text)
+    text = re.sub(r"^([rx])_s\b", r"\1s", text)
+    parameter, ports, text = _tag(text)
+    words = frozenset(re.findall(r"[^\W\d_]+", re.sub(r"\|(.*)\|", r"\1 abs", text)))
+    role = _first_match(_ROLES, words) or "other"
+    parameter = parameter or ("z" if words == {"r"} else _first_match(_PARAMETERS, words))
+    if _REFERENCE.search(text):
+        role = "reference im" if role == "im" else "reference"
+    elif _ALTERED.search(text):
         role = "other"
-    return Column(index, role, parameter, tag and (int(tag[1]), int(tag[2])), frozenset(words))
+    elif role == "other" and parameter == "z" and words <= {"z", "ohm", "ohms", "ω"}:
+        role = "mag"
+    return Column(index, role, parameter, ports, words)
+
+
+def _tag(text: str) -> tuple[str | None, tuple[int, int] | None, str]:
+    """Find the likes of S11, Z[1,1] or S(Port2,Port1); return what they say, and the other text."""
+    tag = re.search(r"(?<![a-z])([szy])t?\s*[\[(]([^(),]+),([^(),]+)[\])]", text)
+    tag = tag or re.search(r"(?<![a-z])([szy])\s*[\[(_]?(\d)\s*[,_]?\s*(\d)", text)
+    if tag is None:
+        return None, None, text
+    number = re.search(r"\d{1,3}", tag[2])
+    port = int(number[0]) if number else 1
+    same = tag[2].strip() == tag[3].strip()
+    return tag[1], (port, port if same else 0), text.replace(tag[0], " ")
+
+
+def _first_match(patterns: dict[str, str], words: frozenset[str]) -> str | None:
+    return next((k for k, p in patterns.items() if any(re.fullmatch(p, w) for w in words)), None)
 
 
 def find_layout(columns: Sequence[Column], port: int) -> Layout:
     """Pick the frequency and the pair of columns that describe `port`."""
     frequencies = [column for column in columns if column.role == "frequency"]
-    own = [column for column in columns if (column.ports or (1, 1)) == (port, port)]
+    own = [c for c in _with_angles_assigned(columns) if (c.ports or (1, 1)) == (port, port)]
     if any(column.ports not in (None, (port, port)) for column in columns):
         own = [column for column in own if column.ports]  # a bare "phase" may be another port's
-    for parameter, *roles, pair_format in _PAIRS if frequencies else ():
-        first, second = (_candidates(own, role, parameter) for role in roles)
-        if not first or not second or (parameter == "z" and first[0].parameter is None):
+    # A pair that says what it is comes before a bare one, which is taken for a reflection.
+    for bare, (parameter, *roles, pair_format) in itertools.product((False, True), _PAIRS):
+        first, second = (
+            [c for c in own if c.role == role and c.parameter in (parameter, None)]
+            for role in roles
+        )
+        named = any(c.parameter or c.role == "loss" for c in first)
+        if not (frequencies and first and second and (named or (bare and parameter == "s"))):
             continue
         if len(first) > 1 or len(second) > 1:
             raise InputError(
@@ -125,8 +138,15 @@ def find_layout(columns: Sequence[Column], port: int) -> Layout:
     )
 
 
-def _candidates(columns: Sequence[Column], role: str, parameter: str) -> list[Column]:
-    found = [c for c in columns if c.role == role and c.parameter in (parameter, None)]
-    # Analysers that list both angles call the reflection's "phase" and the impedance's "theta".
-    fitting = [c for c in found if ("theta" in c.words) == (parameter == "z")]
-    return fitting if role == "angle" and fitting else found
+def _with_angles_assigned(columns: Sequence[Column]) -> list[Column]:
+    """Give a bare angle to the magnitude before it, but "theta" to an impedance if any."""
+    assigned, last = [], None
+    has_impedance = any(c.parameter == "z" and not c.role.startswith("ref") for c in columns)
+    for column in columns:
+        if column.role in ("mag", "db", "loss"):
+            last = column.parameter or "s"
+        elif column.role == "angle" and column.parameter is None:
+            theta = "theta" in column.words and has_impedance
+            column = dataclasses.replace(column, parameter="z" if theta else last)
+        assigned.append(column)
+    return assigned

@@ -1,6 +1,7 @@
 """The one entry point for load files."""
 
 import os
+import re
 from pathlib import Path
 
 import skrf
@@ -69,5 +70,5 @@ def read_load(
 
 def _is_touchstone(lines: list[Line], suffix: str) -> bool:
     """Look for an option line. A lone # is one too, except as a blank remark in a table."""
-    named_so = suffix.lower().endswith(("p", ".ts"))
+    named_so = re.fullmatch(r"\.([szy]\d+p|ts)", suffix.lower())
     return any(is_option_line(line) and (named_so or line.text.strip("# \t,;")) for line in lines)

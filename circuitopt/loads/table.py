@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from circuitopt.arrays import Floats
+from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
 from circuitopt.loads.columns import COLUMNS_HINT, Column, Layout, find_layout, read_column
 from circuitopt.loads.records import Records
@@ -17,9 +17,12 @@ from circuitopt.units import frequency_exponent
 #: Frequencies this high with no unit are in Hz: in kHz they would pass 100 GHz.
 SURELY_HERTZ = 1e8
 _UNIT_HINT = 'give the frequency unit with unit="MHz" (--unit MHz), or Hz, kHz or GHz'
+#: Reflections whose median is above this are something else, most likely ohms.
+LARGEST_REFLECTION = 2.0
+_VALUE = r"\+?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?"
 _STATED_REFERENCE = re.compile(
-    r"\b(?:z[0o]|(?:ref(?:erence|\.)?|system|port)[ _]*impedance)\b"
-    r"\s*(?:[\[(]\w+[\])])?[\s:=,;\"]*(\d+(?:[.,]\d+)?)",
+    rf"\b(?:z_?(?:0|o|ref)|impedance|reference(?: resistance)?|normali[sz]ed)\b"
+    rf"\s*(?:[\[(]\w+[\])]|is|to)?[\s:=,;\"]*({_VALUE})\s*(?:ohms?|ω|$|[,;\t\"])",
     re.I,
 )
 
@@ -49,13 +52,15 @@ def read_table(
     stated = [c.frequency_unit for c in [*header, layout.frequency] if c.role == "frequency"]
     if layout.pair_format != "ri":
         _to_touchstone_polar(numbers, layout)
+    if layout.parameter == "s" and layout.pair_format != "db":
+        _require_reflections(numbers[:, 1:] if layout.pair_format == "ri" else numbers[:, 1:2])
     return Records(
         lines=[line for line, _ in body],
         numbers=numbers,
         exponent=_exponent(next(filter(None, stated), None), unit, numbers[:, 0]),
         parameter=layout.parameter,
         pair_format=layout.pair_format,
-        reference=np.array(reference or _stated_reference(rows[:start])),
+        reference=np.array(reference) if reference else _reference(rows[:start], header, body),
     )
 
 
@@ -174,6 +179,14 @@ def _to_touchstone_polar(numbers: Floats, layout: Layout) -> None:
         )
 
 
+def _require_reflections(parts: Floats) -> None:
+    if (size := np.median(np.abs(parts).max(axis=1))) > LARGEST_REFLECTION:
+        raise InputError(
+            f"its values, near {size:.3g}, are too large for reflections; if they are ohms, say "
+            'columns="r,x" (--columns r,x)'
+        )
+
+
 def _exponent(stated: str | None, given: str | None, frequencies: Floats) -> int:
     if stated and given and stated != given.lower():
         raise InputError(f"its header gives the unit {stated!r}, so leave out unit={given!r}")
@@ -182,6 +195,22 @@ def _exponent(stated: str | None, given: str | None, frequencies: Floats) -> int
     return frequency_exponent(stated or given or "Hz")
 
 
-def _stated_reference(above: _Rows) -> float:
-    found = (_STATED_REFERENCE.search(line.text) for line, _ in above)
-    return next((float(match[1].replace(",", ".")) for match in found if match), 50.0)
+def _reference(above: _Rows, header: Sequence[Column], body: _Rows) -> Numbers:
+    """Return the reference impedance from its own columns, or the lines above them, or else 50."""
+    parts = [[c.index for c in header if c.role == role] for role in ("reference", "reference im")]
+    # Braces hold a field solver's design variables, where z0 is a coordinate.
+    texts = [line.text for line, _ in above if "{" not in line.text]
+    found = [value for text in texts for value in _STATED_REFERENCE.findall(text)]
+    stated = {float(value.replace(",", ".")) for value in found}
+    if len(stated) > 1 or len(parts[0]) > 1:
+        raise InputError(
+            "it states several reference impedances; choose with reference= (--reference)"
+        )
+    if not parts[0]:
+        return np.array(stated.pop() if stated else 50.0)
+    wanted = parts[0] + parts[1][:1]
+    values = [
+        [to_number(line, "".join(cells[i : i + 1]).replace(",", ".")) for i in wanted]
+        for line, cells in body
+    ]
+    return np.array([[complex(*pair)] for pair in values])

@@ -158,15 +158,17 @@ def _port_impedances(body: Sequence[Line], records: Sequence[_Row], ports: int) 
     blocks: list[list[float]] = []
     continued = False
     for line in body:
-        match = re.match(r"\s*!\s*(port\s+impedance)?(.*)", line.text, re.I)
+        match = re.search(r"!\s*(port\s+impedance)?(.*)", line.text, re.I)
         cells = _cells(match[2]) if match and (match[1] or continued) else []
         continued = bool(cells) and all(NUMBER.fullmatch(cell) for cell in cells)
-        continued = continued and line.number > records[0].line.number
+        continued = continued and line.number >= records[0].line.number
         if continued and match:
             if match[1]:
                 blocks.append([])
             blocks[-1].extend(map(float, cells))
-    blocks = [block for block in blocks if len(block) > 1]  # one number is a remark
+    if len(blocks) == len(records) and all(len(block) == ports for block in blocks):
+        return np.array(blocks)  # resistances alone
+    blocks = [block for block in blocks if len(block) > 1]  # one number, once, is a remark
     if not blocks:
         return None
     if len(blocks) != len(records) or {len(b) for b in blocks} not in ({2 * ports}, {2 * ports**2}):

@@ -9,6 +9,7 @@ from tests.loads.samples import F, Z, assert_is_the_load, pairs, read, reflectio
 
 S = reflection()
 DB, DEGREES = pairs(S, "DB")
+THETA = np.angle(Z, deg=True)
 
 
 def table(header, *columns, separator=","):
@@ -51,6 +52,29 @@ SAME = {
     "ohms": table("Freq(MHz),Real (Ω),Imag (Ω)", F / 1e6, Z.real, Z.imag),
     "polar impedance": table("Freq(MHz),|Z|,Theta", F / 1e6, *pairs(Z, "MA")),
     "among other ports": table("f (Hz),S21 re,S21 im,S11 re,S11 im", F, F, F, S.real, S.imag),
+    "theta of the impedance": table(
+        "f (Hz),R,X,|rho|,Theta(deg)", F, Z.real, Z.imag, abs(S), THETA
+    ),
+    "phase of the impedance": table("f (Hz),RL(dB),|Z|,Phase(deg)", F, -DB, abs(Z), THETA),
+    "both angles": table("f (Hz),RL,Phase,|Z|,Theta", F, -DB, DEGREES, abs(Z), THETA),
+    "named before bare": table("f (Hz),S11 (dB),S11 (deg),Re,Im", F, DB, DEGREES, F, F),
+    "named impedance": table("f (Hz),Re(Zant),Im(Zant)", F, Z.real, Z.imag),
+    "run together": table("f (Hz),Zre,Zim", F, Z.real, Z.imag),
+    "ohms in an S column": table("f (Hz),S11 Real (50 ohm),S11 Imag (50 ohm)", F, S.real, S.imag),
+    "design variables": table(
+        "#Parameters = {z0=1.6; w=3}\nF [Hz];re(S(1,1)) [] - x='2mm';im(S(1,1)) [] - x='2mm'",
+        *(F, S.real, S.imag),
+        separator=";",
+    ),
+    "reference columns": table(
+        "f / Hz;S1,1 [Mag];S1,1 [Pha in deg];Ref.Imp. [Re];Ref.Imp. [Im]",
+        *(F, *pairs(reflection(75), "MA"), 75 + 0 * F, 0 * F),
+        separator=";",
+    ),
+    **{
+        line: table(f"{line}\nf (Hz),re,im", F, *pairs(reflection(75), "RI"))
+        for line in ("Z0,+7.5E+001", "Zref = 75", "Reference: 75 ohm", "Normalized to 75 ohm")
+    },
     "stated reference": table("Z0 = 75\nf (Hz),re,im", F, *pairs(reflection(75), "RI")),
 }
 
@@ -84,6 +108,21 @@ REFUSED = {
     "no phase": (table("f (Hz),S11 (dB)", F, DB), "columns="),
     "transmission": ("f (GHz),S21 re,S21 im\n" + BODY, "port 1"),
     "admittance": ("f (GHz),Re(Y),Im(Y)\n" + BODY, "columns="),
+    **{
+        names: (f"f (GHz);{names}\n" + BODY.replace(",", ";"), "columns=")
+        for names in (
+            "re(S(Port2,Port1));im(S(Port2,Port1))",
+            "re(Yt(a,a));im(Yt(a,a))",
+            "Sdd11 re;Sdd11 im",
+            "Rs;|Xs|",
+            "Re(Z);-Im(Z)",
+            "R/Z0;X/Z0",
+            "R (k ohm);X (k ohm)",
+            "R||;X||",
+        )
+    },
+    "ohms without a name": (table("f (Hz),Real,Imag", F, Z.real, Z.imag), "r,x"),
+    "two references": ("Port 1 Z0 = 50\nPort 2 Z0 = 75\n" + CLEAN, "reference="),
     "another port": ("f (GHz),S22 re,S22 im\n" + BODY, "port=2"),
     "two traces": (table("f (Hz),re,im,re,im", F, F, F, F, F), "several"),
     "degrees or radians": (table("f (Hz),dB,phase", F, DB, np.angle(S)), "radians"),

@@ -48,6 +48,7 @@ SAME = {
     "remark": OPTION + "! Port impedance 75 ohm\n" + DATA + "! Gamma is S11\n",
     "remark after each point": CLEAN.replace("\n", "\n! Port impedance 50 ohm\n"),
     "port impedances": "# GHz S RI\n" + AT_75.replace("\n", "\n! Port Impedance75 0\n"),
+    "port resistances": "# GHz S RI\n" + AT_75.replace("\n", " ! Port Impedance 75\n"),
     "descending": OPTION + "".join(LINES[::-1]),
     "repeated": CLEAN + LINES[1],
     "wrapped": "BEGIN\n#3120!Analyser\n" + CLEAN + "END\n",
