@@ -9,16 +9,26 @@ from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError, require_positive
 from circuitopt.minimax.objective import Function, Residuals, starting_point
 from circuitopt.minimax.region import Region
+from circuitopt.minimax.scales import variable_scale
 
 #: Balances a second-order formula's truncation error against rounding: eps ** (1/3).
 RELATIVE_STEP = 6e-6
+#: A difference is lost in rounding if the whole scale moves the residuals by less than this share.
+LOST = 1e-7
 
 
 def difference_jacobian(
     residuals: Residuals, x: Floats, f: Numbers, scale: Floats, region: Region
 ) -> Numbers:
     """Differentiate to second order, without stepping outside the bounds."""
-    columns = [_column(residuals, x, f, i, RELATIVE_STEP * scale[i], region) for i in range(x.size)]
+    columns = []
+    for i, size in enumerate(scale):
+        column = _column(residuals, x, f, i, RELATIVE_STEP * size, region)
+        # A variable may be tiny by chance rather than by its unit, and then so is the step.
+        while size < 1 and np.abs(column).max() * size < LOST * np.abs(f).max():
+            size = min(1.0, max(size * 1e4, 1e-16))
+            column = _column(residuals, x, f, i, RELATIVE_STEP * size, region)
+        columns.append(column)
     return np.column_stack(columns)
 
 
@@ -57,7 +67,7 @@ class GradientCheck:
     ok : bool
         Whether `error` is within the tolerance.
     error : float
-        The largest disagreement, relative to the largest entry of its column.
+        The largest disagreement beyond the differences' own error, relative to its entry.
     residual, variable : int
         The row and column of that disagreement.
     given, estimated : ndarray
@@ -76,7 +86,7 @@ class GradientCheck:
 
     def __repr__(self) -> str:
         if self.ok:
-            return f"the Jacobian agrees with finite differences to {self.error:.1e}"
+            return "the Jacobian agrees with finite differences"
         entry = self.residual, self.variable
         return (
             f"the Jacobian is wrong for residual {self.residual}, variable {self.variable}: "
@@ -108,25 +118,15 @@ def check_gradient(
     if given is None:
         raise InputError("there is no Jacobian to check; pass jac=True or a function")
     scale = variable_scale(point, f, given)
-    estimated = difference_jacobian(residuals, point, f, scale, Region.parse(point.size))
-    # The last term keeps the differences' own rounding noise from failing a column of zeros.
-    size = np.maximum(np.abs(given), np.abs(estimated)).max(axis=0) + 1e-4 * np.abs(f).max() / scale
-    errors = np.nan_to_num(np.abs(given - estimated) / np.where(size == 0, 1, size), nan=np.inf)
+    region = Region.parse(point.size)
+    coarse, fine = (difference_jacobian(residuals, point, f, k * scale, region) for k in (1, 0.01))
+    # The two steps disagree by about the error of the worse, which excuses that much.
+    estimated = np.where(np.abs(given - coarse) < np.abs(given - fine), coarse, fine)
+    unexplained = np.maximum(np.abs(given - estimated) - np.abs(coarse - fine), 0)
+    noise = 1e-4 * np.maximum(np.abs(f), np.abs(given * scale).max(axis=1))[:, None] / scale
+    size = np.maximum(np.abs(given), np.abs(estimated)) + noise
+    errors = np.nan_to_num(unexplained / np.where(size == 0, 1, size), nan=np.inf)
     row, column = np.unravel_index(errors.argmax(), errors.shape)
     error = float(errors[row, column])
     ok = error <= require_positive("tol", tol)
     return GradientCheck(ok, error, int(row), int(column), given, estimated)
-
-
-def variable_scale(x: Floats, f: Numbers, jacobian: Numbers) -> Floats:
-    """Estimate how large a change counts as large, for each variable.
-
-    That is its own size or 1, whichever is more. But a variable in farads is small because of
-    its unit, and then the residuals are steep in it: the 1 gives way to the change that would
-    move them by their whole size.
-    """
-    slopes = np.abs(jacobian).max(axis=0)
-    reach = max(np.abs(f).max(), (slopes * np.abs(x)).max())
-    with np.errstate(all="ignore"):
-        floor = np.fmin(1.0, reach / slopes)
-    return np.asarray(np.maximum(np.abs(x), np.where(floor > 0, floor, 1.0)))

@@ -13,22 +13,31 @@ def nearest_feasible(x: Floats, region: Region) -> Floats:
     x = x.clip(region.lower, region.upper)
     if not len(region.rows):
         return x
-    norms = np.abs(region.rows).max(axis=1).clip(TINY)
+    units, size = _units(region.rows), np.abs(x)
+    rows = region.rows * units
+    norms = np.abs(rows).max(axis=1).clip(TINY)
     for _ in range(3):  # later passes mend the rounding error of a long first move
-        if region.holds(x, 1e-13):
+        if region.holds(x, 1e-13 * np.abs(x)):
             return x
         level = region.rows @ x
         with np.errstate(over="ignore"):
-            lower = np.concatenate([region.lower - x, (region.row_lower - level) / norms])
-            upper = np.concatenate([region.upper - x, (region.row_upper - level) / norms])
+            lower = np.r_[(region.lower - x) / units, (region.row_lower - level) / norms]
+            upper = np.r_[(region.upper - x) / units, (region.row_upper - level) / norms]
             distance = max(lower.max(), -upper.min())
-            h = shortest_step(region.rows / norms[:, None], lower / distance, upper / distance)
+            h = shortest_step(rows / norms[:, None], lower / distance, upper / distance)
         if h is None:
             break
-        x = (x + distance * h).clip(region.lower, region.upper)
-    if region.holds(x, 1e-9):
+        x = (x + distance * units * h).clip(region.lower, region.upper)
+        size = np.maximum(size, distance * units)
+    if region.holds(x, 1e-9 * np.abs(x) + 1e-14 * size):
         return x
     raise InputError(
         "the bounds and linear constraints are infeasible: no point meets them all; "
         "loosen or remove one"
     )
+
+
+def _units(rows: Floats) -> Floats:
+    """Guess each variable's unit, to a factor of 100, from the size of its coefficients."""
+    sizes = np.abs(rows / np.abs(rows).max(axis=1, keepdims=True).clip(TINY)).max(axis=0)
+    return np.asarray(100.0 ** -np.round(np.log10(np.where(sizes > 0, sizes, 1.0)) / 2))

@@ -43,9 +43,9 @@ class Region:
             np.where(equal, 0.0, np.maximum(self.row_upper - level, 0)),
         )
 
-    def holds(self, x: Floats, tolerance: float) -> bool:
-        """Whether `x` meets the linear constraints, relative to the size of their terms."""
-        level, slack = self.rows @ x, tolerance * (np.abs(self.rows) @ np.abs(x))
+    def holds(self, x: Floats, error: Floats) -> bool:
+        """Whether `x` meets the linear constraints, give or take `error` in each variable."""
+        level, slack = self.rows @ x, np.abs(self.rows) @ error
         return bool(np.all((self.row_lower - slack <= level) & (level <= self.row_upper + slack)))
 
 

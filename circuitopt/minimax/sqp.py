@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError, require_count, require_positive
-from circuitopt.minimax.differences import RELATIVE_STEP, difference_jacobian, variable_scale
+from circuitopt.minimax.differences import RELATIVE_STEP, difference_jacobian
 from circuitopt.minimax.feasibility import nearest_feasible
 from circuitopt.minimax.model import Model, Proposal, Secant
 from circuitopt.minimax.objective import (
@@ -22,6 +22,7 @@ from circuitopt.minimax.objective import (
 )
 from circuitopt.minimax.region import Region
 from circuitopt.minimax.result import Result, Stage, Status
+from circuitopt.minimax.scales import Scales
 
 # Shares of the promised gain that a step delivers.
 POOR, GOOD = 0.1, 0.75
@@ -35,6 +36,8 @@ DEFAULT_POINTS = 2000
 STALL_TOLERANCE = 1e-3
 SMALLEST_RADIUS = 1e-15
 RUNAWAY = 1e30
+#: Residuals this far below their first size are zero, though at a multiple root they fall for ever.
+VANISHED = 1e-18
 
 
 def minimize(
@@ -75,8 +78,9 @@ def minimize(
     maxfun : int, optional
         The most calls of `fun`; by default, enough for 2000 points.
     x_scale : float or array_like, optional
-        A large change of each variable, in its own unit. By default it is estimated from x and
-        the Jacobian. Give it if a variable starts near 0 and must move far more than 1.
+        A large change of each variable, in its own unit. By default it is estimated from x, the
+        bounds and the Jacobian. Give it if a variable must move by many times its start and by far
+        more than 1.
     dx : float
         The first bound on a step, as a multiple of `x_scale`.
     callback : callable, optional
@@ -103,7 +107,7 @@ def minimize(
         Residuals(fun, _jacobian_source(jac)),
         Log(absolute=absolute, callback=callback),
     )
-    run = _Run(residuals, log, region, _scale(x_scale, x.size), maxfun, absolute=absolute)
+    run = _Run(residuals, log, region, Scales(x_scale, x.size), maxfun, absolute=absolute)
     here = run.start(nearest_feasible(x, region))
     weights, radius = np.full(here.f.size, 1 / here.f.size), dx
 
@@ -162,25 +166,22 @@ class _Run:
         residuals: Residuals,
         log: Log,
         region: Region,
-        scale: Floats | None,
+        scales: Scales,
         maxfun: int | None,
         *,
         absolute: bool,
     ) -> None:
         self._residuals, self._log, self._region = residuals, log, region
-        self._absolute, self._given_scale = absolute, scale
+        self._absolute, self._scales = absolute, scales
         self._maxfun = None if maxfun is None else require_count("maxfun", maxfun)
-        self._first_scale: Floats | None = None
         self._first_size, self._forgot_at = 0.0, np.inf
         self.secants: deque[Secant] = deque()
 
     def start(self, x: Floats) -> Point:
         point = self.evaluate(x, Stage.START)
         require_finite(point, "start from a point where it is finite")
-        if self._given_scale is None:
-            self._first_scale = variable_scale(point.x, point.f, point.jacobian)
-        if not self._absolute:  # a one-sided objective may settle at zero, and have no size there
-            self._first_size = min(1.0, max(abs(point.fun), self.model(point).slope))
+        self._scales.begin(point, self._region)
+        self._first_size = min(1.0, max(abs(point.fun), self.model(point).slope))
         self.secants = deque(maxlen=min(MEMORY, 2 + MEMORY_ENTRIES // point.jacobian.size))
         return point
 
@@ -188,18 +189,16 @@ class _Run:
         x = x.clip(self._region.lower, self._region.upper)
         f, jacobian = self._residuals(x)
         if jacobian is None and np.isfinite(f).all():
-            jacobian = difference_jacobian(self._residuals, x, f, self._magnitude(x), self._region)
+            sizes = self._scales.for_differences(x, self._log.best if self._log.history else None)
+            jacobian = difference_jacobian(self._residuals, x, f, sizes, self._region)
         return self._log.record(x, f, np.nan * x if jacobian is None else jacobian, stage)
 
     def model(self, point: Point) -> Model:
-        scale = self._given_scale
-        if scale is None:
-            assert self._first_scale is not None
-            scale = np.maximum(self._first_scale, np.abs(point.x))
-        return Model(point, scale, self._region, absolute=self._absolute)
+        return Model(point, self._scales.step(point), self._region, absolute=self._absolute)
 
     def remember(self, here: Point, trial: Point) -> None:
-        if trial.finite and (trial.x != here.x).any():
+        wild = not trial.finite or trial.fun > RUNAWAY * max(abs(here.fun), self._first_size)
+        if not wild and (trial.x != here.x).any():
             self.secants.append((trial.x - here.x, trial.jacobian - here.jacobian))
 
     def forget(self, here: Point) -> bool:
@@ -212,18 +211,22 @@ class _Run:
     def verdict(self, model: Model, step: Proposal, radius: float, tol: float) -> Status | None:
         """Return why to stop here, or None to go on."""
         here = model.point
-        noise = model.noise(self._magnitude(here.x))
-        if self._absolute and here.fun <= 10 * noise:
+        noise = model.noise(self._scales.magnitude(here))
+        if self._absolute and here.fun <= max(10 * noise, VANISHED * self._first_size):
             return Status.ZERO_RESIDUAL
         if here.fun < -RUNAWAY * max(1.0, abs(self._log.history[0].fun)):
             return Status.UNBOUNDED
-        size = max(abs(here.fun), 1e-8 * self._first_size)
+        # A one-sided objective may settle at zero, and then has no size of its own.
+        spare = 0.0 if self._absolute else self._first_size
+        size = max(abs(here.fun), 1e-8 * spare)
         stalled = step.promise <= noise / 4 or radius < SMALLEST_RADIUS
-        if stalled or step.promise <= 0.01 * tol * size + noise:
+        # A step that only its bound holds back may mean that a guessed scale is far too small.
+        reined = self._scales.guessed and np.abs(step.h).max() > 0.99 * radius
+        if stalled or (step.promise <= 0.01 * tol * size + noise and not reined):
             allowed = tol * size + 10 * noise
             if stalled:
                 blur = 100 if self._residuals.has_jacobian else 1 / RELATIVE_STEP
-                allowed += STALL_TOLERANCE * max(size, 1e-2 * self._first_size) + blur * noise
+                allowed += STALL_TOLERANCE * max(size, 1e-2 * spare) + blur * noise
             if model.is_optimal(step, radius, allowed):
                 return Status.CONVERGED
         runaway = np.abs(here.x).max() > RUNAWAY**4
@@ -239,20 +242,12 @@ class _Run:
 
     def result(self, model: Model, weights: Numbers, status: Status) -> Result:
         here = model.point
-        near = 1e-6 * abs(here.fun) + 10 * model.noise(self._magnitude(here.x))
+        near = 1e-6 * abs(here.fun) + 10 * model.noise(self._scales.magnitude(here))
         active = np.flatnonzero(model.values >= here.fun - near)
         multipliers = np.zeros(here.f.size)
         multipliers[active] = np.abs(weights[active]) + 1e-300
         multipliers /= multipliers.sum()
         return self._log.result(here, status, multipliers, active, self._residuals.calls)
-
-    def _magnitude(self, x: Floats) -> Floats:
-        """Return the size to which each variable's rounding error is relative."""
-        if self._given_scale is not None:
-            return np.maximum(np.abs(x), self._given_scale)
-        if self._first_scale is None:
-            return np.where(x == 0, 1.0, np.abs(x))
-        return np.maximum(np.abs(x), np.minimum(self._first_scale, 1.0))
 
 
 def _jacobian_source(jac: Function | bool | str | None) -> Function | bool | None:
@@ -261,11 +256,3 @@ def _jacobian_source(jac: Function | bool | str | None) -> Function | bool | Non
     if isinstance(jac, str) and jac in ("2-point", "3-point"):
         return False
     raise InputError(f"jac must be True, a function, or None for finite differences, not {jac!r}")
-
-
-def _scale(x_scale: ArrayLike | None, n: int) -> Floats | None:
-    if x_scale is None:
-        return None
-    if np.shape(x_scale) not in ((), (n,)):
-        raise InputError(f"x_scale must be one number or {n}, one for each variable")
-    return np.full(n, [require_positive("x_scale", size) for size in np.ravel(x_scale)])

@@ -124,6 +124,61 @@ def test_redundant_equalities_are_fine():
     assert minimize(lambda x: x, [4, 7], constraints=twice).fun == pytest.approx(0.5)
 
 
+T = np.linspace(0, 1, 101)
+OMEGA = 2e9 * np.pi * (1 + T)
+
+
+@pytest.mark.parametrize(
+    ("fun", "x0", "bounds", "known"),
+    [
+        (lambda x: x[0] + x[1] * T - np.exp(T), [0, 0], [(1e-12, None)] * 2, 0.10593),
+        (lambda x: x[0] + x[1] / 1e-15 * T - np.exp(T), [1, 1], None, 0.10593),
+        (lambda x: np.log(x / 1e-12), [1], None, 0),
+        (
+            lambda x: x[0] - 50 + (1 / x[1] - 1e12) / (1j * OMEGA),
+            [10, 1e-6],
+            [(1e-15, None)] * 2,
+            0,
+        ),
+        (lambda x: x / 1e10 - 2.4, [1], None, 0),
+        (lambda x: [(x[0] - 1) ** 2 + abs(x[1] / 1e10 - 2.4 + 1j)], [0, 1], [(-9, 1e11)] * 2, 1),
+        (lambda x: (x - 1) ** 3, [3], None, 0),
+        (lambda x: np.exp(-x), [1], None, 0),
+    ],
+)
+def test_a_start_at_the_wrong_scale_gives_no_false_success(fun, x0, bounds, known):
+    result = minimize(fun, x0, bounds=bounds)
+    assert result.success
+    assert result.fun == pytest.approx(known, rel=1e-4, abs=1e-10)
+
+
+@given(st.integers(0, 2**32))
+def test_a_feasible_point_is_found_in_any_units(seed):
+    random = np.random.default_rng(seed)
+    units, rows, inside = (
+        10.0 ** random.integers(-9, 10, 4),
+        random.normal(size=(3, 4)),
+        random.random(4),
+    )
+    limits = LinearConstraint(rows / units, rows @ inside - [0, 0, 1], rows @ inside)
+    box = Bounds(0, units)
+    result = minimize(
+        lambda x: x / units, 3 * random.normal(size=4) * units, bounds=box, constraints=limits
+    )
+    known = minimize(
+        lambda x: x,
+        inside,
+        bounds=Bounds(0, 1),
+        constraints=LinearConstraint(rows, limits.lb, limits.ub),
+    )
+    assert result.fun == pytest.approx(known.fun, rel=1e-6)
+
+
+def test_the_only_feasible_point_may_be_the_origin():
+    only = LinearConstraint([[1, 1], [1, -1]], 0, 0)
+    assert minimize(lambda x: x - 1, [5, 9], constraints=only).fun == pytest.approx(1)
+
+
 def test_a_wrong_jacobian_is_no_success():
     result = minimize(cb2, [2, 2], jac=lambda x: -CB2.jac(x), absolute=False)
     assert result.status is Status.STALLED
@@ -187,6 +242,18 @@ def test_bad_input_is_named(fun, options, cause):
 @every_problem
 def test_the_gradient_checker_passes_exact_jacobians(problem):
     assert check_gradient(problem.fdf, np.add(problem.x0, 0.013))
+
+
+@pytest.mark.parametrize(
+    ("fun", "x", "right"),
+    [
+        (lambda x: (x**3, np.diag(3 * x**2)), 0.0, True),
+        (lambda x: (np.sin(x), np.diag(np.cos(x))), 1e4, True),
+        (lambda x: (np.r_[1e6 * x, x**2], [[1e6], -2 * x]), 1.0, False),
+    ],
+)
+def test_the_gradient_checker_judges_each_entry_by_its_own_size(fun, x, right):
+    assert check_gradient(fun, [x]).ok is right
 
 
 def test_the_gradient_checker_names_the_wrong_entry():
