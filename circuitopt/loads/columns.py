@@ -34,6 +34,7 @@ _PARAMETERS = {
 #: normalised, scaled or mixed-mode. It is not used unless the user names it.
 _ALTERED = re.compile(
     r"^-|\|xs?\||\|\||/\s*z[0o]|\bnorm|\b[km]\s?(ohm|ω)|\bmu\b|%|rad/s|\bs[cd][cd]\s?\d"
+    r"|\b[rx][_ (]*p(ar)?\b"
 )
 _REFERENCE = re.compile(r"^z[_ ]?(0|o|ref)\b|\bref(erence)?[._ ]*imp")
 #: Parameter, the two roles and Touchstone's name for that pair, in order of preference.
@@ -122,7 +123,7 @@ def find_layout(columns: Sequence[Column], port: int) -> Layout:
             [c for c in own if c.role == role and c.parameter in (parameter, None)]
             for role in roles
         )
-        named = any(c.parameter or c.role == "loss" for c in first)
+        named = any(c.parameter or c.role == "loss" for c in first + second if c.role != "angle")
         if not (frequencies and first and second and (named or (bare and parameter == "s"))):
             continue
         if len(first) > 1 or len(second) > 1:
@@ -139,14 +140,15 @@ def find_layout(columns: Sequence[Column], port: int) -> Layout:
 
 
 def _with_angles_assigned(columns: Sequence[Column]) -> list[Column]:
-    """Give a bare angle to the magnitude before it, but "theta" to an impedance if any."""
-    assigned, last = [], None
-    has_impedance = any(c.parameter == "z" and not c.role.startswith("ref") for c in columns)
-    for column in columns:
-        if column.role in ("mag", "db", "loss"):
-            last = column.parameter or "s"
-        elif column.role == "angle" and column.parameter is None:
-            theta = "theta" in column.words and has_impedance
-            column = dataclasses.replace(column, parameter="z" if theta else last)
+    """Decide whose a bare angle is, in a table that has an impedance too.
+
+    It is the reflection's only if it follows that magnitude directly, before any impedance.
+    """
+    impedances = [c.index for c in columns if c.parameter == "z" and not c.role.startswith("ref")]
+    assigned = list(columns[:1])
+    for before, column in itertools.pairwise(columns):
+        if column.role == "angle" and column.parameter is None and impedances:
+            own = before.role in ("mag", "db", "loss") and column.index < impedances[0]
+            column = dataclasses.replace(column, parameter="s" if own else "z")
         assigned.append(column)
     return assigned

@@ -21,7 +21,8 @@ _UNIT_HINT = 'give the frequency unit with unit="MHz" (--unit MHz), or Hz, kHz o
 LARGEST_REFLECTION = 2.0
 _VALUE = r"\+?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?"
 _STATED_REFERENCE = re.compile(
-    rf"\b(?:z_?(?:0|o|ref)|impedance|reference(?: resistance)?|normali[sz]ed)\b"
+    rf"\b(?:z_?(?:0|o|ref)|ref\.? z|s11\)(?= \d+ ?ohm)"
+    rf"|impedance|reference(?: resistance)?|normali[sz]ed)(?!\w)"
     rf"\s*(?:[\[(]\w+[\])]|is|to)?[\s:=,;\"]*({_VALUE})\s*(?:ohms?|ω|$|[,;\t\"])",
     re.I,
 )
@@ -46,6 +47,9 @@ def read_table(
         layout = find_layout(_named(columns, port), port)
     elif header:
         layout = find_layout(header, port)
+        title = " ".join(line.text.lower() for line, _ in rows[:start])
+        if not layout.first.ports and re.search(r"\bs(21|12)\b", title) and "s11" not in title:
+            raise InputError(f"its title speaks of a transmission; if it is a load, {COLUMNS_HINT}")
     else:
         raise InputError(f"it has no header or option line; {COLUMNS_HINT}, and {_UNIT_HINT}")
     numbers = _numbers(body, layout, width=len(header) or len(body[0][1]))

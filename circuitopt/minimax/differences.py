@@ -25,7 +25,7 @@ def difference_jacobian(
     for i, size in enumerate(scale):
         column = _column(residuals, x, f, i, RELATIVE_STEP * size, region)
         # A variable may be tiny by chance rather than by its unit, and then so is the step.
-        while size < 1 and np.abs(column).max() * size < LOST * np.abs(f).max():
+        while size < 1 and (np.abs(column) * size <= LOST * np.abs(f)).all():
             size = min(1.0, max(size * 1e4, 1e-16))
             column = _column(residuals, x, f, i, RELATIVE_STEP * size, region)
         columns.append(column)

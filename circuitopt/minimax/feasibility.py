@@ -13,8 +13,18 @@ def nearest_feasible(x: Floats, region: Region) -> Floats:
     x = x.clip(region.lower, region.upper)
     if not len(region.rows):
         return x
-    units, size = _units(region.rows), np.abs(x)
-    rows = region.rows * units
+    # Whether a projection succeeds depends on the variables' units, of which there are two clues.
+    for units in _units(region.rows), np.where(x == 0, 1.0, np.abs(x)):
+        if (found := _projected(x, region, units)) is not None:
+            return found
+    raise InputError(
+        "the bounds and linear constraints are infeasible: no point meets them all; "
+        "loosen or remove one"
+    )
+
+
+def _projected(x: Floats, region: Region, units: Floats) -> Floats | None:
+    rows, size = region.rows * units, np.abs(x)
     norms = np.abs(rows).max(axis=1).clip(TINY)
     for _ in range(3):  # later passes mend the rounding error of a long first move
         if region.holds(x, 1e-13 * np.abs(x)):
@@ -29,12 +39,7 @@ def nearest_feasible(x: Floats, region: Region) -> Floats:
             break
         x = (x + distance * units * h).clip(region.lower, region.upper)
         size = np.maximum(size, distance * units)
-    if region.holds(x, 1e-9 * np.abs(x) + 1e-14 * size):
-        return x
-    raise InputError(
-        "the bounds and linear constraints are infeasible: no point meets them all; "
-        "loosen or remove one"
-    )
+    return x if region.holds(x, 1e-9 * np.abs(x) + 1e-14 * size) else None
 
 
 def _units(rows: Floats) -> Floats:

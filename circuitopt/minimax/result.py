@@ -37,8 +37,8 @@ _MESSAGES = {
         "bound the variables, or test the Jacobian with check_gradient"
     ),
     Status.PLATEAU: (
-        "the worst case is as bad as it can be, and no small change moves it; try another start, "
-        "topology or band"
+        "the worst case is as bad as it can be, and no small change moves it; check the units, or "
+        "try another start, topology or band"
     ),
     Status.UNBOUNDED: (
         "the objective falls without limit; add bounds, or try absolute=True if the residuals' "

@@ -56,6 +56,13 @@ SAME = {
         "f (Hz),R,X,|rho|,Theta(deg)", F, Z.real, Z.imag, abs(S), THETA
     ),
     "phase of the impedance": table("f (Hz),RL(dB),|Z|,Phase(deg)", F, -DB, abs(Z), THETA),
+    "phase before the reflection": table(
+        "f (Hz),R-in,X-in,Z-in,Phase,Refl(dB)", F, Z.real, Z.imag, abs(Z), THETA, DB
+    ),
+    "reference in the header": table(
+        "f (Hz),Re(S11) 75 ohm,Im(S11) 75 ohm", F, *pairs(reflection(75), "RI")
+    ),
+    "phase after R and X": table("f (Hz),R,X,RL (dB),Phase (deg)", F, Z.real, Z.imag, -DB, THETA),
     "both angles": table("f (Hz),RL,Phase,|Z|,Theta", F, -DB, DEGREES, abs(Z), THETA),
     "named before bare": table("f (Hz),S11 (dB),S11 (deg),Re,Im", F, DB, DEGREES, F, F),
     "named impedance": table("f (Hz),Re(Zant),Im(Zant)", F, Z.real, Z.imag),
@@ -119,9 +126,11 @@ REFUSED = {
             "R/Z0;X/Z0",
             "R (k ohm);X (k ohm)",
             "R||;X||",
+            "R_p;X_p",
         )
     },
     "ohms without a name": (table("f (Hz),Real,Imag", F, Z.real, Z.imag), "r,x"),
+    "transmission by its title": ("Measurement: S21\n" + CLEAN, "transmission"),
     "two references": ("Port 1 Z0 = 50\nPort 2 Z0 = 75\n" + CLEAN, "reference="),
     "another port": ("f (GHz),S22 re,S22 im\n" + BODY, "port=2"),
     "two traces": (table("f (Hz),re,im,re,im", F, F, F, F, F), "several"),

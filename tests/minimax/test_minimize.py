@@ -174,6 +174,15 @@ def test_a_feasible_point_is_found_in_any_units(seed):
     assert result.fun == pytest.approx(known.fun, rel=1e-6)
 
 
+def test_picofarads_and_ohms_in_one_constraint():
+    units, rows = np.array([1e-12, 1, 1]), np.array([[0, 2, 2], [1, 1, -1]])
+    limits = LinearConstraint(rows / units, [6, 2], [6, 2])
+    result = minimize(
+        lambda x: x / units, [8, 7, 2] * units, bounds=Bounds(0, 10 * units), constraints=limits
+    )
+    assert result.fun == pytest.approx(5 / 3)
+
+
 def test_the_only_feasible_point_may_be_the_origin():
     only = LinearConstraint([[1, 1], [1, -1]], 0, 0)
     assert minimize(lambda x: x - 1, [5, 9], constraints=only).fun == pytest.approx(1)
