@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -33,7 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if getattr(args, flag, None) and getattr(args, needed) is None:
             parser.error(f"--{flag.replace('_', '-')} needs --{needed}")
     try:
-        return _run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _note(f"warning: {message}")
+            return _run(args)
     except BrokenPipeError:  # the reader has had enough, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BAD_INPUT
@@ -120,7 +123,12 @@ def _built(design: "co.Design", args: Namespace) -> "co.Design":
         design = co.to_microstrip(design, substrate, **_given(args, "min_width"))
     if args.centre:
         design = co.optimize(design, tolerance=args.tolerance)
-    return design if args.snap is None else co.snap(design, args.snap)
+    if args.snap is None:
+        return design
+    snapped = co.snap(design, args.snap)
+    if snapped.circuit is design.circuit:
+        _note("warning: --snap found no L, C or R to snap")
+    return snapped
 
 
 def _analysed(design: "co.Design", args: Namespace) -> "co.Spread | None":

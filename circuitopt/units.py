@@ -17,6 +17,13 @@ MAX_BANDS = 100
 BandLike: TypeAlias = str | Sequence[float] | Sequence[str | Sequence[float]]
 
 _PREFIXES = dict(zip(range(-15, 13, 3), [*"fpnµm", "", *"kMGT"], strict=True))
+_EXAMPLES = {
+    "": "a positive number",
+    "ohm": "a positive resistance, such as 50 or 1.2k",
+    "m": "a length, such as 0.5mm, 35um or 62mil",
+    "H": "an inductance, such as 10nH",
+    "F": "a capacitance, such as 2.2pF",
+}
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _BAND = re.compile(rf"({_NUMBER})\s*([^\W\d]*?)\s*(?:-|–|\.\.|:|to)\s*({_NUMBER})\s*(\S*)")
 
@@ -55,7 +62,7 @@ def _band_from_text(part: str, whole: str) -> Band:
         raise InputError(f'cannot read the band {whole!r}; write it like "2.4-2.5 GHz"')
     lo, lo_unit, hi, hi_unit = match.groups()
     if not hi_unit and (lo_unit or float(hi) < 1e5):
-        raise InputError(f'the band {whole!r} needs a unit; write it like "{lo}-{hi} GHz"')
+        raise InputError(f'the band {whole!r} needs a unit; write it like "{lo}-{hi}GHz"')
     hi_unit = hi_unit or "Hz"
     return _checked(
         _scaled(lo, frequency_exponent(lo_unit or hi_unit)),
@@ -92,9 +99,12 @@ def frequency_exponent(unit: str) -> int:
 
 def parse_quantity(text: str, unit: str = "") -> float:
     """Read a number with an optional SI prefix and `unit`, such as ``4.7pF`` or ``0.5 mm``."""
-    match = re.fullmatch(rf"({_NUMBER})\s*(?:([fpnuµμmkMG])??(?:{unit})?)", text.strip())
+    if unit == "m" and (mils := re.fullmatch(rf"({_NUMBER})\s*mils?", text.strip())):
+        return float(mils[1]) * 25.4e-6
+    spellings = "(?i:ohms?|Ω|R)" if unit == "ohm" else unit
+    match = re.fullmatch(rf"({_NUMBER})\s*([fpnuµμmkMG])??(?:{spellings})?", text.strip())
     if match is None:
-        raise InputError(f"cannot read {text!r}; write a number like 0.5 or 500m{unit[:1]}")
+        raise InputError(f"cannot read {text!r}; write {_EXAMPLES[unit]}")
     prefix = re.sub("[uμ]", "µ", match[2] or "")
     return _scaled(match[1], next(power for power, p in _PREFIXES.items() if p == prefix))
 

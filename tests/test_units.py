@@ -55,6 +55,8 @@ def test_a_bad_band_is_named(band, cause):
         ("0.508mm", "m", 0.508e-3),
         ("35 um", "m", 35e-6),
         ("2m", "m", 2),
+        ("50 Ohms", "ohm", 50),
+        ("10mil", "m", pytest.approx(0.254e-3)),
         ("4.7pF", "F", 4.7e-12),
         ("1k", "ohm", 1e3),
     ],

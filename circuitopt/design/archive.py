@@ -62,7 +62,7 @@ def from_json(path: Path) -> Contents:
         document = json.loads(data)
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{name} is damaged or not JSON ({error}); save the design again"
+            f"{name} is damaged or not JSON ({error}); save the design as .json"
         ) from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{name} is not a circuitopt design; write one with design.save or -o")

@@ -1,12 +1,14 @@
 """Turning ideal lines and stubs into microstrip."""
 
+import dataclasses
 import math
+import warnings
 
 import numpy as np
 from scipy.optimize import brentq
 
 from circuitopt.circuit.cascade import with_elements
-from circuitopt.circuit.lines import IdealLine
+from circuitopt.circuit.lines import SPEED_OF_LIGHT, IdealLine
 from circuitopt.circuit.microstrip import (
     Microstrip,
     MicrostripOpenStub,
@@ -15,9 +17,10 @@ from circuitopt.circuit.microstrip import (
     Substrate,
     strip_constants,
 )
-from circuitopt.circuit.variables import Value, Var, is_free
+from circuitopt.circuit.variables import ANGLE, IMPEDANCE, LENGTH, WIDTH, Value, Var, is_free
 from circuitopt.design.design import Design, require_design, solved
 from circuitopt.design.solving.exchange import solve
+from circuitopt.design.specification import Specification
 from circuitopt.errors import InputError, require_positive
 from circuitopt.units import format_si
 
@@ -26,6 +29,10 @@ NARROWEST, WIDEST = 0.01, 100.0
 #: A length may move this far from the ideal line's, relatively. That is ample for dispersion, and
 #: too little for the optimiser to hide a mismatch behind a long lossy line.
 LENGTH_SLACK = 0.25
+#: The dispersion formulas hold for substrates up to this many free-space wavelengths thick.
+THICKEST = 0.13
+#: If the least reflection costs this much gain, half a dB, it was bought by burning power.
+BURNT = 10**0.05
 _STRIPS = {None: Microstrip, "open": MicrostripOpenStub, "short": MicrostripShortStub}
 
 
@@ -33,7 +40,8 @@ def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = 1e
     """Give a design's lines and stubs widths and lengths, and optimise them on the board.
 
     The model is scikit-rf's `MLine`, with dispersion and loss. Steps, junctions, open ends, vias
-    and radiation are not modelled.
+    and radiation are not modelled. If the least |rho| would deliver half a dB less than the strips
+    can, because it burns power in them, the worst gain is optimised instead.
 
     Parameters
     ----------
@@ -62,10 +70,37 @@ def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = 1e
         raise InputError(
             'the design has no ideal line or stub to turn into microstrip; match with parts="lines"'
         )
+    _require_board_tolerances(specification)
+    if substrate.height * specification.span.hi > THICKEST * SPEED_OF_LIGHT:
+        warnings.warn(
+            f"the substrate is over {THICKEST} wavelengths thick at the top of the band, where the "
+            "microstrip model no longer holds; use a thinner one",
+            stacklevel=2,
+        )
     board = _Board(substrate, require_positive("min_width", min_width), specification.centre)
     elements = [board.strip(e) if isinstance(e, IdealLine) else e for e in circuit.elements]
-    found = solve(with_elements(circuit, elements), specification, warm=True)
-    return solved(found, design.initial, specification)
+    strips = with_elements(circuit, elements)
+
+    def optimised(specification: Specification) -> Design:
+        return solved(solve(strips, specification, warm=True), design.initial, specification)
+
+    best = optimised(specification)
+    burns = best.worst_gain * BURNT < 1 - best.worst**2
+    if burns and not specification.goals and not specification.by_gain:
+        thrifty = optimised(dataclasses.replace(specification, by_gain=True))
+        return thrifty if thrifty.worst_gain > best.worst_gain * BURNT else best
+    return best
+
+
+def _require_board_tolerances(specification: Specification) -> None:
+    """Refuse to let a centred design's tolerances lapse when its variables change their kind."""
+    tolerance = specification.tolerance or {}
+    for ideal, physical in (IMPEDANCE, WIDTH), (ANGLE, LENGTH):
+        if tolerance.get(ideal.key) and physical.key not in tolerance:
+            raise InputError(
+                f'the design is centred for a tolerance on "{ideal.key}", which a strip does not '
+                f'have; convert the nominal design, and then centre it for "{physical.key}"'
+            )
 
 
 class _Board:

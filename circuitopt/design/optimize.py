@@ -75,7 +75,10 @@ def optimize(
     start = circuit.circuit if isinstance(circuit, Design) else circuit
     free = sum(map(is_free, start.variables))
     if not free:
-        raise InputError("the circuit has no free variable; wrap a value in Var, as in Var(50)")
+        raise InputError(
+            "the circuit has no free variable; wrap a value in Var, as in Var(50), or optimise "
+            "before snapping to stock values"
+        )
     if free > MAX_FREE_VARIABLES:
         raise InputError(f"there are {free} free variables; the limit is {MAX_FREE_VARIABLES}")
 

@@ -4,6 +4,7 @@ import math
 
 from circuitopt.circuit.cascade import Cascade, terminations
 from circuitopt.circuit.microstrip import Strip
+from circuitopt.circuit.variables import is_free
 from circuitopt.design.performance import Performance, holds
 from circuitopt.design.specification import Specification
 from circuitopt.minimax import Result
@@ -27,9 +28,14 @@ def design_blocks(
 ) -> list[str | Table]:
     """Return the paragraphs and tables that describe a design."""
     circuit = after.circuit
+    aim = (
+        ["Optimised for the worst gain, not the least reflection."] if specification.by_gain else []
+    )
     boards = dict.fromkeys(e.substrate for e in circuit.elements if isinstance(e, Strip))
     blocks: list[str | Table] = [
-        "\n".join([heading(circuit, specification), *(f"Substrate: {board}" for board in boards)]),
+        "\n".join(
+            [heading(circuit, specification), *aim, *(f"Substrate: {board}" for board in boards)]
+        ),
         _elements(circuit, specification.centre) if circuit.elements else "No network helps.",
         _figures(before, after, specification),
     ]
@@ -42,8 +48,12 @@ def design_blocks(
         blocks.append(Table((title, "margin", "verdict"), rows))
     if result.nit or not result.success:
         blocks.append(f"Solver, after {result.nfev} evaluations: {result.message}.")
+    elif any(map(is_free, circuit.variables)):
+        blocks.append(
+            "Solver: no change helps. If that is a surprise, check the units: Hz, H, F, m."
+        )
     else:
-        blocks.append("Solver: converged at once; there is nothing left to adjust.")
+        blocks.append("Solver: every value is fixed.")
     return blocks
 
 
@@ -59,7 +69,7 @@ def _figures(before: Performance, after: Performance, specification: Specificati
     both = before, after
     rows = [
         ("worst |rho|", *(f"{side.worst:#.5g}" for side in both)),
-        ("return loss", *(f"{loss_db(side.worst):.2f} dB" for side in both)),
+        ("return loss", *(f"{loss_db(side.worst):z.2f} dB" for side in both)),
         ("VSWR", *(f"{vswr(side.worst):#.4g}" for side in both)),
     ]
     if specification.by_gain or not math.isclose(
@@ -73,4 +83,4 @@ def _figures(before: Performance, after: Performance, specification: Specificati
 
 def format_gain(gain: float) -> str:
     """Write a power ratio in dB."""
-    return f"{-loss_db(gain) / 2:.3f} dB"
+    return f"{-loss_db(gain) / 2:z.3f} dB"

@@ -115,7 +115,9 @@ def parse_tolerance(tolerance: ToleranceLike) -> dict[str, float]:
     for kind, given in tolerance.items():
         key, fraction = quantity_key(kind), require_positive("a tolerance", given, or_zero=True)
         if fraction >= 1:
-            raise InputError(f"a tolerance is a fraction below 1, not {given}; for 5 % write 0.05")
+            raise InputError(
+                f"a tolerance must be below 1, not {given}; write 0.05, or 5% in a flag"
+            )
         if parsed.setdefault(key, fraction) != fraction:
             raise InputError(f'there are two tolerances for "{key}"; give one for each kind')
     return parsed

@@ -1,5 +1,6 @@
 """Stepped quarter-wave transformers between two resistances."""
 
+import bisect
 import functools
 import math
 from collections.abc import Callable, Sequence
@@ -20,8 +21,10 @@ from circuitopt.units import BandLike, parse_bands
 MAX_SECTIONS = 64
 #: The most return loss that may be asked for, in dB; beyond it lies rounding error.
 MAX_RETURN_LOSS = 200.0
-#: With limited impedances, every count up to this is tried, since one more can be a step back.
-ALWAYS_TRIED = 12
+#: With limited impedances, the gain from each further section no longer grows past this many.
+SETTLED = 8
+#: Limits on the impedances can leave a long, nearly flat way to the optimum.
+MAX_EVALUATIONS = 600
 
 
 def design_transformer(
@@ -82,7 +85,7 @@ def design_transformer(
     @functools.cache
     def design(count: int) -> Design:
         taper = _taper(bare, count, specification.centre, limits)
-        found = solve(taper, specification)
+        found = solve(taper, specification, maxfun=MAX_EVALUATIONS)
         if free_lengths:
             found = _with_free_lengths(found, specification)
         return solved(found, taper, specification)
@@ -124,7 +127,9 @@ def _with_free_lengths(fixed: Solution, specification: Specification) -> Solutio
             )
             for k, line in enumerate(fixed.circuit.elements)
         ]
-        return solve(with_elements(fixed.circuit, lines), specification, warm=True)
+        return solve(
+            with_elements(fixed.circuit, lines), specification, warm=True, maxfun=MAX_EVALUATIONS
+        )
 
     even = attempt(0.0)
     if not any(math.isclose(v.value, end) for v in fixed.circuit.variables for end in v.limits):
@@ -134,20 +139,31 @@ def _with_free_lengths(fixed: Solution, specification: Specification) -> Solutio
 
 
 def _fewest(design: Callable[[int], Design], target: float, *, limited: bool) -> Design:
-    """Raise the number of sections until the target is met, then find the first that meets it."""
-    counts = [*(range(1, ALWAYS_TRIED + 1) if limited else (1, 2, 4, 8)), 16, 32, MAX_SECTIONS]
-    too_few = 0
-    for enough in counts:
-        if design(enough).met:
-            while enough - too_few > 1:
-                middle = too_few + 1 if limited else (too_few + enough) // 2
-                too_few, enough = (too_few, middle) if design(middle).met else (middle, enough)
-            return design(enough)
-        too_few = enough
-    best = min(map(design, counts), key=lambda found: -round(found.return_loss, 2))
-    count = len(best.circuit.elements)
+    """Double the number of sections until the target is met, then find the first that meets it."""
+    tried = [1]
+    while not design(last := tried[-1]).met and last < MAX_SECTIONS:
+        if limited and last >= SETTLED and _hopeless(design, last, target):
+            break
+        tried.append(2 * last)
+    if limited:  # one more section can be a step back, so bisection might miss the first
+        tried = sorted({*tried, *range(1, last if design(last).met else SETTLED)})
+    elif design(last).met:
+        between = range(last // 2 + 1, last + 1)
+        return design(between[bisect.bisect(between, False, key=lambda count: design(count).met)])
+    for count in tried:
+        if design(count).met:
+            return design(count)
+    best = max(map(design, tried), key=lambda found: round(found.return_loss, 2))
     raise InputError(
-        f"a return loss of {target:.4g} dB cannot be reached with up to {MAX_SECTIONS} sections; "
-        f"the best found is {best.return_loss:.2f} dB (VSWR {best.vswr:.4g}), with {count}. "
-        f"Ask for less, or narrow the band{' or widen z0_range' if limited else ''}"
+        f"a return loss of {target:.4g} dB cannot be reached; the best found, with up to "
+        f"{max(tried)} sections, is {best.return_loss:.2f} dB (VSWR {best.vswr:.4g}) with "
+        f"{len(best.circuit.elements)}. Ask for less, or narrow the band"
+        f"{' or widen z0_range' if limited else ''}"
     )
+
+
+def _hopeless(design: Callable[[int], Design], count: int, target: float) -> bool:
+    """Whether the target stays out of reach even if every section gained as much as the latest."""
+    now = design(count).return_loss
+    per_section = (now - design(count // 2).return_loss) / (count // 2)
+    return now + per_section * (MAX_SECTIONS - count) < target

@@ -110,7 +110,8 @@ def _levels(
     ax: Axes, levels: Sequence[tuple[Band, float]], unit: float, label: str, **style: Any
 ) -> None:
     for i, (band, y) in enumerate(levels):
-        marker = "o" if band.lo == band.hi else None
+        narrow = (band.hi - band.lo) / unit < 0.02 * np.ptp(ax.get_xlim())  # a line would not show
+        marker = "o" if narrow else None
         ax.plot(np.divide(band, unit), [y, y], marker=marker, label="_" * i + label, **style)
 
 

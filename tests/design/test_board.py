@@ -49,6 +49,24 @@ def test_an_impossible_impedance_names_the_possible_range():
         co.to_microstrip(co.design_transformer(50, 500, "1-2 GHz", sections=3), BOARD)
 
 
+def test_a_lossy_board_does_not_win_by_burning_power():
+    ideal = co.design_match(ANTENNA, "2.4-2.5 GHz", parts="lines", max_elements=3)[0]
+    design = co.to_microstrip(ideal, co.Substrate(4.4, 1.6e-3, thickness=35e-6, tan_delta=0.02))
+    assert design.worst_gain > 1.12 * co.optimize(design.circuit, band="2.4-2.5 GHz").worst_gain
+    assert "Optimised for the worst gain" in str(design)
+
+
+def test_a_tolerance_does_not_lapse_on_the_board():
+    ideal = co.design_transformer(50, 100, "1-3 GHz", sections=2)
+    with pytest.raises(co.InputError, match="width"):
+        co.to_microstrip(co.optimize(ideal, tolerance={"z0": 0.05}), BOARD)
+
+
+def test_a_board_too_thick_for_the_model_is_flagged():
+    with pytest.warns(UserWarning, match="thinner"):
+        co.to_microstrip(co.design_transformer(50, 70, "80-90 GHz", sections=1), BOARD)
+
+
 def test_a_design_without_lines_is_refused(ranking):
     with pytest.raises(co.InputError, match="no ideal line"):
         co.to_microstrip(ranking[0], BOARD)

@@ -69,6 +69,15 @@ def test_an_unreachable_target_says_what_can_be_reached():
         co.design_transformer(50, 500, band(1.96), return_loss=40)
 
 
+def test_limited_impedances_give_the_fewest_sections_or_the_best_there_is():
+    options = {"source": 50, "load": 200, "band": band(1), "z0_range": (20, 120)}
+    reached = [co.design_transformer(sections=n, **options).return_loss for n in range(1, 8)]
+    design = co.design_transformer(return_loss=15, **options)
+    assert len(design.circuit.elements) == 1 + [db >= 15 for db in reached].index(True)
+    with pytest.raises(co.InputError, match=r"cannot be reached.*z0_range"):
+        co.design_transformer(return_loss=60, **options)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
