@@ -76,7 +76,8 @@ def minimize(
         The optimality test passes when no feasible step up to `x_scale` lowers the linearised
         objective by more than `tol` times its size.
     maxfun : int, optional
-        The most calls of `fun`; by default, enough for 2000 points.
+        The most calls of `fun`; by default, enough for 2000 points. Finite differences that have
+        begun are always completed.
     x_scale : float or array_like, optional
         A large change of each variable, in its own unit. By default it is estimated from x, the
         bounds and the Jacobian. Give it if a variable must move by many times its start and by far
@@ -103,10 +104,8 @@ def minimize(
     x = starting_point(x0)
     region = Region.parse(x.size, bounds, constraints)
     tol, dx = require_positive("tol", tol), require_positive("dx", dx)
-    residuals, log = (
-        Residuals(fun, _jacobian_source(jac)),
-        Log(absolute=absolute, callback=callback),
-    )
+    residuals = Residuals(fun, _jacobian_source(jac))
+    log = Log(absolute=absolute, callback=callback)
     run = _Run(residuals, log, region, Scales(x_scale, x.size), maxfun, absolute=absolute)
     here = run.start(nearest_feasible(x, region))
     weights, radius = np.full(here.f.size, 1 / here.f.size), dx
@@ -245,7 +244,7 @@ class _Run:
         near = 1e-6 * abs(here.fun) + 10 * model.noise(self._scales.magnitude(here))
         active = np.flatnonzero(model.values >= here.fun - near)
         multipliers = np.zeros(here.f.size)
-        multipliers[active] = np.abs(weights[active]) + 1e-300
+        multipliers[active] = np.abs(weights[active]) if weights[active].any() else 1.0
         multipliers /= multipliers.sum()
         return self._log.result(here, status, multipliers, active, self._residuals.calls)
 
