@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from circuitopt import __version__
 from circuitopt.errors import InputError
+from circuitopt.files.atomic import FORMATS
 from circuitopt.units import parse_bands, parse_quantity, printable
 
 _EPILOG = """examples:
@@ -121,7 +122,7 @@ def _add_building(parser: argparse.ArgumentParser) -> None:
 
 def _add_outputs(parser: argparse.ArgumentParser, remark: str) -> None:
     add = parser.add_argument_group("output").add_argument
-    formats = ".json .s2p .cir .csv .png .svg .pdf"
+    formats = " ".join(FORMATS)
     add("-o", "--output", action="append", default=[], metavar="FILE", help=f"{formats}; {remark}")
     add(
         "--scale",

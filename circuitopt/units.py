@@ -127,6 +127,11 @@ def loss_db(magnitude: float) -> float:
     return -20 * math.log10(magnitude) + 0.0 if magnitude > 0 else math.inf
 
 
+def loss_magnitude(db: float) -> float:
+    """Return the magnitude whose loss is `db` dB: the inverse of `loss_db`."""
+    return 10 ** (-db / 20)
+
+
 def vswr(magnitude: float) -> float:
     """Return the voltage standing wave ratio of a reflection."""
     return (1 + magnitude) / (1 - magnitude) if magnitude < 1 else math.inf

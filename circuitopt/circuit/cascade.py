@@ -203,6 +203,11 @@ def measured_data(circuit: Cascade) -> list[Measured]:
     return [owner.measured for owner in owners if owner.measured is not None]
 
 
+def has_function(circuit: Cascade) -> bool:
+    """Whether the source or the load is a function, whose features could lie anywhere."""
+    return any(end.is_function for end in terminations(circuit))
+
+
 def with_elements(circuit: Cascade, elements: Iterable[Element]) -> Cascade:
     """Return other elements between the same source and load."""
     other = copy.copy(circuit)
@@ -246,7 +251,8 @@ def _in_blocks(circuit: Cascade, f: Floats, measure: Callable[[Evaluator], Numbe
         )
     for data in measured_data(circuit):
         data.require_cover(f.min(), f.max())
-    f, first = f.ravel(), measure(evaluator(circuit, f.ravel()[:BLOCK]))
+    f = f.ravel()
+    first = measure(evaluator(circuit, f[:BLOCK]))
     whole = np.empty((f.size, *first.shape[1:]), dtype=complex)
     whole[:BLOCK] = first
     for start in range(BLOCK, f.size, BLOCK):

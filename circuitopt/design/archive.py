@@ -7,7 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade, as_frequencies, terminations, with_elements
+from circuitopt.circuit.cascade import (
+    Cascade,
+    as_frequencies,
+    has_function,
+    terminations,
+    with_elements,
+)
 from circuitopt.design.display import display_grid
 from circuitopt.design.goals import InsertionLoss, ReturnLoss
 from circuitopt.design.solving.peaks import find_peaks
@@ -87,8 +93,7 @@ def from_json(path: Path) -> Contents:
 def _without_functions(contents: Contents) -> Contents:
     """Replace a termination that is code, which JSON cannot hold, by a table of its values."""
     circuit, initial, _, specification = contents
-    ends = terminations(circuit)
-    if not any(end.is_function for end in ends):
+    if not has_function(circuit):
         return contents
     criteria = specification.reflection, *specification.criteria
     peaks = [find_peaks(c, criterion).f for c in (circuit, initial) for criterion in criteria]
@@ -97,6 +102,7 @@ def _without_functions(contents: Contents) -> Contents:
         f"a function cannot be saved, so the file holds its impedance at {f.size} frequencies",
         stacklevel=5,
     )
+    ends = terminations(circuit)
     bare = Cascade([], *(end.tabulated(f) if end.is_function else end.given for end in ends))
     return contents._replace(
         circuit=with_elements(bare, circuit.elements), initial=with_elements(bare, initial.elements)

@@ -107,7 +107,7 @@ class _Board:
     """Synthesises strips at one frequency. Lines that shared variables go on sharing them."""
 
     def __init__(self, substrate: Substrate, min_width: float, f: float) -> None:
-        self._substrate, self._f = substrate, f or 1.0
+        self._substrate, self._f = substrate, f
         self._widths = max(min_width, NARROWEST * substrate.height), WIDEST * substrate.height
         if self._widths[0] >= self._widths[1]:
             raise InputError(f"min_width is too wide; give it in metres, not {min_width:g}")

@@ -122,7 +122,7 @@ class Design(Displayable):
         from circuitopt.plots.response import Limit, plot_response
 
         limits = [
-            Limit(goal.response, band, 10 ** (-db / 20))
+            Limit(goal.response, band, units.loss_magnitude(db))
             for goal in self.goals
             for band in goal.bands
             for db in (goal.at_least, goal.at_most)
@@ -163,7 +163,7 @@ class Design(Displayable):
         """
         from circuitopt.plots.schematic import plot_schematic
 
-        return plot_schematic(ax, self.circuit, self._specification.centre or 1.0)
+        return plot_schematic(ax, self.circuit, self._specification.centre)
 
     def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
         """Draw how far each evaluation was from the final objective, marked by its stage.
@@ -223,7 +223,7 @@ class Design(Displayable):
     def _text(self, target: Path, frequencies: ArrayLike | None) -> str:
         specification, suffix = self._specification, target.suffix.lower()
         if suffix == ".cir":
-            return subcircuit(self.circuit, target.stem, specification.centre or 1.0, repr(self))
+            return subcircuit(self.circuit, target.stem, specification.centre, repr(self))
         if suffix == ".json":
             contents = archive.Contents(self.circuit, self.initial, self.result, specification)
             return archive.to_json(contents)
@@ -260,7 +260,7 @@ class Design(Displayable):
     def _figure_html(self) -> str:
         from circuitopt.plots.schematic import schematic_svg
 
-        return schematic_svg(self.circuit, self._specification.centre or 1.0)
+        return schematic_svg(self.circuit, self._specification.centre)
 
     def _blocks(self) -> list[str | Table]:
         return design_blocks(self._before, self._after, self.result, self._specification)

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 
 from circuitopt.design.criteria import Criterion
 from circuitopt.errors import InputError, require_positive
-from circuitopt.units import Band, BandLike, parse_bands
+from circuitopt.units import Band, BandLike, loss_magnitude, parse_bands
 
 #: Double precision resolves no more than this, in dB.
 MAX_DB = 300.0
@@ -84,7 +84,7 @@ class InsertionLoss(Goal):
 def goal_criteria(goal: Goal, weight: float = 1.0) -> list[Criterion]:
     """Return an error function for each of the goal's limits."""
     return [
-        Criterion(goal.response, goal.bands, limit=10 ** (-db / 20), power=sign * weight)
+        Criterion(goal.response, goal.bands, limit=loss_magnitude(db), power=sign * weight)
         for sign, db in ((1, goal.at_least), (-1, goal.at_most))
         if db is not None
     ]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import betaincinv
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, evaluator, nominal_values, terminations
+from circuitopt.circuit.cascade import Cascade, evaluator, has_function, nominal_values
 from circuitopt.circuit.evaluator import batches
 from circuitopt.design.criteria import Criterion
 from circuitopt.design.solving.peaks import find_peaks, resolved_grid
@@ -53,7 +53,7 @@ def count_passes(
 def _test_frequencies(circuit: Cascade, limit: Criterion) -> Floats:
     """Return the frequencies at which samples are tested: a fine grid and the nominal peaks."""
     grids = [resolved_grid(circuit, band) for band in limit.bands]
-    if any(end.is_function for end in terminations(circuit)):
+    if has_function(circuit):
         grids = [thinned(grid, 500) for grid in grids]
     return np.unique(np.concatenate([limit.samples, *grids, find_peaks(circuit, limit).f]))
 

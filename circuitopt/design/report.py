@@ -59,7 +59,7 @@ def design_blocks(
 
 def _elements(circuit: Cascade, f: float) -> Table:
     rows = [
-        (str(number), type(element).__name__, *element.describe(f or 1.0))
+        (str(number), type(element).__name__, *element.describe(f))
         for number, element in enumerate(circuit.elements, start=1)
     ]
     return Table(("#", "element", "value", "electrical length", "physical length"), rows)

@@ -65,9 +65,12 @@ class Specification:
 
     @property
     def centre(self) -> float:
-        """Midway between the outermost edges of the pass bands, in Hz."""
+        """Midway between the outermost edges of the pass bands, in Hz; 1 Hz for DC alone.
+
+        Elements are described and strips are synthesised here, which needs a wavelength.
+        """
         edges = [edge for band in self.pass_bands for edge in band]
-        return (min(edges) + max(edges)) / 2
+        return (min(edges) + max(edges)) / 2 or 1.0
 
     @property
     def reflection(self) -> Criterion:

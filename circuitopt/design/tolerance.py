@@ -25,7 +25,7 @@ from circuitopt.design.specification import ToleranceLike, parse_tolerance, requ
 from circuitopt.errors import require_count, require_positive
 from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
 from circuitopt.tables import Displayable, Table
-from circuitopt.units import loss_db
+from circuitopt.units import loss_db, loss_magnitude
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -183,7 +183,7 @@ def analyze_tolerance(
     spread, reflection = spreads(circuit, table), specification.reflection
     limits = [criterion for goal in specification.goals for criterion in goal_criteria(goal)]
     if return_loss is not None:
-        limit = 10 ** (-require_positive("return_loss, in dB,", return_loss) / 20)
+        limit = loss_magnitude(require_positive("return_loss, in dB,", return_loss))
         limits = [dataclasses.replace(reflection, limit=limit)]
 
     peaks = worst_peaks(circuit, reflection, spread)

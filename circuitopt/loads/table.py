@@ -39,8 +39,8 @@ def read_table(
     start = _first_data_row(rows)
     header = _header(rows[:start])
     body = [(line, cells) for line, cells in rows[start:] if not line.is_remark]
-    names = [row for row in rows[:start] if header and len(row[1]) > 2]
-    body = [row for row in body if row[1] not in [cells for _, cells in names]]  # repeated headers
+    names = [cells for _, cells in rows[:start] if header and len(cells) > 2]
+    body = [row for row in body if row[1] not in names]  # repeated headers
     body = body[data_block(body)]
 
     if columns is not None:

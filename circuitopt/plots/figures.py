@@ -21,12 +21,12 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     return plt.subplots(figsize=size, layout="constrained")[1]
 
 
-def legend_below(ax: Axes, drop: float = 0.16) -> None:
+def legend_below(ax: Axes) -> None:
     """Put the legend under the axes, where it hides no curve."""
     columns = len(ax.get_legend_handles_labels()[1])
     ax.legend(
         loc="upper center",
-        bbox_to_anchor=(0.5, -drop),
+        bbox_to_anchor=(0.5, -0.16),
         ncols=columns if columns <= 4 else 3,
         frameon=False,
     )

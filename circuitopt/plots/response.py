@@ -19,7 +19,7 @@ from circuitopt.plots.figures import (
     axes_or_new,
     legend_below,
 )
-from circuitopt.units import Band, si_prefix
+from circuitopt.units import Band, loss_magnitude, si_prefix
 
 _LABELS = {"linear": "Reflection |ρ|", "db": "Reflection |ρ| (dB)", "vswr": "VSWR"}
 
@@ -87,7 +87,7 @@ def plot_envelope(
     ax.plot(f / unit, nominal, color=AFTER, linewidth=2, label="nominal")
     ax.plot(f / unit, corner, color=WORST, linestyle="--", label="worst corner")
     if return_loss is not None:
-        levels = [(band, 10 ** (-return_loss / 20)) for band in bands]
+        levels = [(band, loss_magnitude(return_loss)) for band in bands]
         _levels(ax, levels, unit, f"limit, {return_loss:g} dB", color="black", linewidth=1.2)
     ax.set_ylabel(_LABELS["linear"])
     ax.set_ylim(bottom=0)

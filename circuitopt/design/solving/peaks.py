@@ -10,9 +10,9 @@ from circuitopt.circuit.adjoint import Sweep
 from circuitopt.circuit.cascade import (
     Cascade,
     evaluator,
+    has_function,
     measured_data,
     nominal_values,
-    terminations,
 )
 from circuitopt.design.criteria import Criterion
 from circuitopt.design.solving.sampling import scan_grid
@@ -54,7 +54,7 @@ def find_peaks(circuit: Cascade, criterion: Criterion, corners: Floats | None = 
         errors = envelope(f)
     else:
         brackets = [_brackets(*_resolved(sweep, circuit, b, criterion)) for b in criterion.bands]
-        kinked = measured_data(circuit) or any(end.is_function for end in terminations(circuit))
+        kinked = measured_data(circuit) or has_function(circuit)
         zooms = ZOOMS_IF_KINKED if kinked else ZOOMS_IF_SMOOTH
         f, errors = _zoom(envelope, np.concatenate(brackets), zooms)
     order = np.argsort(-errors, kind="stable")[:MAX_PEAKS]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, measured_data, terminations
+from circuitopt.circuit.cascade import Cascade, has_function, measured_data
 from circuitopt.circuit.element import Element
 from circuitopt.errors import InputError
 from circuitopt.units import Band
@@ -71,6 +71,6 @@ def scan_grid(circuit: Cascade, band: Band, per_ripple: int = 16) -> Floats:
     ]
     if band.hi > 20 * band.lo:  # lumped parts shape the response decade by decade
         grids.append(np.geomspace(max(band.lo, 1e-6 * band.hi), band.hi, count // 2))
-    if any(end.is_function for end in terminations(circuit)):
+    if has_function(circuit):
         grids.append(np.linspace(*band, FUNCTION_POINTS))
     return np.unique(np.concatenate(grids))
