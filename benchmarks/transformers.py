@@ -9,7 +9,7 @@ from skrf.media import DefinedGammaZ0
 import circuitopt as co
 from benchmarks.measure import raced
 from benchmarks.slsqp import epigraph_slsqp
-from circuitopt.design.example import GIGAHERTZ, START
+from circuitopt.cli.example import GIGAHERTZ, START
 from tests.oracles import chebyshev_ripple
 
 

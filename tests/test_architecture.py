@@ -9,15 +9,11 @@ import pytest
 import circuitopt as co
 from tests.conftest import ROOT
 
-#: Which packages each may import, besides itself and the small modules at the top.
-ALLOWED = {
-    "minimax": set(),
-    "loads": set(),
-    "circuit": {"loads"},
-    "files": {"circuit"},
-    "plots": {"circuit"},
-    "design": {"minimax", "circuit", "files", "plots"},
-}
+#: From the bottom up. A package may import those before it, and the small modules at the top.
+LAYERS = [
+    *("minimax", "loads", "parts", "circuit", "limit", "layout", "files", "plots", "specs"),
+    *("solving", "search", "tuning", "results", "design", "building", "cli"),
+]
 
 
 def imports():
@@ -35,9 +31,9 @@ def test_imports_run_one_way():
     graphlib.TopologicalSorter(graph).prepare()  # raises on a cycle
     for module, targets in graph.items():
         layer = [*module.split("."), None][1]
-        if layer in ALLOWED:
-            reached = {target.split(".")[1] for target in targets} & set(ALLOWED)
-            assert reached - {layer} <= ALLOWED[layer], module
+        if layer in LAYERS:
+            reached = {target.split(".")[1] for target in targets}
+            assert not reached & set(LAYERS[LAYERS.index(layer) + 1 :]), module
 
 
 @pytest.mark.parametrize(

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.evaluator import Evaluator
-from circuitopt.circuit.layout import Layout, Use
-from circuitopt.circuit.measured import Measured, make_network
+from circuitopt.circuit.netlist import Layout, Use
 from circuitopt.circuit.terminations import Termination, TerminationLike
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError
+from circuitopt.loads.measured import Measured, make_network
 from circuitopt.units import MAX_FREQUENCY
 
 MAX_ELEMENTS = 1000

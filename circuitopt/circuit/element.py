@@ -6,9 +6,9 @@ from typing import ClassVar, Literal
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.adjoint import Entry, TwoPort
-from circuitopt.circuit.measured import Measured
 from circuitopt.circuit.variables import Quantity, Value, Var
 from circuitopt.errors import require_positive
+from circuitopt.loads.measured import Measured
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.adjoint import Linearised, Stack, Sweep
-from circuitopt.circuit.layout import Group, Layout
+from circuitopt.circuit.netlist import Group, Layout
 from circuitopt.circuit.terminations import LEAST_FREQUENCY, Termination
 
 #: The entries in one array operation: enough to hide numpy's overhead, few enough for the cache.

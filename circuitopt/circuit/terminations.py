@@ -10,9 +10,9 @@ import numpy as np
 import skrf
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.measured import Measured, make_network
 from circuitopt.errors import InputError
 from circuitopt.loads import read_load
+from circuitopt.loads.measured import Measured, make_network
 from circuitopt.units import format_si, printable
 
 TerminationLike: TypeAlias = complex | skrf.Network | str | os.PathLike[str] | Callable[[Any], Any]

@@ -1,1 +1,1 @@
-"""Goals, designs and the ways to make them: optimise, match, snap, realise and centre."""
+"""From a question to a design: optimise, evaluate, transform and match."""

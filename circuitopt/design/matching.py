@@ -8,14 +8,14 @@ from tqdm import tqdm
 from circuitopt.circuit.cascade import Cascade, evaluator
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.terminations import TerminationLike
-from circuitopt.design.design import solved
-from circuitopt.design.ranking import Ranking
-from circuitopt.design.solving.exchange import solve
-from circuitopt.design.specification import Specification
-from circuitopt.design.topology.finishing import finish
-from circuitopt.design.topology.ladders import make_parts
-from circuitopt.design.topology.search import ROUNDS, Candidate, Search
 from circuitopt.errors import InputError, require_count, require_positive, require_range
+from circuitopt.results.design import solved
+from circuitopt.results.ranking import Ranking
+from circuitopt.search.continuous import ROUNDS, Candidate, Search
+from circuitopt.search.finishing import finish
+from circuitopt.search.ladders import make_parts
+from circuitopt.solving.exchange import solve
+from circuitopt.specs.specification import Specification
 from circuitopt.units import BandLike, parse_bands
 
 MAX_ELEMENTS, MAX_COUNT, MAX_EFFORT = 8, 100, 30

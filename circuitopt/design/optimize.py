@@ -7,18 +7,18 @@ from numpy.typing import ArrayLike
 
 from circuitopt.circuit.cascade import Cascade, as_frequencies
 from circuitopt.circuit.variables import is_free
-from circuitopt.design.design import Design, solved
-from circuitopt.design.goals import Goal
-from circuitopt.design.solving.exchange import MAX_EVALUATIONS, solve
-from circuitopt.design.solving.problem import Method
-from circuitopt.design.specification import (
+from circuitopt.errors import InputError, require_count
+from circuitopt.minimax.objective import Callback
+from circuitopt.results.design import Design, solved
+from circuitopt.solving.exchange import MAX_EVALUATIONS, solve
+from circuitopt.solving.problem import Method
+from circuitopt.specs.goals import Goal
+from circuitopt.specs.specification import (
     Specification,
     ToleranceLike,
     parse_tolerance,
     require_spread,
 )
-from circuitopt.errors import InputError, require_count
-from circuitopt.minimax.objective import Callback
 from circuitopt.units import BandLike, parse_bands
 
 MAX_FREE_VARIABLES, MAX_FREQUENCIES, MAX_GOALS = 200, 20_001, 100

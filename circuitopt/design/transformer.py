@@ -9,13 +9,13 @@ import numpy as np
 
 from circuitopt import units
 from circuitopt.circuit.cascade import Cascade, with_elements
-from circuitopt.circuit.lines import Line
+from circuitopt.circuit.elements.lines import Line
 from circuitopt.circuit.variables import Var
-from circuitopt.design.design import Design, solved
-from circuitopt.design.goals import ReturnLoss
-from circuitopt.design.solving.exchange import Solution, solve
-from circuitopt.design.specification import Specification
 from circuitopt.errors import InputError, require_count, require_positive, require_range
+from circuitopt.results.design import Design, solved
+from circuitopt.solving.exchange import Solution, solve
+from circuitopt.specs.goals import ReturnLoss
+from circuitopt.specs.specification import Specification
 from circuitopt.units import BandLike, parse_bands
 
 MAX_SECTIONS = 64

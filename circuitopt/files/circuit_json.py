@@ -9,11 +9,11 @@ import skrf
 from circuitopt.arrays import Numbers
 from circuitopt.circuit.cascade import Cascade, with_elements
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.kinds import KINDS
-from circuitopt.circuit.measured import make_network
-from circuitopt.circuit.microstrip import Substrate
+from circuitopt.circuit.elements.kinds import KINDS
+from circuitopt.circuit.elements.microstrip import Substrate
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count
+from circuitopt.loads.measured import make_network
 
 
 def encode_circuits(circuit: Cascade, initial: Cascade) -> dict[str, Any]:

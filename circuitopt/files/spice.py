@@ -7,8 +7,8 @@ import numpy as np
 
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.lines import Distributed, IdealLine
-from circuitopt.circuit.lumped import Lumped, Reactive
+from circuitopt.circuit.elements.lines import Distributed, IdealLine
+from circuitopt.circuit.elements.lumped import Lumped, Reactive
 from circuitopt.errors import InputError
 from circuitopt.files.comments import commented
 from circuitopt.units import format_si

@@ -6,7 +6,7 @@ import pytest
 import skrf
 
 import circuitopt as co
-from circuitopt.design.topology import ladders, search
+from circuitopt.search import continuous as search, ladders
 from tests import oracles
 from tests.conftest import ANTENNA, SHARED_LOADS, needs_shared_loads
 

@@ -4,7 +4,7 @@ import skrf
 from hypothesis import assume, given, settings
 
 import circuitopt as co
-from circuitopt.design.example import run_example
+from circuitopt.cli.example import run_example
 from circuitopt.minimax import Status
 from tests import oracles
 from tests.conftest import ANTENNA

@@ -1,0 +1,37 @@
+from . import minimax as minimax
+from .building.microstrip import to_microstrip as to_microstrip
+from .building.stock import snap as snap
+from .building.tolerance import Spread as Spread, analyze_tolerance as analyze_tolerance
+from .circuit.adjoint import Chain as Chain, TwoPort as TwoPort
+from .circuit.cascade import Cascade as Cascade
+from .circuit.element import Element as Element
+from .circuit.elements.block import Block as Block
+from .circuit.elements.lines import Line as Line, OpenStub as OpenStub, ShortStub as ShortStub
+from .circuit.elements.lumped import (
+    SeriesC as SeriesC,
+    SeriesL as SeriesL,
+    SeriesR as SeriesR,
+    ShuntC as ShuntC,
+    ShuntL as ShuntL,
+    ShuntR as ShuntR,
+)
+from .circuit.elements.microstrip import (
+    Microstrip as Microstrip,
+    MicrostripOpenStub as MicrostripOpenStub,
+    MicrostripShortStub as MicrostripShortStub,
+    Substrate as Substrate,
+)
+from .circuit.variables import IMPEDANCE as IMPEDANCE, Value as Value, Var as Var
+from .design.matching import (
+    SearchInterrupted as SearchInterrupted,
+    design_match as design_match,
+)
+from .design.optimize import optimize as optimize
+from .design.transformer import design_transformer as design_transformer
+from .errors import InputError as InputError
+from .loads import read_load as read_load
+from .results.design import Design as Design, read_design as read_design
+from .results.ranking import Ranking as Ranking
+from .specs.goals import InsertionLoss as InsertionLoss, ReturnLoss as ReturnLoss
+
+__version__: str

@@ -1,0 +1,1 @@
+"""From a design to a design that can be built: stock values, boards, tolerances."""

@@ -1,0 +1,217 @@
+"""What tolerances do to a design: the worst corner, the yield, and the parts that matter."""
+
+import dataclasses
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from circuitopt.arrays import Floats
+from circuitopt.building.monte_carlo import clopper_pearson, count_passes, sampled_envelope
+from circuitopt.circuit.cascade import (
+    Cascade,
+    uses,
+    with_variables,
+)
+from circuitopt.circuit.variables import Var
+from circuitopt.errors import require_count, require_positive
+from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
+from circuitopt.results.design import Design, require_design
+from circuitopt.solving.corners import EXHAUSTIVE, worst_peaks
+from circuitopt.solving.display import display_grid
+from circuitopt.solving.peaks import find_peaks
+from circuitopt.specs.goals import goal_criteria
+from circuitopt.specs.specification import ToleranceLike, parse_tolerance, require_spread, spreads
+from circuitopt.tables import Displayable, Table
+from circuitopt.units import loss_db, loss_magnitude
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_SAMPLES = 10_000_000
+
+
+class Sensitivity(NamedTuple):
+    """How much one variable matters.
+
+    Attributes
+    ----------
+    name : str
+        Where it stands, such as ``"2 SeriesL value"``; elements count from 1 at the source.
+    tolerance : float
+        Its relative tolerance.
+    rise : float
+        How much the worst |rho| rises with this variable alone at the worse end of its tolerance.
+    """
+
+    name: str
+    tolerance: float
+    rise: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Spread(Displayable):
+    """The result of `analyze_tolerance`. It prints as a table.
+
+    Attributes
+    ----------
+    worst : float
+        The worst |rho| over the bands and the corners of the tolerance box.
+    corner : Cascade
+        The circuit at that corner.
+    exhaustive : bool
+        Whether every corner was tried. If not, `worst` is the worst found, a lower bound.
+    yield_ : float or None
+        The fraction of samples that pass; None if there was no limit to pass.
+    yield_interval : (float, float) or None
+        Its 95 % confidence interval, by Clopper and Pearson's method.
+    samples : int
+        How many random circuits were drawn for the yield.
+    sensitivities : tuple of Sensitivity
+        The variables, the most important first.
+    """
+
+    worst: float
+    corner: Cascade
+    exhaustive: bool
+    yield_: float | None
+    yield_interval: tuple[float, float] | None
+    samples: int
+    sensitivities: tuple[Sensitivity, ...]
+    _design: Design = field(kw_only=True)
+    _spreads: Floats = field(kw_only=True)
+    _limit: float | None = field(kw_only=True)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the envelope of |rho| against frequency, the nominal curve and the worst corner.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from circuitopt.plots.response import plot_envelope
+
+        circuit, specification = self._design.circuit, self._design._specification
+        f = display_grid(circuit, specification)
+        nominal, corner = np.abs(circuit.reflection(f)), np.abs(self.corner.reflection(f))
+        curves = [nominal, corner, *sampled_envelope(circuit, self._spreads, f)]
+        low, high = np.min(curves, axis=0), np.max(curves, axis=0)
+        bands = specification.pass_bands
+        return plot_envelope(ax, f, nominal, corner, (low, high), bands, self._limit)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write `plot`'s picture, whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path
+            Ending in ``.png``, ``.svg`` or ``.pdf``.
+
+        Returns
+        -------
+        pathlib.Path
+            The file.
+        """
+        from circuitopt.plots.figures import rendered
+
+        target = checked_target(path, PICTURES)
+        write_atomically(target, rendered(self.plot, target.suffix.lower()))
+        return target
+
+    def _blocks(self) -> list[str | Table]:
+        found = "" if self.exhaustive else " found (too many to try them all)"
+        lines = [
+            f"Nominal worst |rho|: {self._design.worst:.5g} ({self._design.return_loss:.2f} dB)",
+            f"Worst corner{found}: {self.worst:.5g} ({loss_db(self.worst):.2f} dB)",
+        ]
+        if self.yield_ is not None and self.yield_interval is not None:
+            limit = "the goals" if self._limit is None else f"{self._limit:g} dB return loss"
+            low, high = self.yield_interval
+            lines.append(
+                f"Yield for {limit}: {100 * self.yield_:.2f} % of {self.samples:,} samples "
+                f"(95 % confidence: {100 * low:.2f} to {100 * high:.2f} %)"
+            )
+        rows = [
+            (s.name, f"+-{100 * s.tolerance:g} %", f"{s.rise:+.4f}") for s in self.sensitivities
+        ]
+        return ["\n".join(lines), Table(("variable", "tolerance", "rise of worst |rho|"), rows)]
+
+
+def analyze_tolerance(
+    design: Design,
+    tolerance: ToleranceLike,
+    *,
+    return_loss: float | None = None,
+    samples: int = 10_000,
+    seed: int = 0,
+) -> Spread:
+    """Find a design's worst corner, its yield, and which of its variables matter most.
+
+    Every `Var` varies, stock parts included; plain numbers do not. Tied values vary together.
+
+    Parameters
+    ----------
+    design : Design
+        It is not changed.
+    tolerance : float or dict
+        A fraction for all variables, or one for each kind, such as ``{"L": 0.05, "C": 0.02}``.
+        The kinds are "L", "C", "R", "z0", "degrees", "width" and "length"; one left out is exact.
+    return_loss : float, optional
+        The least return loss, in dB, with which a sample passes. By default a sample must meet
+        the design's goals; if it has none, there is no yield.
+    samples : int
+        How many circuits to draw, each value uniformly and independently within its tolerance.
+    seed : int
+        The same seed gives the same yield.
+
+    Returns
+    -------
+    Spread
+    """
+    circuit, specification = require_design(design).circuit, design._specification
+    table = parse_tolerance(tolerance)
+    require_spread(circuit, table)
+    samples = require_count("samples", samples, most=MAX_SAMPLES)
+    random = np.random.default_rng(require_count("seed", seed, least=0))
+    spread, reflection = spreads(circuit, table), specification.reflection
+    limits = [criterion for goal in specification.goals for criterion in goal_criteria(goal)]
+    if return_loss is not None:
+        limit = loss_magnitude(require_positive("return_loss, in dB,", return_loss))
+        limits = [dataclasses.replace(reflection, limit=limit)]
+
+    peaks = worst_peaks(circuit, reflection, spread)
+    moved = zip(circuit.variables, peaks.factors[:, 0], strict=True)
+    passed = count_passes(circuit, limits, spread, samples, random) if limits else None
+    return Spread(
+        worst=float(peaks.errors[0]),
+        corner=with_variables(circuit, {var: Var(var.value * factor) for var, factor in moved}),
+        exhaustive=bool(np.count_nonzero(spread) <= EXHAUSTIVE),
+        yield_=None if passed is None else passed / samples,
+        yield_interval=None if passed is None else clopper_pearson(passed, samples),
+        samples=samples if limits else 0,
+        sensitivities=_sensitivities(design, spread),
+        _design=design,
+        _spreads=spread,
+        _limit=return_loss,
+    )
+
+
+def _sensitivities(design: Design, spread: Floats) -> tuple[Sensitivity, ...]:
+    circuit, found = design.circuit, []
+    for i, places in enumerate(uses(circuit).values()):
+        if spread[i]:
+            ends = np.ones((spread.size, 2))
+            ends[i] = 1 - spread[i], 1 + spread[i]
+            worst = find_peaks(circuit, design._specification.reflection, ends).errors[0]
+            numbers = ", ".join(str(place.position + 1) for place in places)
+            kind = type(circuit.elements[places[0].position]).__name__
+            name = f"{numbers} {kind} {places[0].parameter}"
+            found.append(Sensitivity(name, float(spread[i]), float(worst - design.worst)))
+    return tuple(sorted(found, key=lambda sensitivity: -sensitivity.rise))

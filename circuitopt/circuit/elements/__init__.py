@@ -1,0 +1,1 @@
+"""The kinds of element that a cascade is made of."""

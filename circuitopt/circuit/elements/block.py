@@ -1,0 +1,56 @@
+"""A fixed, measured two-port."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import skrf
+
+from circuitopt.arrays import Floats
+from circuitopt.circuit.adjoint import Chain, Entry, TwoPort
+from circuitopt.circuit.element import Element
+from circuitopt.loads.measured import Measured
+
+#: A two-port that passes nothing has no ABCD matrix, so it passes this much.
+_LEAST_TRANSMISSION = 1e-30
+
+
+@dataclass(frozen=True, eq=False)
+class Block(Element):
+    """A fixed two-port, such as a measured switch, connector or amplifier.
+
+    Parameters
+    ----------
+    network : skrf.Network
+        A two-port, with port 1 towards the source; it need not be reciprocal. It is copied. S is
+        interpolated linearly between its frequencies, and never extrapolated.
+    """
+
+    network: skrf.Network
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "network", self.measured.network(self.network.name))
+
+    @cached_property
+    def measured(self) -> Measured:
+        """The network's data."""
+        return Measured(self.network, 2, "a Block's network")
+
+    def two_port(self, f: Floats, *values: Entry) -> TwoPort:
+        """Return the ABCD matrix of the interpolated S-parameters."""
+        ((s11, s12), (s21, s22)), (r1, r2) = self.measured.at(f)
+        s21 = np.where(np.abs(s21) < _LEAST_TRANSMISSION, _LEAST_TRANSMISSION, s21)
+        loop, common = s12 * s21, 1 / (2 * s21 * np.sqrt(r1 * r2))
+        matrix = Chain(
+            ((1 + s11) * (1 - s22) + loop) * common * r1,
+            ((1 + s11) * (1 + s22) - loop) * common * r1 * r2,
+            ((1 - s11) * (1 - s22) - loop) * common,
+            ((1 - s11) * (1 + s22) + loop) * common * r2,
+        )
+        return TwoPort(matrix, lambda _: Chain(0, 0, 0, 0), determinant=s12 / s21)
+
+    def describe(self, f: float) -> tuple[str, ...]:
+        """Return the network's name."""
+        return (self.measured.name,)

@@ -1,0 +1,19 @@
+"""Every kind of element, by the name that saved designs use for it."""
+
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.block import Block
+from circuitopt.circuit.elements.lines import Line, OpenStub, ShortStub
+from circuitopt.circuit.elements.lumped import SeriesC, SeriesL, SeriesR, ShuntC, ShuntL, ShuntR
+from circuitopt.circuit.elements.microstrip import (
+    Microstrip,
+    MicrostripOpenStub,
+    MicrostripShortStub,
+)
+
+_ALL: tuple[type[Element], ...] = (
+    *(Line, OpenStub, ShortStub),
+    *(SeriesL, ShuntL, SeriesC, ShuntC, SeriesR, ShuntR),
+    *(Microstrip, MicrostripOpenStub, MicrostripShortStub),
+    Block,
+)
+KINDS = {kind.__name__: kind for kind in _ALL}

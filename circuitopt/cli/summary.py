@@ -1,0 +1,64 @@
+"""Results as plain JSON values for scripts. docs/command-line.md lists the keys."""
+
+import dataclasses
+import math
+from typing import Any
+
+from circuitopt.building.tolerance import Spread
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.variables import Var
+from circuitopt.results.design import Design
+from circuitopt.results.performance import holds
+from circuitopt.results.ranking import Ranking
+
+
+def summary(design: Design, ranking: Ranking | None, spread: Spread | None) -> dict[str, Any]:
+    """Describe the final design, the ranking that it came from, and its tolerance analysis."""
+    return {
+        "design": _design(design),
+        "designs": [_design(each) for each in ranking or [design]],
+        "tolerance": spread and _spread(spread),
+    }
+
+
+def _design(design: Design) -> dict[str, Any]:
+    goals = zip(design.goals, design.margins, strict=True)
+    return {
+        "worst": design.worst,
+        "initial_worst": design.initial_worst,
+        "return_loss": _finite(design.return_loss),
+        "vswr": _finite(design.vswr),
+        "worst_gain": design.worst_gain,
+        "bands": design.bands,
+        "elements": [_element(element) for element in design.circuit.elements],
+        "goals": [{"goal": str(g), "margin": _finite(m), "met": holds(m)} for g, m in goals],
+        "met": design.met,
+        "success": design.result.success,
+        "message": design.result.message,
+    }
+
+
+def _element(element: Element) -> dict[str, Any]:
+    described: dict[str, Any] = {"kind": type(element).__name__}
+    for name in (field.name for field in dataclasses.fields(element)):
+        value = getattr(element, name)
+        if isinstance(value, Var | float):
+            described[name] = float(value)
+        elif dataclasses.is_dataclass(value):
+            described[name] = vars(value)
+    return described
+
+
+def _spread(spread: Spread) -> dict[str, Any]:
+    return {
+        "worst": spread.worst,
+        "exhaustive": spread.exhaustive,
+        "yield": spread.yield_,
+        "yield_interval": spread.yield_interval,
+        "samples": spread.samples,
+        "sensitivities": [sensitivity._asdict() for sensitivity in spread.sensitivities],
+    }
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None

@@ -1,1 +1,0 @@
-"""Minimax over continuous bands and tolerance boxes, for a given topology."""

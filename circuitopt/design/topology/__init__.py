@@ -1,1 +1,0 @@
-"""The search over ladders that `design_match` runs."""

@@ -1,0 +1,1 @@
+"""Designs and rankings: their figures, their tables and their saved form."""

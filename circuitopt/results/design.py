@@ -1,0 +1,304 @@
+"""The result of every design step, and the ways to see and keep it."""
+
+import os
+import textwrap
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from circuitopt import units
+from circuitopt.circuit.cascade import Cascade, as_frequencies
+from circuitopt.errors import InputError
+from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
+from circuitopt.files.response import response_csv, touchstone
+from circuitopt.files.spice import subcircuit
+from circuitopt.minimax import Result
+from circuitopt.results import archive
+from circuitopt.results.performance import Performance, holds
+from circuitopt.results.report import design_blocks, heading
+from circuitopt.solving.display import display_grid
+from circuitopt.solving.exchange import Solution
+from circuitopt.specs.goals import Goal
+from circuitopt.specs.specification import Specification
+from circuitopt.tables import Displayable, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Scale = Literal["linear", "db", "vswr"]
+View = Literal["response", "smith", "schematic", "convergence"]
+
+
+class Design(Displayable):
+    """An optimised circuit, with what it was asked to do and how well it does it.
+
+    Designs come from `optimize`, `design_transformer`, `design_match`, `snap`, `to_microstrip`
+    and `read_design`. One prints as a table, and is never changed.
+    """
+
+    def __init__(
+        self, circuit: Cascade, initial: Cascade, result: Result, specification: Specification
+    ) -> None:
+        self._result, self._specification = result, specification
+        self._before, self._after = (Performance(c, specification) for c in (initial, circuit))
+
+    @property
+    def circuit(self) -> Cascade:
+        """The optimised circuit."""
+        return self._after.circuit
+
+    @property
+    def initial(self) -> Cascade:
+        """The circuit "before": the first step's start, which for a match is the bare load."""
+        return self._before.circuit
+
+    @property
+    def result(self) -> Result:
+        """The engine's result, with `x` in the units and order of `circuit.variables`."""
+        return self._result
+
+    @property
+    def bands(self) -> tuple[tuple[float, float], ...]:
+        """Every band of the design or its goals, as (lo, hi) in Hz; for samples, their span."""
+        return self._specification.all_bands
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        """The goals, if there are any."""
+        return self._specification.goals
+
+    @property
+    def worst(self) -> float:
+        """The true worst |rho| over the bands or samples. Goals' stop bands do not count."""
+        return self._after.worst
+
+    @property
+    def initial_worst(self) -> float:
+        """The same for `initial`."""
+        return self._before.worst
+
+    @property
+    def return_loss(self) -> float:
+        """The return loss of `worst`, in dB."""
+        return units.loss_db(self.worst)
+
+    @property
+    def vswr(self) -> float:
+        """The voltage standing wave ratio of `worst`."""
+        return units.vswr(self.worst)
+
+    @property
+    def worst_gain(self) -> float:
+        """The least transducer gain where `worst` is taken, as a power ratio."""
+        return self._after.worst_gain
+
+    @property
+    def margins(self) -> tuple[float, ...]:
+        """Each goal's margin in dB, negative if missed; at the worst corner if centred."""
+        return self._after.margins
+
+    @property
+    def met(self) -> bool:
+        """Whether every goal holds. True if there are none."""
+        return all(map(holds, self.margins))
+
+    def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
+        """Draw |rho| against frequency, before and after, with the bands and the goals' limits.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new figure.
+        scale : {"linear", "db", "vswr"}, optional
+            Linear by default, but dB if a goal limits the transmission, which is then drawn too.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from circuitopt.plots.response import Limit, plot_response
+
+        limits = [
+            Limit(goal.response, band, units.loss_magnitude(db))
+            for goal in self.goals
+            for band in goal.bands
+            for db in (goal.at_least, goal.at_most)
+            if db is not None
+        ]
+        f, bands = display_grid(self.circuit, self._specification), self._specification.pass_bands
+        ax = plot_response(ax, self.initial, self.circuit, f, bands, self.worst, limits, scale)
+        return self._titled(ax)
+
+    def plot_smith(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw rho over the bands on a Smith chart, before and after.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from circuitopt.plots.smith import plot_smith
+
+        f, bands = display_grid(self.circuit, self._specification), self._specification.pass_bands
+        return self._titled(plot_smith(ax, self.initial, self.circuit, f, bands, self.worst))
+
+    def plot_schematic(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the circuit with its values.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from circuitopt.plots.schematic import plot_schematic
+
+        return plot_schematic(ax, self.circuit, self._specification.centre)
+
+    def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how far each evaluation was from the final objective, marked by its stage.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from circuitopt.plots.convergence import plot_convergence
+
+        history = self.result.history
+        return plot_convergence(
+            ax, [e.fun for e in history], [e.stage for e in history], self.result.fun
+        )
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        frequencies: ArrayLike | None = None,
+        view: View = "response",
+        scale: Scale | None = None,
+    ) -> Path:
+        """Write a file, whole or not at all. The extension chooses the format.
+
+        Parameters
+        ----------
+        path : str or path
+            ``.json`` for everything, which `read_design` restores; ``.s2p`` for the elements as a
+            50 ohm Touchstone two-port; ``.cir`` for a SPICE subcircuit; ``.csv`` for the response;
+            ``.png``, ``.svg`` or ``.pdf`` for a picture.
+        frequencies : array_like, optional
+            For ``.s2p`` and ``.csv``, in Hz; by default, the plot's sweep.
+        view : {"response", "smith", "schematic", "convergence"}
+            Which picture.
+        scale : {"linear", "db", "vswr"}, optional
+            As for `plot`.
+
+        Returns
+        -------
+        pathlib.Path
+            The file.
+        """
+        target = checked_target(path)
+        suffix = target.suffix.lower()
+        if suffix in PICTURES:
+            write_atomically(target, self._picture(suffix, view, scale))
+        else:
+            write_atomically(target, self._text(target, frequencies).encode())
+        return target
+
+    def _text(self, target: Path, frequencies: ArrayLike | None) -> str:
+        specification, suffix = self._specification, target.suffix.lower()
+        if suffix == ".cir":
+            return subcircuit(self.circuit, target.stem, specification.centre, repr(self))
+        if suffix == ".json":
+            contents = archive.Contents(self.circuit, self.initial, self.result, specification)
+            return archive.to_json(contents)
+        if frequencies is None:
+            f = display_grid(self.circuit, specification)
+        else:
+            f = np.unique(as_frequencies(frequencies))
+        if suffix == ".s2p":
+            return touchstone(self.circuit, f, repr(self))
+        return response_csv(self.initial, self.circuit, f)
+
+    def _picture(self, suffix: str, view: View, scale: Scale | None) -> bytes:
+        from circuitopt.plots.figures import rendered
+
+        painters: dict[str, Callable[[Axes], object]] = {
+            "response": lambda ax: self.plot(ax, scale=scale),
+            "smith": self.plot_smith,
+            "schematic": self.plot_schematic,
+            "convergence": self.plot_convergence,
+        }
+        if view not in painters:
+            raise InputError(f"view must be one of {', '.join(painters)}, not {view!r}")
+        if view == "schematic":
+            from circuitopt.plots.schematic import figure_size
+
+            return rendered(painters[view], suffix, figure_size(self.circuit))
+        return rendered(painters[view], suffix)
+
+    def _titled(self, ax: "Axes") -> "Axes":
+        title = textwrap.fill(heading(self.circuit, self._specification), 80)
+        ax.set_title(title, fontsize="medium", parse_math=False, usetex=False)
+        return ax
+
+    def _figure_html(self) -> str:
+        from circuitopt.plots.schematic import schematic_svg
+
+        return schematic_svg(self.circuit, self._specification.centre)
+
+    def _blocks(self) -> list[str | Table]:
+        return design_blocks(self._before, self._after, self.result, self._specification)
+
+
+def solved(found: Solution, initial: Cascade, specification: Specification) -> Design:
+    """Make the design for a solution."""
+    design = Design(found.circuit, initial, found.result, specification)
+    if specification.is_plain:  # the objective is the worst |rho|, so it need not be found again
+        design._after.worst = found.objective
+    return design
+
+
+def read_design(path: str | os.PathLike[str]) -> Design:
+    """Restore a design that was saved as JSON, with its load data.
+
+    Parameters
+    ----------
+    path : str or path
+        A file from `Design.save`.
+
+    Returns
+    -------
+    Design
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or from a newer version of the format.
+    """
+    return Design(*archive.from_json(Path(path)))
+
+
+def require_design(design: object) -> Design:
+    """Return `design`, or raise an error that says how to get one."""
+    if not isinstance(design, Design):
+        raise InputError(
+            f"expected one Design, not a {type(design).__name__}; optimize a circuit first, or "
+            "take one from a ranking, as in designs[0]"
+        )
+    return design

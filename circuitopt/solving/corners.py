@@ -1,0 +1,68 @@
+"""The worst corners of a tolerance box."""
+
+import numpy as np
+
+from circuitopt.arrays import Floats
+from circuitopt.circuit.cascade import Cascade, evaluator, nominal_values
+from circuitopt.circuit.evaluator import Evaluator, batches
+from circuitopt.solving.peaks import Peaks, find_peaks
+from circuitopt.solving.sampling import scan_grid, thinned
+from circuitopt.specs.criteria import Criterion
+
+#: Up to this many toleranced variables, every corner is tried.
+EXHAUSTIVE = 14
+SCREEN_POINTS, SHORTLIST = 300, 48
+
+
+def worst_peaks(circuit: Cascade, criterion: Criterion, spreads: Floats) -> Peaks:
+    """Find the error's peaks with each variable off by plus or minus its relative spread."""
+    nominal = find_peaks(circuit, criterion)
+    if not spreads.any():
+        return nominal
+    grids = [scan_grid(circuit, band, per_ripple=8) for band in criterion.bands]
+    grid = thinned(np.concatenate([criterion.samples, *grids]), SCREEN_POINTS)
+    prepared = evaluator(circuit, np.concatenate([grid, nominal.f[:20]]))
+    values = nominal_values(circuit)[:, None]
+    if np.count_nonzero(spreads) <= EXHAUSTIVE:
+        corners = 1 + spreads[:, None] * _all_signs(spreads)
+    else:
+        corners = _climbed(prepared, criterion, values, spreads)
+    return find_peaks(circuit, criterion, _shortlist(prepared, criterion, values, corners))
+
+
+def _all_signs(spreads: Floats) -> Floats:
+    varied = np.flatnonzero(spreads)
+    signs = np.ones((spreads.size, 2**varied.size))
+    signs[varied] = 1 - 2 * (np.arange(signs.shape[1]) >> np.arange(varied.size)[:, None] & 1)
+    return signs
+
+
+def _climbed(prepared: Evaluator, criterion: Criterion, values: Floats, spreads: Floats) -> Floats:
+    """At each frequency, go to the corner that the error's gradient points to, repeatedly.
+
+    Near a null of a complex error the gradient says little, so start in four directions.
+    """
+    found = []
+    for first_turn in 1, -1, 1j, -1j:
+        corners, turn = np.ones((values.size, prepared.f.size)), first_turn
+        for _ in range(4):
+            residuals, slopes = criterion.residuals(prepared.linearise(values * corners))
+            rising = (turn * residuals.conj() * slopes).real >= 0
+            corners, turn = 1 + np.where(rising, 1, -1) * spreads[:, None], 1
+            found.append(corners)
+    return np.unique(np.hstack(found), axis=1)
+
+
+def _shortlist(
+    prepared: Evaluator, criterion: Criterion, values: Floats, corners: Floats
+) -> Floats:
+    """Keep the corners that are the worst at some frequency, and the worst overall."""
+    points = prepared.f.size
+    overall, envelope, owner = np.empty(corners.shape[1]), np.zeros(points), np.zeros(points, int)
+    for batch in batches(corners.shape[1], points):
+        errors = criterion.errors(prepared.sweep((values * corners[:, batch])[:, :, None]))
+        overall[batch] = errors.max(axis=1)
+        owner = np.where(errors.max(axis=0) > envelope, batch.start + errors.argmax(axis=0), owner)
+        envelope = np.maximum(envelope, errors.max(axis=0))
+    ranked = [*np.argsort(-overall)[: SHORTLIST // 4], *owner[np.argsort(-envelope)]]
+    return corners[:, list(dict.fromkeys(ranked))[:SHORTLIST]]

@@ -1,0 +1,172 @@
+"""A circuit and a specification, in the form that the engine takes."""
+
+import contextlib
+import dataclasses
+import itertools
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from circuitopt.arrays import Floats, Numbers
+from circuitopt.circuit.cascade import Cascade, nominal_values, with_values
+from circuitopt.circuit.variables import is_free
+from circuitopt.minimax import Evaluation, Result, Stage, Status, mini5w, minimize
+from circuitopt.minimax.objective import Callback
+from circuitopt.minimax.result import count_iterations
+from circuitopt.solving.coordinates import Logarithmic, Unbounded
+from circuitopt.solving.low_ripple import FEWEST_ELEMENTS, LOW_RIPPLE, gauss_newton_points
+from circuitopt.solving.peaks import Peaks
+from circuitopt.solving.working_set import WorkingSet, survey
+from circuitopt.specs.specification import Specification
+
+Method: TypeAlias = Literal["minimize", "mini5w"]
+
+#: A reflection this small, 240 dB down, counts as zero.
+NEGLIGIBLE = 1e-12
+MEAN_EVALUATIONS = 100
+RETUNINGS = np.geomspace(1 / 30, 30, 100)
+
+
+class Iterate(NamedTuple):
+    """A point, its circuit, its true objective and the peaks of each criterion."""
+
+    x: Floats
+    circuit: Cascade
+    objective: float
+    peaks: list[Peaks]
+
+
+class Problem:
+    """The unknowns, the working set, and the evaluations made so far."""
+
+    def __init__(
+        self,
+        circuit: Cascade,
+        specification: Specification,
+        method: Method,
+        maxfun: int,
+        callback: Callback | None,
+    ) -> None:
+        self._circuit, self._specification = circuit, specification
+        self._maxfun, self._callback = maxfun, callback
+        kind = Unbounded if method == "mini5w" else Logarithmic
+        self.coordinates: Logarithmic | Unbounded = kind(circuit, specification.span.hi or 1.0)
+        self.samples = WorkingSet(circuit, specification.criteria)
+        self.history: list[Evaluation] = []
+        self.stopped = False
+        self._values = nominal_values(circuit)
+        self._free = np.array([is_free(var) for var in circuit.variables])
+
+    @property
+    def spent(self) -> bool:
+        """Whether the evaluations are used up."""
+        return len(self.history) >= self._maxfun
+
+    def judge(self, x: Floats) -> Iterate:
+        """Measure a point over the whole of the bands and corners."""
+        circuit = with_values(self._circuit, self._all_values(x))
+        return Iterate(x, circuit, *survey(circuit, self._specification))
+
+    def first_point(self) -> Floats:
+        """Return the start or, if a very low ripple is in reach, a point near the optimum."""
+        x, coordinates = self.coordinates.start, self.coordinates
+        suited = self._specification.is_plain and len(self._circuit.elements) >= FEWEST_ELEMENTS
+        if not suited or isinstance(coordinates, Unbounded):
+            return x
+        points = gauss_newton_points(self._residuals, x, np.array(coordinates.bounds))
+        lowest, stage = LOW_RIPPLE, Stage.START
+        with contextlib.suppress(StopIteration):  # the engine will be told the same, at once
+            for point, worst in itertools.islice(points, self._maxfun - 1):
+                x, lowest = (point, worst) if worst < lowest else (x, lowest)
+                self._record(Evaluation(point, worst, stage))
+                stage = Stage.NEWTON
+        return x
+
+    def run(self, x: Floats, dx: float, tol: float) -> Result:
+        """Minimise the largest error on the working set."""
+        left = self._maxfun - len(self.history)
+        if isinstance(self.coordinates, Unbounded):  # with the controls of the report's example 2
+            return mini5w(self._moduli, x, dx=0.1, keqs=2, maxfun=left, callback=self._record)
+        return minimize(
+            self._residuals,
+            x,
+            jac=True,
+            bounds=self.coordinates.bounds,
+            x_scale=1.0,
+            dx=dx,
+            tol=tol,
+            maxfun=left,
+            callback=self._record,
+        )
+
+    def best_on_average(self) -> Floats:
+        """Return the point, reached from the start, whose mean error is least.
+
+        A resonance inside a stop band, or a notch inside a pass band, is a peak that small changes
+        move but do not lower. The maximum is blind to that movement; a mean pushes the peak out.
+        """
+        assert isinstance(self.coordinates, Logarithmic)
+
+        def mean_error(x: Floats) -> tuple[Floats, Floats]:
+            errors, gradients = self._moduli(x)
+            self._record(Evaluation(x, float(errors.max()), Stage.NEWTON))
+            excess = np.log1p(errors**2)  # near the miss in dB, and fading where there is none
+            weights = 4 * excess * errors / (1 + errors**2)
+            return (excess**2).mean(), weights @ gradients / errors.size
+
+        x, left = self.coordinates.start, self._maxfun - len(self.history) - 1
+        options: dict[str, Any] = {"x_scale": 1.0, "dx": 0.2, "tol": 1e-2}
+        if left > 0:
+            with contextlib.suppress(StopIteration):
+                bounds, most = self.coordinates.bounds, min(left, MEAN_EVALUATIONS)
+                x = minimize(mean_error, x, jac=True, bounds=bounds, maxfun=most, **options).x
+        return x
+
+    def retuned(self) -> Floats:
+        """Return the start with its response moved, as a whole, to the frequency that suits best.
+
+        From a start that is far off in frequency, free variables rather shrink parts to nothing.
+        """
+        assert isinstance(self.coordinates, Logarithmic)
+        points = [self.coordinates.slowed(factor) for factor in RETUNINGS]
+        values = np.transpose([self._all_values(x) for x in points])
+        return points[int(self.samples.objectives(values).argmin())]
+
+    def joined(self, last: Result, best: Iterate, status: Status) -> Result:
+        """Return one result for all the rounds, with x in the variables' own units."""
+        return dataclasses.replace(
+            last,
+            x=nominal_values(best.circuit),
+            fun=best.objective,
+            status=status,
+            nfev=len(self.history),
+            nit=count_iterations(self.history),
+            history=tuple(self.history),
+        )
+
+    def _record(self, evaluation: Evaluation) -> None:
+        self.history.append(
+            Evaluation(self._all_values(evaluation.x), evaluation.fun, evaluation.stage)
+        )
+        if self._callback is not None and not self.stopped:
+            try:
+                self._callback(self.history[-1])
+            except StopIteration:
+                self.stopped = True
+        if self.stopped or evaluation.fun < NEGLIGIBLE / 2:
+            raise StopIteration
+
+    def _all_values(self, x: Floats) -> Floats:
+        values = self._values.copy()
+        values[self._free] = self.coordinates.values(x)[0]
+        return values
+
+    def _residuals(self, x: Floats) -> tuple[Numbers, Numbers]:
+        values = self._values.copy()
+        values[self._free], slopes = self.coordinates.values(x)
+        residuals, jacobian = self.samples.residuals(values)
+        return residuals, jacobian[:, self._free] * slopes
+
+    def _moduli(self, x: Floats) -> tuple[Floats, Floats]:
+        residuals, jacobian = self._residuals(x)
+        return np.abs(residuals), (np.exp(-1j * np.angle(residuals))[:, None] * jacobian).real

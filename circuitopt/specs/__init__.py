@@ -1,0 +1,1 @@
+"""What a design is asked to do: goals, and the error functions that measure them."""

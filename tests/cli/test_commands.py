@@ -1,0 +1,131 @@
+import json
+import shlex
+import shutil
+
+import pytest
+
+import circuitopt as co
+from circuitopt.cli import main
+from circuitopt.search.continuous import Search
+from tests import oracles
+from tests.conftest import ANTENNA
+
+TRANSFORMER = "transformer --source 50 --load 500 --band 0.5-1.5GHz"
+MATCH = "match a.s1p --band 2.4-2.5GHz --max-elements 2"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(ANTENNA, "a.s1p")
+
+    def run(line):
+        try:
+            status = main(shlex.split(line))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_the_example_prints_the_table_and_writes_the_plot(run, tmp_path):
+    status, out, _ = run("example")
+    assert status == 0
+    assert "0.38813233" in out
+    assert "0.19729063   0.19729063" in out
+    assert "7.4948       7.4948" in out
+    assert (tmp_path / "transformer.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_transformer_is_saved_and_shown_again(run, tmp_path):
+    status, out, _ = run(
+        f"{TRANSFORMER} --sections 3 -o t.json -o t.s2p --smith s.svg --schematic c.pdf"
+    )
+    assert status == 0
+    assert {"t.json", "t.s2p", "s.svg", "c.pdf"} < {file.name for file in tmp_path.iterdir()}
+    assert run("show t.json")[1] == out
+
+
+def test_json_has_the_ranking_and_nothing_else(run):
+    status, out, _ = run(f"{MATCH} --json --pick 2 -o m.csv")
+    answer = json.loads(out)
+    assert status == 0
+    assert answer["design"] == answer["designs"][1]
+    parts = [getattr(co, e.pop("kind"))(**e) for e in answer["designs"][0]["elements"]]
+    known = oracles.worst(co.Cascade(parts, load=ANTENNA), [(2.4e9, 2.5e9)])
+    assert answer["designs"][0]["worst"] == pytest.approx(known)
+
+
+def test_stock_and_yield_by_flags(run, tmp_path):
+    flags = "--snap 1pF,2.2pF,1nH,2.2nH,4.7nH --tolerance L=5%,C=0.02 --yield-return-loss 3"
+    answer = json.loads(run(f"{MATCH} --source 45+j5 {flags} --envelope e.png --json")[1])
+    assert {e["value"] for e in answer["design"]["elements"]} <= {
+        1e-12,
+        2.2e-12,
+        1e-9,
+        2.2e-9,
+        4.7e-9,
+    }
+    assert {each["tolerance"] for each in answer["tolerance"]["sensitivities"]} <= {0.05, 0.02}
+    assert answer["tolerance"]["samples"] == 10_000
+    assert (tmp_path / "e.png").exists()
+
+
+def test_centring_and_microstrip_by_flags(run):
+    assert "0.26612" in run(f"{TRANSFORMER} --sections 3 --tolerance 5% --centre")[1]
+    board = "--microstrip er=3.66,height=0.508mm,thickness=35um --min-width 0.2mm"
+    assert (
+        "mm wide" in run(f"transformer --source 25 --load 75 --band 6-14GHz --vswr 1.1 {board}")[1]
+    )
+
+
+def test_a_target_missed_on_the_board_is_no_success(run):
+    line = "transformer --source 25 --load 75 --band 6-14GHz --return-loss 28.05"
+    assert run(line)[0] == 0
+    status, out, err = run(f"{line} --microstrip er=3.66,height=0.508mm")
+    assert (status, "MISSED" in out, "misses" in err) == (3, True, True)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("match b.s1p --band 1-2GHz", "b.s1p: No such file"),
+        ("match . --band 1-2GHz", "directory"),
+        ("match a.s1p --band 1-2GHz", "covers 2-3 GHz"),
+        ("match a.s1p --band 2.5-2.4GHz", "reversed"),
+        ("match a.s1p", "--band"),
+        (f"{MATCH} --pick 50", "--pick"),
+        (f"{MATCH} --snap 1,2", "unit"),
+        (f"{MATCH} -o m.png -o m.xls", "m.xls"),
+        (f"{MATCH} -o nowhere/m.png", "nowhere"),
+        (f"{MATCH} --source z.csv -o z.csv", "already an input"),
+        (f"{MATCH} --smith s.json", "png"),
+        (f"{MATCH} --centre", "--tolerance"),
+        (f"{MATCH} --tolerance 5", "0.05"),
+        (f"{TRANSFORMER} --sections 0", "sections"),
+        (f"{TRANSFORMER} --sections 3 --source -50", "-50"),
+        (f"{TRANSFORMER} --sections 3 --microstrip er=4", "height"),
+        (f"{TRANSFORMER} --sections 3 --microstrip er=4,height=1mm -o t.png", "cannot give"),
+        ("show a.s1p", "not JSON"),
+    ],
+)
+def test_an_error_is_one_line_and_writes_nothing(run, tmp_path, line, cause):
+    status, out, err = run(line)
+    assert status in (1, 2)
+    assert (out, err.count("\n")) == ("", 1)
+    assert cause in err
+    assert [file.name for file in tmp_path.iterdir()] == ["a.s1p"]
+
+
+def test_an_interrupt_shows_what_was_found(run, monkeypatch):
+    longer = Search.longer
+
+    def interrupted(self, shorter, tick):
+        if shorter:
+            raise KeyboardInterrupt
+        return longer(self, shorter, tick)
+
+    monkeypatch.setattr(Search, "longer", interrupted)
+    status, out, err = run(MATCH)
+    assert (status, "rank" in out, "interrupted" in err) == (130, True, True)
