@@ -2,11 +2,17 @@ from . import minimax as minimax
 from .building.microstrip import to_microstrip as to_microstrip
 from .building.stock import snap as snap
 from .building.tolerance import Spread as Spread, analyze_tolerance as analyze_tolerance
-from .circuit.adjoint import Chain as Chain, TwoPort as TwoPort
 from .circuit.cascade import Cascade as Cascade
+from .circuit.chain import Chain as Chain, TwoPort as TwoPort
 from .circuit.element import Element as Element
 from .circuit.elements.block import Block as Block
-from .circuit.elements.lines import Line as Line, OpenStub as OpenStub, ShortStub as ShortStub
+from .circuit.elements.lines import (
+    Line as Line,
+    OpenStub as OpenStub,
+    SeriesOpenStub as SeriesOpenStub,
+    SeriesShortStub as SeriesShortStub,
+    ShortStub as ShortStub,
+)
 from .circuit.elements.lumped import (
     SeriesC as SeriesC,
     SeriesL as SeriesL,
@@ -21,17 +27,24 @@ from .circuit.elements.microstrip import (
     MicrostripShortStub as MicrostripShortStub,
     Substrate as Substrate,
 )
+from .circuit.elements.transformer import Transformer as Transformer
+from .circuit.elements.traps import SeriesTrap as SeriesTrap, ShuntTrap as ShuntTrap
 from .circuit.variables import IMPEDANCE as IMPEDANCE, Value as Value, Var as Var
 from .design.matching import (
     SearchInterrupted as SearchInterrupted,
     design_match as design_match,
 )
-from .design.optimize import optimize as optimize
+from .design.optimize import evaluate as evaluate, optimize as optimize
 from .design.transformer import design_transformer as design_transformer
 from .errors import InputError as InputError
 from .loads import read_load as read_load
 from .results.design import Design as Design, read_design as read_design
 from .results.ranking import Ranking as Ranking
-from .specs.goals import InsertionLoss as InsertionLoss, ReturnLoss as ReturnLoss
+from .specs.goals import (
+    Gain as Gain,
+    InsertionLoss as InsertionLoss,
+    ReturnLoss as ReturnLoss,
+    Stability as Stability,
+)
 
 __version__: str

@@ -7,5 +7,7 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
+#: A parameter: one value, or an array of them that broadcasts with the frequencies.
+Values: TypeAlias = Floats | float
 #: Real or complex.
 Numbers: TypeAlias = NDArray[Any]

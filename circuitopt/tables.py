@@ -14,8 +14,9 @@ class Table(NamedTuple):
 
     def cells(self) -> list[list[str]]:
         """Return the header and the rows, all of one length."""
-        used = max(map(len, self.rows), default=len(self.header))
-        return [[*row, *[""] * used][:used] for row in (self.header, *self.rows)]
+        padded = [[*row, *[""] * len(self.header)] for row in (self.header, *self.rows)]
+        used = [k for k in range(len(self.header)) if any(row[k] for row in padded[1:] or padded)]
+        return [[row[k] for k in used] for row in padded]
 
     def text(self) -> str:
         """Return the table in aligned columns."""

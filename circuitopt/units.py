@@ -3,18 +3,23 @@
 import math
 import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from circuitopt.errors import InputError
 
 #: Powers of ten, by unit in lower case. Nobody designs in millihertz, so case does not matter.
 FREQUENCY_UNITS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
 MAX_FREQUENCY = 1e15
+#: Stands in for 0 Hz. The response there is a limit, which this reaches to rounding error even
+#: where the matrices themselves are infinite, as for two series capacitors.
+LEAST_FREQUENCY = 1e-20
 MAX_BANDS = 100
+#: A frequency written without a unit is taken to be in Hz only from here up.
+SURELY_HERTZ = 1e5
 
-BandLike: TypeAlias = str | Sequence[float] | Sequence[str | Sequence[float]]
+BandLike: TypeAlias = str | float | Sequence[float] | Sequence[str | Sequence[float]]
 
 _PREFIXES = dict(zip(range(-15, 13, 3), [*"fpnµm", "", *"kMGT"], strict=True))
 _EXAMPLES = {
@@ -25,44 +30,67 @@ _EXAMPLES = {
     "F": "a capacitance, such as 2.2pF",
 }
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+_FREQUENCY = re.compile(rf"({_NUMBER})\s*([^\W\d]*)")
 _BAND = re.compile(rf"({_NUMBER})\s*([^\W\d]*?)\s*(?:-|–|\.\.|:|to)\s*({_NUMBER})\s*(\S*)")
 
 
 class Band(NamedTuple):
-    """A range of frequencies, in Hz."""
+    """A range of frequencies, in Hz. One frequency has `lo` equal to `hi`."""
 
     lo: float
     hi: float
 
     def __str__(self) -> str:
+        if self.lo == self.hi:
+            return format_si(self.hi, "Hz", 9)
         scale, prefix = si_prefix(self.hi)
         return f"{self.lo / scale:.9g}-{self.hi / scale:.9g} {prefix}Hz"
 
 
-def parse_bands(bands: Any) -> tuple[Band, ...]:
-    """Read ``(lo, hi)`` in Hz, text such as ``"2.4-2.5 GHz"``, or a list of either."""
+def parse_bands(bands: object) -> tuple[Band, ...]:
+    """Read ``(lo, hi)`` or one frequency in Hz, text such as ``"2.4-2.5 GHz"``, or a list."""
+    parsed = _bands(bands)
+    if len(parsed) > MAX_BANDS:
+        raise InputError(f"there are {len(parsed)} bands; the limit is {MAX_BANDS}")
+    return tuple(parsed)
+
+
+def parse_frequency(frequency: object) -> float:
+    """Read one frequency, in Hz or as text such as ``"2.45 GHz"``."""
+    (lo, hi), *others = parse_bands(frequency)
+    if others or lo != hi:
+        raise InputError(f'give one frequency, such as "2.45 GHz", not {frequency!r:.60}')
+    return lo
+
+
+def _bands(bands: object) -> list[Band]:
     if isinstance(bands, str):
-        return tuple(_band_from_text(part.strip(), bands) for part in re.split("[,;]", bands))
-    items = list(bands) if hasattr(bands, "__iter__") else []
-    if len(items) == 2 and all(isinstance(item, numbers.Real) for item in items):
-        return (_checked(float(items[0]), float(items[1])),)
-    if not items or any(isinstance(item, numbers.Number) for item in items):
+        return [_band_from_text(part.strip(), bands) for part in re.split("[,;]", bands)]
+    items = list(bands) if isinstance(bands, Iterable) else [bands]
+    edges = [float(i) for i in items if isinstance(i, numbers.Real) and not isinstance(i, bool)]
+    if len(edges) == len(items) and len(edges) in (1, 2):
+        return [_checked(edges[0], edges[-1])]
+    if not items or not all(isinstance(item, Iterable) for item in items):
         raise InputError(
-            f'a band must be (lo, hi) in Hz, text such as "2.4-2.5 GHz", or a list of these, '
-            f"not {bands!r:.60}"
+            f'a band must be (lo, hi) in Hz, text such as "2.4-2.5 GHz" or "915 MHz", or a list of '
+            f"these, not {bands!r:.60}"
         )
-    if len(items) > MAX_BANDS:
-        raise InputError(f"there are {len(items)} bands; the limit is {MAX_BANDS}")
-    return tuple(band for item in items for band in parse_bands(item))
+    return [band for item in items for band in _bands(item)]
 
 
 def _band_from_text(part: str, whole: str) -> Band:
-    match = _BAND.fullmatch(part)
-    if match is None:
+    one = _FREQUENCY.fullmatch(part)
+    # A small bare number beside a comma is half of one with a decimal comma.
+    if one and (one[2] or part == whole.strip() or float(one[1]) >= SURELY_HERTZ):
+        lo, lo_unit, hi, hi_unit = one.groups() * 2
+    elif not one and (pair := _BAND.fullmatch(part)):
+        lo, lo_unit, hi, hi_unit = pair.groups()
+    else:
         raise InputError(f'cannot read the band {whole!r}; write it like "2.4-2.5 GHz"')
-    lo, lo_unit, hi, hi_unit = match.groups()
-    if not hi_unit and (lo_unit or float(hi) < 1e5):
-        raise InputError(f'the band {whole!r} needs a unit; write it like "{lo}-{hi}GHz"')
+    if not hi_unit and (lo_unit or float(hi) < SURELY_HERTZ):
+        likely = lo_unit or ("MHz" if float(hi) >= 100 else "GHz")
+        edges = hi if one else f"{lo}-{hi}"
+        raise InputError(f'the band {whole!r} needs a unit; write it like "{edges}{likely}"')
     hi_unit = hi_unit or "Hz"
     return _checked(
         _scaled(lo, frequency_exponent(lo_unit or hi_unit)),
@@ -82,8 +110,6 @@ def _checked(lo: float, hi: float) -> Band:
         )
     if lo > hi:
         raise InputError(f"the band {Band(lo, hi)} is reversed; give the lower edge first")
-    if lo == hi:
-        raise InputError(f"the band {Band(lo, hi)} is empty; give two different edges")
     return Band(lo, hi)
 
 
@@ -120,6 +146,12 @@ def format_si(value: float, unit: str, digits: int = 5) -> str:
     """Write `value` with an SI prefix, as in ``4.7 pF``."""
     scale, prefix = si_prefix(value)
     return f"{value / scale:.{digits}g} {prefix}{unit}"
+
+
+def format_part(value: float, unit: str) -> str:
+    """Write a value in H, F or ohm as catalogues do: 0.3 pF and 0.8 nH, never 300 fF or 800 pH."""
+    scale, prefix = si_prefix(max(value, {"F": 1e-12, "H": 1e-9, "ohm": 1.0}[unit]))
+    return f"{value / scale:.5g} {prefix}{unit}"
 
 
 def loss_db(magnitude: float) -> float:

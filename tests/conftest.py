@@ -1,3 +1,4 @@
+import itertools
 from pathlib import Path
 
 import matplotlib
@@ -6,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 import circuitopt as co
+from circuitopt.search.screening import Screening
 
 matplotlib.use("Agg")
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -42,3 +44,15 @@ def low_pass(rejection, **options):
         co.InsertionLoss("2-4 GHz", at_least=rejection, **options),
     ]
     return co.optimize(co.Cascade(parts), goals=goals)
+
+
+def interrupt_after(monkeypatch, parts):
+    """Press Ctrl-C when a search goes on past this many parts."""
+    longer, calls = Screening.longer, itertools.count()
+
+    def interrupted(self, advance):
+        if next(calls) == parts:
+            raise KeyboardInterrupt
+        return longer(self, advance)
+
+    monkeypatch.setattr(Screening, "longer", interrupted)

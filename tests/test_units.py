@@ -23,6 +23,11 @@ def test_one_band_in_many_spellings(band):
     assert parse_bands(band) == ((1.1e9, 2.3e9),)
 
 
+@pytest.mark.parametrize("band", ["915 MHz", "0.915GHz", "915e6", 915e6, [915e6], (915e6, 915e6)])
+def test_a_band_may_be_one_frequency(band):
+    assert parse_bands(band) == ((915e6, 915e6),)
+
+
 @pytest.mark.parametrize("bands", ["1-2 kHz, 3-4 kHz", ["1-2 kHz", (3e3, 4e3)]])
 def test_several_bands(bands):
     assert parse_bands(bands) == ((1e3, 2e3), (3e3, 4e3))
@@ -32,15 +37,16 @@ def test_several_bands(bands):
     ("band", "cause"),
     [
         ("2-1 GHz", "reversed"),
-        ((1e9, 1e9), "empty"),
+        ("2400-2500", "needs a unit.*2400-2500MHz"),
+        ("915", "needs a unit.*915MHz"),
+        (", ".join(["1-2 GHz"] * 101), "101 bands"),
         ("1-2 GHs", "GHs.*not a frequency unit"),
         ("2.4-2.5", "needs a unit"),
         ("2,4-2,5 GHz", "cannot read"),
-        ("2.4 GHz", "cannot read"),
         ((-1, 1e9), "from 0"),
         ((1e9, np.nan), "finite"),
         ([], "must be"),
-        (1e9, "must be"),
+        (None, "must be"),
         ((1, 2, 3), "must be"),
     ],
 )

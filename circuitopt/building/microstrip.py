@@ -7,7 +7,6 @@ import warnings
 import numpy as np
 from scipy.optimize import brentq
 
-from circuitopt.circuit.cascade import with_elements
 from circuitopt.circuit.elements.lines import SPEED_OF_LIGHT, IdealLine
 from circuitopt.circuit.elements.microstrip import (
     Microstrip,
@@ -19,7 +18,7 @@ from circuitopt.circuit.elements.microstrip import (
 )
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, LENGTH, WIDTH, Value, Var, is_free
 from circuitopt.errors import InputError, require_positive
-from circuitopt.results.design import Design, require_design, solved
+from circuitopt.results.design import Design, require_design
 from circuitopt.solving.exchange import solve
 from circuitopt.specs.specification import Specification
 from circuitopt.units import format_si
@@ -63,7 +62,7 @@ def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = 1e
     InputError
         If the substrate cannot give an impedance. The message names the range that it can.
     """
-    circuit, specification = require_design(design).circuit, design._specification
+    circuit, specification = require_design(design).circuit, design.specification
     if not isinstance(substrate, Substrate):
         raise InputError(f"to_microstrip needs a Substrate, not {substrate!r}")
     if not any(isinstance(element, IdealLine) for element in circuit.elements):
@@ -79,10 +78,10 @@ def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = 1e
         )
     board = _Board(substrate, require_positive("min_width", min_width), specification.centre)
     elements = [board.strip(e) if isinstance(e, IdealLine) else e for e in circuit.elements]
-    strips = with_elements(circuit, elements)
+    strips = circuit.with_elements(elements)
 
     def optimised(specification: Specification) -> Design:
-        return solved(solve(strips, specification, warm=True), design.initial, specification)
+        return design.continued(solve(strips, specification, warm=True), specification)
 
     best = optimised(specification)
     burns = best.worst_gain * BURNT < 1 - best.worst**2

@@ -1,27 +1,38 @@
 """Random circuits within a tolerance, drawn and evaluated a batch at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import betaincinv
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, evaluator, has_function, nominal_values
-from circuitopt.circuit.evaluator import batches
+from circuitopt.circuit.adjoint import Ports
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.evaluator import Evaluator, batches
+from circuitopt.progress import progress_bar
 from circuitopt.solving.peaks import find_peaks, resolved_grid
 from circuitopt.solving.sampling import thinned
 from circuitopt.specs.criteria import Criterion
 
 CONFIDENCE = 0.95
-ENVELOPE_SAMPLES = 500
+ENVELOPE_SAMPLES, DRAWN_AT_ONCE = 500, 1000
+#: An error up to this is within its limit, give or take rounding.
+PASS = 1 + 1e-12
+#: The screen starts with this many points, and the peaks of this many circuits. More of either
+#: would slow every run a little, and leave fewer circuits to be tested in full.
+SCREEN_POINTS, PILOTS = 150, 40
+SAFETY_FACTOR = 4.0
 
 
 def sampled_envelope(circuit: Cascade, spread: Floats, f: Floats) -> tuple[Floats, Floats]:
     """Return the least and the greatest |rho| of some random circuits at each of `f` Hz."""
-    grid, random = evaluator(circuit, f), np.random.default_rng(0)
+    grid, random = circuit.evaluator(f), np.random.default_rng(0)
     low, high = np.full(f.size, np.inf), np.zeros(f.size)
-    for batch in batches(ENVELOPE_SAMPLES, f.size):
-        rho = np.abs(grid.sweep(_draw(circuit, spread, batch, random)).reflection)
+    for batch in batches(ENVELOPE_SAMPLES, grid.size):
+        rho = np.abs(grid.sweep(_draw(circuit, spread, batch, random)).reflection).reshape(
+            -1, f.size
+        )
         low, high = np.minimum(low, rho.min(axis=0)), np.maximum(high, rho.max(axis=0))
     return low, high
 
@@ -29,7 +40,7 @@ def sampled_envelope(circuit: Cascade, spread: Floats, f: Floats) -> tuple[Float
 def _draw(circuit: Cascade, spread: Floats, batch: slice, random: np.random.Generator) -> Floats:
     """Draw a batch of circuits' values, in the shape that the evaluator takes."""
     offsets = random.uniform(-1, 1, (batch.stop - batch.start, spread.size))
-    return (nominal_values(circuit) * (1 + spread * offsets)).T[:, :, None]
+    return (circuit.netlist.values * (1 + spread * offsets)).T[:, :, None]
 
 
 def count_passes(
@@ -38,22 +49,74 @@ def count_passes(
     spread: Floats,
     samples: int,
     random: np.random.Generator,
+    progress: bool,
 ) -> int:
     """Count the random circuits whose errors stay within every limit."""
-    grids = [evaluator(circuit, _test_frequencies(circuit, limit)) for limit in limits]
-    passed = 0
-    for batch in batches(samples, max(grid.f.size for grid in grids)):
-        values = _draw(circuit, spread, batch, random)
-        pairs = zip(limits, grids, strict=True)
-        errors = [limit.errors(grid.sweep(values)).max(axis=1) for limit, grid in pairs]
-        passed += int(np.count_nonzero(np.max(errors, axis=0) <= 1 + 1e-12))
+    tests, passed = [_Test(circuit, limit, spread) for limit in limits], 0
+    with progress_bar("sampling", samples, shown=progress) as bar:
+        for start in range(0, samples, DRAWN_AT_ONCE):
+            batch = slice(start, min(start + DRAWN_AT_ONCE, samples))
+            values = _draw(circuit, spread, batch, random)
+            for test in tests:
+                values = values[:, test.passes(values)]
+            passed += values.shape[1]
+            bar.update(batch.stop - batch.start)
     return passed
+
+
+class _Test:
+    """Whether circuits keep within one limit, at a fine grid and at every measured point.
+
+    Dense data has far more points than can matter, so most circuits are decided on a screen: a
+    coarse grid, and the points at which pilot circuits had their peaks. A circuit that fails there
+    has failed. One that passes is tested at every point, unless its margin is several times the
+    most by which the screen has ever missed a peak.
+    """
+
+    def __init__(self, circuit: Cascade, limit: Criterion, spread: Floats) -> None:
+        self._limit, self._netlist = limit, circuit.netlist
+        circuit = limit.terminated(circuit)
+        self._all = circuit.terminations.flat_ports(_test_frequencies(circuit, limit))
+        count = self._all.f.size
+        self._screen = np.ones(count, dtype=bool)
+        self._most_missed = 0.0
+        if count > 2 * SCREEN_POINTS:
+            self._screen[:] = False
+            self._screen[np.linspace(0, count - 1, SCREEN_POINTS).round().astype(int)] = True
+            # The first pilots fill the screen, and the others measure what it still misses.
+            pilots = _draw(circuit, spread, slice(0, 2 * PILOTS), np.random.default_rng(0))
+            self._in_full(pilots[:, :PILOTS])
+            self._most_missed = 0.0
+            self._in_full(pilots[:, PILOTS:])
+
+    def passes(self, values: Floats) -> NDArray[np.bool_]:
+        """Test each circuit; `values` has a column for each."""
+        screen = self._all.at(self._screen)
+        worst = np.concatenate([[], *(e.max(axis=1) for e in self._errors(screen, values))])
+        doubtful = (worst <= PASS) & (worst > PASS - SAFETY_FACTOR * self._most_missed)
+        worst[doubtful] = self._in_full(values[:, doubtful])
+        return np.asarray(worst <= PASS)
+
+    def _in_full(self, values: Floats) -> list[float]:
+        """Return each circuit's largest error over all points, and add its peak to the screen."""
+        worst: list[float] = []
+        for errors in self._errors(self._all, values):
+            missed = errors.max(axis=1) - errors[:, self._screen].max(axis=1)
+            self._most_missed = max(self._most_missed, missed.max())
+            self._screen[errors.argmax(axis=1)] = True
+            worst.extend(errors.max(axis=1))
+        return worst
+
+    def _errors(self, ports: Ports, values: Floats) -> Iterator[Floats]:
+        evaluator = Evaluator(self._netlist, ports)
+        for batch in batches(values.shape[1], evaluator.size):
+            yield self._limit.errors(evaluator.sweep(values[:, batch]))
 
 
 def _test_frequencies(circuit: Cascade, limit: Criterion) -> Floats:
     """Return the frequencies at which samples are tested: a fine grid and the nominal peaks."""
     grids = [resolved_grid(circuit, band) for band in limit.bands]
-    if has_function(circuit):
+    if circuit.terminations.has_function:
         grids = [thinned(grid, 500) for grid in grids]
     return np.unique(np.concatenate([limit.samples, *grids, find_peaks(circuit, limit).f]))
 

@@ -1,29 +1,30 @@
 """Snapping inductors, capacitors and resistors to values that can be bought."""
 
+import dataclasses
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices
-from circuitopt.circuit.cascade import Cascade, uses, with_variables
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.evaluator import batches
-from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE, RESISTANCE, Quantity, Var, is_free
-from circuitopt.errors import InputError, require_positive
-from circuitopt.results.design import Design, require_design, solved
+from circuitopt.circuit.variables import (
+    LUMPED_QUANTITIES,
+    Quantity,
+    Var,
+    is_free,
+)
+from circuitopt.errors import InputError
+from circuitopt.results.design import Design, require_design
 from circuitopt.solving.exchange import solve
-from circuitopt.solving.working_set import WorkingSet, survey
-from circuitopt.specs.specification import Specification, quantity_key
+from circuitopt.solving.survey import survey
+from circuitopt.solving.working_set import WorkingSet
+from circuitopt.specs.specification import Specification
+from circuitopt.specs.stock import Stock, StockLike, parse_stock, stock_values
+from circuitopt.specs.tolerances import quantity_key
 from circuitopt.units import format_si
-
-Stock: TypeAlias = str | Iterable[float]
-
-# IEC 60063. The coarse series are tabulated, and the fine ones are rounded powers of ten.
-_E24 = [100, 110, 120, 130, 150, 160, 180, 200, 220, 240, 270, 300]
-_E24 += [330, 360, 390, 430, 470, 510, 560, 620, 680, 750, 820, 910]
-_E96 = [round(100 * 10 ** (i / 96)) for i in range(96)]
-SERIES = {"E6": _E24[::4], "E12": _E24[::2], "E24": _E24, "E48": _E96[::2], "E96": _E96}
 
 MAX_PARTS = 20
 #: As many stock values on each side of each part are tried as keep the combinations below this.
@@ -34,7 +35,7 @@ FAR_OFF = 10.0
 REOPTIMISED = 6
 
 
-def snap(design: Design, values: Stock | Mapping[Any, Stock] = "E24") -> Design:
+def snap(design: Design, values: StockLike | Mapping[Any, StockLike] = "E24") -> Design:
     """Give a design's variable L, C and R the best combination of stock values.
 
     Every combination of the nearest few values on either side of each part is searched, within
@@ -54,26 +55,34 @@ def snap(design: Design, values: Stock | Mapping[Any, Stock] = "E24") -> Design:
         With the same bands or goals. Stock parts are pinned: later steps do not move them, but
         tolerances apply to them.
     """
-    circuit, specification = require_design(design).circuit, design._specification
+    circuit, specification = require_design(design).circuit, design.specification
     stocks = _stocks(values)
-    parts = {v: at[0].quantity for v, at in uses(circuit).items() if at[0].quantity.key in stocks}
+    parts = {
+        v: at[0].quantity for v, at in circuit.netlist.uses.items() if at[0].quantity.key in stocks
+    }
     if len(parts) > MAX_PARTS:
         raise InputError(f"there are {len(parts)} parts to snap; the limit is {MAX_PARTS}")
     if not parts:
-        return Design(circuit, design.initial, design.result, specification)
+        return design
     reach = min(MOST_NEIGHBOURS, max(1, int(COMBINATIONS ** (1 / len(parts)) / 2)))
-    choices = {var: _neighbours(var, kind, stocks[kind.key], reach) for var, kind in parts.items()}
+    choices = {
+        var: _neighbours(var, kind, stock_values(stocks[kind.key], var.value), reach)
+        for var, kind in parts.items()
+    }
     continuous = any(is_free(var) and var not in parts for var in circuit.variables)
     best = _best_combinations(circuit, specification, choices, REOPTIMISED if continuous else 1)
-    found = min((solve(c, specification, warm=True) for c in best), key=lambda s: s.objective)
-    return solved(found, design.initial, specification)
+    found = min((solve(c, specification, warm=True) for c in best), key=lambda s: s.survey.score)
+    names = dict.fromkeys(s if isinstance(s, str) else "the listed" for s in stocks.values())
+    provenance = design.provenance.then(f"Snapped to {' and '.join(names)} values.")
+    stock = {**provenance.stock, **stocks}
+    return design.continued(found, provenance=dataclasses.replace(provenance, stock=stock))
 
 
-def _stocks(values: Stock | Mapping[Any, Stock]) -> dict[str, str | Floats]:
-    keys = [quantity.key for quantity in (INDUCTANCE, CAPACITANCE, RESISTANCE)]
+def _stocks(values: StockLike | Mapping[Any, StockLike]) -> dict[str, Stock]:
+    keys = [quantity.key for quantity in LUMPED_QUANTITIES]
     if not isinstance(values, Mapping):
-        return dict.fromkeys(keys, _stock(values))
-    stocks = {quantity_key(kind): _stock(stock) for kind, stock in values.items()}
+        return dict.fromkeys(keys, parse_stock(values))
+    stocks = {quantity_key(kind): parse_stock(stock) for kind, stock in values.items()}
     if not stocks or not set(stocks) <= set(keys):
         raise InputError(
             'stock values are for the kinds "L", "C" and "R"; name one or more of these'
@@ -81,20 +90,8 @@ def _stocks(values: Stock | Mapping[Any, Stock]) -> dict[str, str | Floats]:
     return stocks
 
 
-def _stock(stock: Stock) -> str | Floats:
-    if isinstance(stock, str) and stock.upper() in SERIES:
-        return stock.upper()
-    listed = list(stock) if isinstance(stock, Iterable) and not isinstance(stock, str) else []
-    if not listed:
-        raise InputError(f"{stock!r} is not a series or a list of values; use {', '.join(SERIES)}")
-    return np.unique([require_positive("a stock value", value) for value in listed])
-
-
-def _neighbours(var: Var, quantity: Quantity, stock: str | Floats, reach: int) -> Floats:
+def _neighbours(var: Var, quantity: Quantity, stock: Floats, reach: int) -> Floats:
     """Return up to `reach` stock values on each side of the variable's own."""
-    if isinstance(stock, str):
-        decade = math.floor(math.log10(var.value)) - 2
-        stock = np.array([float(f"{m}e{decade + d}") for d in (-1, 0, 1) for m in SERIES[stock]])
     lower, upper = var.limits if is_free(var) else (0, math.inf)
     allowed = stock[(stock >= lower * (1 - 1e-12)) & (stock <= upper * (1 + 1e-12))]
     part = f"the {quantity.name} of {format_si(var.value, quantity.unit)}"
@@ -114,21 +111,21 @@ def _best_combinations(
 ) -> list[Cascade]:
     """Find the best combination exactly, and `count` in all that are among the best.
 
-    The error at a few frequencies bounds a combination's objective from below. So test the one
+    The error at a few frequencies bounds a combination's score from below. So test the one
     with the lowest bound in full, add its peaks to the frequencies, and go on until no bound is
     lower than the best result.
     """
     options = [choices.get(var, np.array([var.value])) for var in circuit.variables]
     strides = np.cumprod([1, *(option.size for option in options)])
-    samples, tested = WorkingSet(circuit, specification.criteria), list[tuple[float, Cascade]]()
+    samples, tested = WorkingSet(circuit, specification), list[tuple[float, Cascade]]()
 
-    def values(numbers: Any) -> Floats:
+    def values(numbers: Indices) -> Floats:
         pairs = zip(options, strides, strict=False)
         return np.array([option[numbers // stride % option.size] for option, stride in pairs])
 
     def bounds(numbers: Indices) -> Floats:
         parts = batches(numbers.size, samples.size)
-        return np.concatenate([[], *(samples.objectives(values(numbers[part])) for part in parts)])
+        return np.concatenate([[], *(samples.scores(values(numbers[part])) for part in parts)])
 
     left = np.arange(strides[-1])
     lower = bounds(left)
@@ -136,10 +133,10 @@ def _best_combinations(
         picked, rest = np.split(np.argsort(lower), [count])
         for number in left[picked]:
             chosen = zip(circuit.variables, values(number), strict=True)
-            pinned = with_variables(circuit, {v: Var(x, x, x) for v, x in chosen if v in choices})
-            objective, peaks = survey(pinned, specification)
-            tested.append((objective, pinned))
-            samples.add(peaks, above=0.9 * objective)
+            pinned = circuit.with_variables({v: Var(x, x, x) for v, x in chosen if v in choices})
+            found = survey(pinned, specification)
+            tested.append((found.score, pinned))
+            samples.add(found.peaks, above=0.9 * found.objective)
         tested.sort(key=lambda pair: pair[0])
         left = left[rest[lower[rest] < tested[0][0] * (1 - 1e-9)]]
         lower = bounds(left)

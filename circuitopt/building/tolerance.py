@@ -12,18 +12,16 @@ from circuitopt.arrays import Floats
 from circuitopt.building.monte_carlo import clopper_pearson, count_passes, sampled_envelope
 from circuitopt.circuit.cascade import (
     Cascade,
-    uses,
-    with_variables,
 )
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import require_count, require_positive
 from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
+from circuitopt.minimax import Status
 from circuitopt.results.design import Design, require_design
 from circuitopt.solving.corners import EXHAUSTIVE, worst_peaks
 from circuitopt.solving.display import display_grid
 from circuitopt.solving.peaks import find_peaks
-from circuitopt.specs.goals import goal_criteria
-from circuitopt.specs.specification import ToleranceLike, parse_tolerance, require_spread, spreads
+from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance, require_spread, spreads
 from circuitopt.tables import Displayable, Table
 from circuitopt.units import loss_db, loss_magnitude
 
@@ -81,6 +79,7 @@ class Spread(Displayable):
     samples: int
     sensitivities: tuple[Sensitivity, ...]
     _design: Design = field(kw_only=True)
+    _circuit: Cascade = field(kw_only=True)
     _spreads: Floats = field(kw_only=True)
     _limit: float | None = field(kw_only=True)
 
@@ -98,9 +97,11 @@ class Spread(Displayable):
         """
         from circuitopt.plots.response import plot_envelope
 
-        circuit, specification = self._design.circuit, self._design._specification
+        circuit, specification = self._circuit, self._design.specification
         f = display_grid(circuit, specification)
-        nominal, corner = np.abs(circuit.reflection(f)), np.abs(self.corner.reflection(f))
+        nominal, corner = (
+            np.abs(np.atleast_2d(each.reflection(f))).max(axis=0) for each in (circuit, self.corner)
+        )
         curves = [nominal, corner, *sampled_envelope(circuit, self._spreads, f)]
         low, high = np.min(curves, axis=0), np.max(curves, axis=0)
         bands = specification.pass_bands
@@ -146,23 +147,26 @@ class Spread(Displayable):
 
 def analyze_tolerance(
     design: Design,
-    tolerance: ToleranceLike,
+    tolerance: ToleranceLike | None = None,
     *,
     return_loss: float | None = None,
     samples: int = 10_000,
     seed: int = 0,
+    progress: bool = True,
 ) -> Spread:
     """Find a design's worst corner, its yield, and which of its variables matter most.
 
-    Every `Var` varies, stock parts included; plain numbers do not. Tied values vary together.
+    Every `Var` varies, stock parts included; plain numbers do not, unless the design comes from
+    `evaluate`. Tied values vary together.
 
     Parameters
     ----------
     design : Design
         It is not changed.
-    tolerance : float or dict
+    tolerance : float or dict, optional
         A fraction for all variables, or one for each kind, such as ``{"L": 0.05, "C": 0.02}``.
-        The kinds are "L", "C", "R", "z0", "degrees", "width" and "length"; one left out is exact.
+        The kinds are "L", "C", "R", "z0", "degrees", "width", "length" and "ratio". For a kind
+        left out, a library part has its own tolerance, and anything else is exact.
     return_loss : float, optional
         The least return loss, in dB, with which a sample passes. By default a sample must meet
         the design's goals; if it has none, there is no yield.
@@ -170,46 +174,51 @@ def analyze_tolerance(
         How many circuits to draw, each value uniformly and independently within its tolerance.
     seed : int
         The same seed gives the same yield.
+    progress : bool
+        Whether a long run shows a progress bar, on standard error.
 
     Returns
     -------
     Spread
     """
-    circuit, specification = require_design(design).circuit, design._specification
-    table = parse_tolerance(tolerance)
+    circuit, specification = require_design(design).circuit, design.specification
+    if design.result.status is Status.EVALUATED:
+        circuit = circuit.with_numbers_pinned()
+    table = {} if tolerance is None else parse_tolerance(tolerance)
     require_spread(circuit, table)
     samples = require_count("samples", samples, most=MAX_SAMPLES)
     random = np.random.default_rng(require_count("seed", seed, least=0))
     spread, reflection = spreads(circuit, table), specification.reflection
-    limits = [criterion for goal in specification.goals for criterion in goal_criteria(goal)]
+    limits = [criterion for goal in specification.goals for criterion in goal.criteria]
     if return_loss is not None:
         limit = loss_magnitude(require_positive("return_loss, in dB,", return_loss))
         limits = [dataclasses.replace(reflection, limit=limit)]
 
     peaks = worst_peaks(circuit, reflection, spread)
     moved = zip(circuit.variables, peaks.factors[:, 0], strict=True)
-    passed = count_passes(circuit, limits, spread, samples, random) if limits else None
+    passed = count_passes(circuit, limits, spread, samples, random, progress) if limits else None
     return Spread(
         worst=float(peaks.errors[0]),
-        corner=with_variables(circuit, {var: Var(var.value * factor) for var, factor in moved}),
+        corner=circuit.with_variables({var: Var(var.value * factor) for var, factor in moved}),
         exhaustive=bool(np.count_nonzero(spread) <= EXHAUSTIVE),
         yield_=None if passed is None else passed / samples,
         yield_interval=None if passed is None else clopper_pearson(passed, samples),
         samples=samples if limits else 0,
-        sensitivities=_sensitivities(design, spread),
+        sensitivities=_sensitivities(circuit, design, spread),
         _design=design,
+        _circuit=circuit,
         _spreads=spread,
         _limit=return_loss,
     )
 
 
-def _sensitivities(design: Design, spread: Floats) -> tuple[Sensitivity, ...]:
-    circuit, found = design.circuit, []
-    for i, places in enumerate(uses(circuit).values()):
+def _sensitivities(circuit: Cascade, design: Design, spread: Floats) -> tuple[Sensitivity, ...]:
+    found = []
+    for i, places in enumerate(circuit.netlist.uses.values()):
         if spread[i]:
             ends = np.ones((spread.size, 2))
             ends[i] = 1 - spread[i], 1 + spread[i]
-            worst = find_peaks(circuit, design._specification.reflection, ends).errors[0]
+            worst = find_peaks(circuit, design.specification.reflection, ends).errors[0]
             numbers = ", ".join(str(place.position + 1) for place in places)
             kind = type(circuit.elements[places[0].position]).__name__
             name = f"{numbers} {kind} {places[0].parameter}"

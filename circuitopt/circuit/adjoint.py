@@ -9,40 +9,49 @@ rho follows from the same voltages and currents, because a cascade is its own ad
 the determinants of its non-reciprocal elements. Its effect on E needs one more sweep, from the
 source. Every derivative then costs a few operations for each frequency.
 
-All arrays broadcast, so any leading axes are a batch of circuits.
+All arrays broadcast, so any leading axes are a batch of circuits or of states of the load.
 """
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from circuitopt.arrays import Numbers
-
-#: An array or a number. The ints 0 and 1 mark entries that cost no arithmetic.
-Entry: TypeAlias = Any
+from circuitopt.arrays import Floats, Numbers
+from circuitopt.circuit.chain import Chain as Chain, Entry, TwoPort as TwoPort, dot, times
 
 #: Voltages and currents are rescaled after this many elements, long before they could overflow.
 RESCALE_EVERY = 6
 
 
-class Chain(NamedTuple):
-    """An ABCD matrix, or its derivative."""
+class Ports(NamedTuple):
+    """What a cascade stands between, at the frequencies `f` in Hz.
 
-    a: Entry
-    b: Entry
-    c: Entry
-    d: Entry
+    `source` and `load` are in ohms. `efficiency` is the share of the load's power that counts as
+    delivered; None means all. The last two may have a first axis for the load's states.
+    """
 
+    f: Floats
+    source: Numbers
+    load: Numbers
+    efficiency: Floats | None = None
 
-class TwoPort(NamedTuple):
-    """An element's ABCD matrix, and a function from a parameter's name to its derivative."""
+    def at(self, points: NDArray[np.bool_]) -> "Ports":
+        """Return some of the points."""
+        shares = None if self.efficiency is None else self.efficiency[..., points]
+        return Ports(self.f[points], self.source[points], self.load[..., points], shares)
 
-    matrix: Chain
-    slope: Callable[[str], Chain]
-    determinant: Entry = 1
+    @staticmethod
+    def joined(parts: "Sequence[Ports]") -> "Ports":
+        """Put points that have no axis of states one after another."""
+        if len(parts) == 1:
+            return parts[0]
+        shares = [np.ones(p.f.size) if p.efficiency is None else p.efficiency for p in parts]
+        f, source, load = map(np.concatenate, zip(*(part[:3] for part in parts), strict=True))
+        return Ports(f, source, load, np.concatenate(shares))
 
 
 class Stack(NamedTuple):
@@ -55,51 +64,20 @@ class Stack(NamedTuple):
     two_port: TwoPort
 
 
-class Linearised(NamedTuple):
-    """A response and its derivatives, with a row for each variable."""
-
-    reflection: Numbers
-    transmission: Numbers
-    phase: Numbers
-    d_reflection: Numbers
-    d_log_transmission: Numbers
-
-
-def times(a: Entry, b: Entry) -> Entry:
-    """Multiply, skipping the work where a factor is the int 0 or 1."""
-    if type(a) is int:
-        return b if a == 1 else a and a * b
-    if type(b) is int:
-        return a if b == 1 else b and a * b
-    return a * b
-
-
-def dot(a: Entry, x: Entry, b: Entry, y: Entry) -> Entry:
-    """Return a x + b y, skipping the work that the ints 0 and 1 make needless."""
-    if type(a) is type(x) is type(b) is type(y) is np.ndarray:
-        return a * x + b * y
-    first, second = times(a, x), times(b, y)
-    if type(first) is int and first == 0:
-        return second
-    return first if type(second) is int and second == 0 else first + second
-
-
 class Sweep:
-    """The state of a cascade between a source and a load, given as impedances in ohms.
+    """The state of a cascade between its ports.
 
     `shape` is that of the response: any batch axes, and then the frequencies.
     """
 
-    def __init__(
-        self, stacks: Sequence[Stack], source: Numbers, load: Numbers, shape: tuple[int, ...]
-    ) -> None:
-        self._stacks, self._source, self._load = stacks, source, load
+    def __init__(self, stacks: Sequence[Stack], ports: Ports, shape: tuple[int, ...]) -> None:
+        self._stacks, self._ports = stacks, ports
         self._matrices = _in_order(stacks, len(shape))
         i = np.ones(shape, dtype=complex)
-        v = load * i
+        v = ports.load * i
         self._v, self._i, self._rescales = [v], [i], list[Entry]()
         for count, (a, b, c, d, _) in enumerate(reversed(self._matrices), start=1):
-            v, i = dot(a, v, b, i), dot(c, v, d, i)
+            v, i = dot(a, v, b, i, like=v), dot(c, v, d, i, like=i)
             rescale: Entry = 1
             if count % RESCALE_EVERY == 0:
                 rescale = (1 / (np.abs(v) + np.abs(i))).astype(complex)
@@ -109,14 +87,18 @@ class Sweep:
             self._rescales.append(rescale)
         for from_the_load in self._v, self._i, self._rescales:
             from_the_load.reverse()
-        self._gathered: dict[int, list[Numbers]] = {}
-        self._per_emf = 1 / (v + source * i)
-        self.reflection: Numbers = (v - source.conj() * i) * self._per_emf
+        self._latest_stack: dict[int, list[Numbers]] = {}
+        self._per_emf = 1 / (v + ports.source * i)
+        self.reflection: Numbers = (v - ports.source.conj() * i) * self._per_emf
 
     @cached_property
     def transmission(self) -> Numbers:
         """The power-wave transmission; its squared modulus is the transducer gain."""
-        level = 2 * np.sqrt(np.maximum(self._source.real * self._load.real, 0)) * self._per_emf
+        _, source, load, efficiency = self._ports
+        resistances = np.maximum(source.real * load.real, 0)
+        if efficiency is not None:
+            resistances = resistances * efficiency
+        level = 2 * np.sqrt(resistances) * self._per_emf
         return np.asarray(functools.reduce(times, self._rescales, level))
 
     @cached_property
@@ -124,57 +106,70 @@ class Sweep:
         """The transmission divided by its modulus, even where that modulus underflows."""
         return np.asarray(self._per_emf / np.abs(self._per_emf))
 
-    @property
-    def reverse(self) -> tuple[Numbers, Numbers]:
-        """The reflection and transmission of a wave that comes from the load."""
-        _, (*_, p), (*_, q) = self._adjoint
-        determinants = (matrix[-1] for matrix in self._matrices)
-        transmission = functools.reduce(times, determinants, self.transmission)
-        return (q - self._load.conj() * p) / (q + self._load * p), transmission
+    @cached_property
+    def determinant(self) -> Entry:
+        """The reverse transmission over the forward one."""
+        return functools.reduce(times, [1, *(matrix[-1] for matrix in self._matrices)])
+
+    @cached_property
+    def mirrored(self) -> "Sweep":
+        """The sweep from the other end. Its reflection is the one that the load sees.
+
+        Its transmission equals this sweep's, because each matrix keeps its determinant as a factor.
+        """
+        last, (f, source, load, efficiency) = len(self._matrices) - 1, self._ports
+        stacks = [
+            Stack([last - position for position in positions], two_port.mirrored())
+            for positions, two_port in self._stacks
+        ]
+        return Sweep(stacks, Ports(f, load, source, efficiency), self.reflection.shape)
 
     def slopes(self, number: int, parameter: str) -> tuple[Numbers, Numbers]:
-        """Differentiate the reflection and log(transmission) by a parameter of a stack's elements.
+        """Differentiate the reflection and log(transmission) by a parameter of stack `number`.
 
         Both have a row for each element of the stack.
         """
-        positions, two_port = self._stacks[number]
-        a, b, c, d = two_port.slope(parameter)
-        if number not in self._gathered:
+        return self.changes(number, self._stacks[number].two_port.slope(parameter))
+
+    def changes(self, number: int, change: Chain) -> tuple[Numbers, Numbers]:
+        """Return the same for a given change of that stack's matrices, to first order."""
+        if number not in self._latest_stack:  # a stack's parameters are asked for in a row
             sides = [self._v[1:], self._i[1:], self._v, self._i, *self._adjoint]
-            self._gathered = {number: [_rows(side, positions) for side in sides]}
-        v_out, i_out, v_in, i_in, reach, p, q = self._gathered[number]
+            positions = self._stacks[number].positions
+            self._latest_stack = {number: [_rows(side, positions) for side in sides]}
+        v_out, i_out, v_in, i_in, w, p, q = self._latest_stack[number]
+        a, b, c, d = change
         dv, di = dot(a, v_out, b, i_out), dot(c, v_out, d, i_out)
-        return reach * dot(i_in, dv, v_in, -di), dot(p, dv, q, di)
+        return w * dot(i_in, dv, v_in, -di), dot(p, dv, q, di, like=p)
 
     @cached_property
     def _adjoint(self) -> tuple[list[Numbers], list[Numbers], list[Numbers]]:
         """Sweep from the source, for the effect of a change dV, dI at each element's input.
 
-        The reflection changes by reach (I dV - V dI), and log(transmission) by p dV + q dI.
+        The reflection changes by w (I dV - V dI), and log(transmission) by p dV + q dI.
         """
-        reach, p = 2 * self._source.real * self._per_emf**2, -self._per_emf
-        q = self._source * p
-        reaches, ps, qs = [], [], []
+        w, p = 2 * self._ports.source.real * self._per_emf**2, -self._per_emf
+        q = self._ports.source * p
+        ws, ps, qs = [], [], []
         for (a, b, c, d, determinant), rescale in zip(self._matrices, self._rescales, strict=True):
             if type(rescale) is not int:
-                reach, p, q = rescale * reach, rescale * p, rescale * q
-            reaches.append(reach)
+                w, p, q = rescale * w, rescale * p, rescale * q
+            ws.append(w)
             ps.append(p)
             qs.append(q)
-            reach, p, q = (
-                times(times(determinant, rescale), reach),
-                dot(a, p, c, q),
-                dot(b, p, d, q),
-            )
-        return reaches, [*ps, p], [*qs, q]
+            w = np.asarray(times(times(determinant, rescale), w))
+            p, q = dot(a, p, c, q, like=p), dot(b, p, d, q, like=q)
+        return ws, ps, qs
 
 
 def _in_order(stacks: Sequence[Stack], axes: int) -> list[tuple[Entry, ...]]:
     """Return each element's (a, b, c, d, determinant), from the source to the load."""
     placed: dict[int, tuple[Entry, ...]] = {}
     for positions, (matrix, _, determinant) in stacks:
-        entries = (*matrix, determinant)
-        rows = [e if getattr(e, "ndim", 0) > axes else [e] * len(positions) for e in entries]
+        rows = [
+            e if isinstance(e, np.ndarray) and e.ndim > axes else [e] * len(positions)
+            for e in (*matrix, determinant)
+        ]
         placed.update(zip(positions, zip(*rows, strict=True), strict=True))
     return [placed[position] for position in range(len(placed))]
 

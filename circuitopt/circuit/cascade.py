@@ -2,7 +2,9 @@
 
 import copy
 import dataclasses
-from collections.abc import Callable, Iterable
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -12,8 +14,13 @@ from numpy.typing import ArrayLike
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.evaluator import Evaluator
-from circuitopt.circuit.netlist import Layout, Use
-from circuitopt.circuit.terminations import Termination, TerminationLike
+from circuitopt.circuit.junctions import Junctions
+from circuitopt.circuit.netlist import Netlist
+from circuitopt.circuit.terminations import (
+    LoadLike,
+    TerminationLike,
+    Terminations,
+)
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError
 from circuitopt.loads.measured import Measured, make_network
@@ -36,33 +43,61 @@ class Cascade:
         Lines, stubs, lumped parts and blocks, the one nearest the source first.
     source, load : complex, skrf.Network, path or callable
         An impedance in ohms, a one-port, a file for `read_load`, or a function from Hz to ohms.
+        The load may also be a dict or a list of these: its states, of which the worst counts.
+    junctions : Junctions, optional
+        Adds what happens where microstrips meet and end.
     """
 
     def __init__(
-        self, elements: Iterable[Element], source: TerminationLike = 50, load: TerminationLike = 50
+        self,
+        elements: Iterable[Element],
+        source: TerminationLike = 50,
+        load: LoadLike = 50,
+        *,
+        junctions: Junctions | None = None,
     ) -> None:
-        self._layout = Layout(_checked(elements))
-        self._ends = Termination(source, "source"), Termination(load, "load")
+        self.netlist = _checked(elements, junctions)
+        self.terminations = Terminations.parse(source, load)
 
     @property
     def elements(self) -> tuple[Element, ...]:
         """The elements, from the source to the load."""
-        return self._layout.elements
+        return self.netlist.elements
+
+    @property
+    def junctions(self) -> Junctions | None:
+        """The geometry between its strips, if that is modelled."""
+        return self.netlist.junctions
 
     @property
     def source(self) -> Any:
         """The source: ohms, a one-port network or a function."""
-        return self._ends[0].given
+        return self.terminations.source.given
 
     @property
     def load(self) -> Any:
-        """The load: ohms, a one-port network or a function."""
-        return self._ends[1].given
+        """The load: ohms, a one-port network or a function; or a dict of these, by state."""
+        return self.terminations.load.given
 
     @property
     def variables(self) -> tuple[Var, ...]:
         """The distinct variables, in order of first appearance."""
-        return tuple(uses(self))
+        return tuple(self.netlist.uses)
+
+    @property
+    def designators(self) -> tuple[str, ...]:
+        """Each element's name on a schematic, such as "C1"; a trap has two, as in "L2 C2"."""
+        counters = defaultdict[str, Iterator[int]](lambda: itertools.count(1))
+        return tuple(
+            " ".join(f"{letter}{next(counters[letter])}" for letter in element.letters)
+            for element in self.elements
+        )
+
+    @property
+    def measured_data(self) -> list[Measured]:
+        """All the tabulated data that the response depends on."""
+        found = [owner.measured for owner in self.netlist.stages + self.terminations.all]
+        return [data for data in found if data is not None]
 
     def reflection(self, frequencies: ArrayLike) -> Numbers:
         """Return the complex reflection that the source sees, as a ratio of power waves.
@@ -75,10 +110,11 @@ class Cascade:
         Returns
         -------
         ndarray
-            (Zin - conj(Zs)) / (Zin + Zs), in the shape of `frequencies`.
+            (Zin - conj(Zs)) / (Zin + Zs), in the shape of `frequencies`. If the load has states,
+            they are one more axis, the first; so too for `transmission` and `jacobian`.
         """
         f = as_frequencies(frequencies)
-        return _in_blocks(self, f, lambda block: block.sweep().reflection).reshape(f.shape)
+        return _in_blocks(self, f, lambda block: block.sweep().reflection)
 
     def transmission(self, frequencies: ArrayLike) -> Numbers:
         """Return the complex transmission from source to load, as a ratio of power waves.
@@ -94,7 +130,7 @@ class Cascade:
             In the shape of `frequencies`. Its squared modulus is the transducer gain.
         """
         f = as_frequencies(frequencies)
-        return _in_blocks(self, f, lambda block: block.sweep().transmission).reshape(f.shape)
+        return _in_blocks(self, f, lambda block: block.sweep().transmission)
 
     def jacobian(
         self, frequencies: ArrayLike, *, of: Literal["reflection", "transmission"] = "reflection"
@@ -118,12 +154,12 @@ class Cascade:
             raise InputError(f'of must be "reflection" or "transmission", not {of!r}')
 
         def rows(block: Evaluator) -> Numbers:
-            at = block.linearise()
-            return (
-                at.d_reflection if of == "reflection" else at.d_log_transmission * at.transmission
-            ).T
+            sweep, slopes = block.linearise()
+            if of == "reflection":
+                return slopes.reflection
+            return slopes.log_transmission * sweep.transmission
 
-        return _in_blocks(self, as_frequencies(frequencies), rows)
+        return np.moveaxis(_in_blocks(self, as_frequencies(frequencies).ravel(), rows), 0, -1)
 
     def to_network(self, frequencies: ArrayLike) -> skrf.Network:
         """Return the elements alone, without the source and load, as a 50 ohm two-port.
@@ -141,19 +177,78 @@ class Cascade:
 
         def scattering(block: Evaluator) -> Numbers:
             sweep = block.sweep()
-            s22, s12 = sweep.reverse
-            return np.array([[sweep.reflection, s12], [sweep.transmission, s22]]).transpose(2, 0, 1)
+            s11, s21, s22 = sweep.reflection, sweep.transmission, sweep.mirrored.reflection
+            return np.array([[s11, s21 * sweep.determinant], [s21, s22]])
 
         f = as_frequencies(frequencies).ravel()
-        s = _in_blocks(Cascade(self.elements, PORT_IMPEDANCE, PORT_IMPEDANCE), f, scattering)
+        alone = self.between(Terminations.parse(PORT_IMPEDANCE, PORT_IMPEDANCE))
+        s = _in_blocks(alone, f, scattering).transpose(2, 0, 1)
         return make_network(f, s, PORT_IMPEDANCE, None)
+
+    def require_cover(self, lo: float, hi: float) -> None:
+        """Raise an error that gives both ranges, unless all the data covers `lo` to `hi` Hz."""
+        for data in self.measured_data:
+            data.require_cover(lo, hi)
+        for efficiency in self.terminations.efficiencies:
+            efficiency.require_cover(lo, hi)
+
+    def evaluator(self, f: Floats) -> Evaluator:
+        """Prepare for sweeps at the frequencies `f`, in Hz."""
+        return Evaluator(self.netlist, self.terminations.ports(f))
+
+    def between(self, terminations: Terminations) -> "Cascade":
+        """Return the same elements between another source and load."""
+        other = copy.copy(self)
+        other.terminations = terminations
+        return other
+
+    def with_elements(self, elements: Iterable[Element]) -> "Cascade":
+        """Return other elements between the same source and load, with the same junctions."""
+        return self.on_board(elements, self.junctions)
+
+    def on_board(self, elements: Iterable[Element], junctions: Junctions | None) -> "Cascade":
+        """Return other elements with other junctions, between the same source and load."""
+        other = copy.copy(self)
+        other.netlist = _checked(elements, junctions)
+        return other
+
+    def with_variables(self, replacements: Mapping[Var, Var]) -> "Cascade":
+        """Return the circuit with some variables replaced, wherever they stand."""
+        elements = []
+        for element in self.elements:
+            pairs = zip(element.parameters, element.values, strict=True)
+            new = {n: replacements[v] for n, v in pairs if isinstance(v, Var) and v in replacements}
+            elements.append(dataclasses.replace(element, **new) if new else element)
+        return self.with_elements(elements)
+
+    def with_values(self, values: Iterable[float]) -> "Cascade":
+        """Return the circuit with new values for all its variables, held within their bounds."""
+        return self.with_variables(
+            {
+                var: Var(min(max(value, var.limits[0]), var.limits[1]), var.lower, var.upper)
+                for var, value in zip(self.variables, values, strict=True)
+            }
+        )
+
+    def with_numbers_pinned(self) -> "Cascade":
+        """Return the circuit with each plain value a pinned `Var`, so that it can be varied."""
+        elements = []
+        for element in self.elements:
+            pairs = zip(element.parameters, element.values, strict=True)
+            new = {name: Var(x, x, x) for name, x in pairs if not isinstance(x, Var)}
+            elements.append(dataclasses.replace(element, **new) if new else element)
+        return self.with_elements(elements)
 
     def __repr__(self) -> str:
         elements = "".join(f"\n    {element!r}," for element in self.elements)
-        return f"Cascade([{elements}\n], source={self._ends[0]}, load={self._ends[1]})"
+        ends = f"source={self.terminations.source}, load={self.terminations.load}"
+        board = "" if self.junctions is None else f", junctions={self.junctions}"
+        return f"Cascade([{elements}\n], {ends}{board})"
 
 
-def _checked(elements: Iterable[Element]) -> tuple[Element, ...]:
+def _checked(elements: Iterable[Element], junctions: Junctions | None) -> Netlist:
+    if not isinstance(junctions, Junctions | None):
+        raise InputError(f"junctions must be a Junctions(...) or None, not {junctions!r:.60}")
     if not isinstance(elements, Iterable):
         raise InputError("a Cascade takes a list of elements; put this one in brackets")
     checked = tuple(elements)
@@ -165,7 +260,7 @@ def _checked(elements: Iterable[Element]) -> tuple[Element, ...]:
                 f"{type(element).__name__} is not an element; use Line, SeriesL and the like, or "
                 "wrap a two-port network in Block"
             )
-    return checked
+    return Netlist(checked, junctions)
 
 
 def as_frequencies(frequencies: Any) -> Floats:
@@ -182,65 +277,6 @@ def as_frequencies(frequencies: Any) -> Floats:
     return f
 
 
-def uses(circuit: Cascade) -> dict[Var, list[Use]]:
-    """Map each variable to the places where it stands."""
-    return circuit._layout.uses
-
-
-def nominal_values(circuit: Cascade) -> Floats:
-    """Return the variables' own values."""
-    return circuit._layout.values
-
-
-def terminations(circuit: Cascade) -> tuple[Termination, Termination]:
-    """Return the source and the load."""
-    return circuit._ends
-
-
-def measured_data(circuit: Cascade) -> list[Measured]:
-    """Return all the tabulated data that the circuit's response depends on."""
-    owners: list[Element | Termination] = [*circuit.elements, *terminations(circuit)]
-    return [owner.measured for owner in owners if owner.measured is not None]
-
-
-def has_function(circuit: Cascade) -> bool:
-    """Whether the source or the load is a function, whose features could lie anywhere."""
-    return any(end.is_function for end in terminations(circuit))
-
-
-def with_elements(circuit: Cascade, elements: Iterable[Element]) -> Cascade:
-    """Return other elements between the same source and load."""
-    other = copy.copy(circuit)
-    other._layout = Layout(_checked(elements))
-    return other
-
-
-def with_variables(circuit: Cascade, replacements: dict[Var, Var]) -> Cascade:
-    """Return the circuit with some variables replaced, wherever they stand."""
-    elements = []
-    for element in circuit.elements:
-        pairs = zip(element.parameters, element.values, strict=True)
-        changes = {n: replacements[v] for n, v in pairs if isinstance(v, Var) and v in replacements}
-        elements.append(dataclasses.replace(element, **changes) if changes else element)
-    return with_elements(circuit, elements)
-
-
-def with_values(circuit: Cascade, values: Iterable[float]) -> Cascade:
-    """Return the circuit with new values for all its variables, held within their bounds."""
-    return with_variables(
-        circuit,
-        {
-            var: Var(min(max(value, var.limits[0]), var.limits[1]), var.lower, var.upper)
-            for var, value in zip(circuit.variables, values, strict=True)
-        },
-    )
-
-
-def evaluator(circuit: Cascade, f: Floats) -> Evaluator:
-    """Prepare the circuit for sweeps at the frequencies `f`, in Hz."""
-    return Evaluator(circuit._layout, circuit._ends, f)
-
-
 def _in_blocks(circuit: Cascade, f: Floats, measure: Callable[[Evaluator], Numbers]) -> Numbers:
     """Measure at a block of frequencies at a time, so that the working memory stays small."""
     count = max(len(circuit.elements), 1)
@@ -249,12 +285,11 @@ def _in_blocks(circuit: Cascade, f: Floats, measure: Callable[[Evaluator], Numbe
             f"{count} elements at {f.size:,} frequencies pass the limit of {MAX_WORK:,} for their "
             "product; use fewer frequencies"
         )
-    for data in measured_data(circuit):
-        data.require_cover(f.min(), f.max())
-    f = f.ravel()
-    first = measure(evaluator(circuit, f[:BLOCK]))
-    whole = np.empty((f.size, *first.shape[1:]), dtype=complex)
-    whole[:BLOCK] = first
+    circuit.require_cover(f.min(), f.max())
+    flat = f.ravel()
+    first = measure(circuit.evaluator(flat[:BLOCK]))
+    whole = np.empty((*first.shape[:-1], f.size), dtype=complex)
+    whole[..., :BLOCK] = first
     for start in range(BLOCK, f.size, BLOCK):
-        whole[start : start + BLOCK] = measure(evaluator(circuit, f[start : start + BLOCK]))
-    return whole
+        whole[..., start : start + BLOCK] = measure(circuit.evaluator(flat[start : start + BLOCK]))
+    return whole.reshape((*first.shape[:-1], *f.shape))

@@ -1,24 +1,39 @@
 """What every kind of element has in common."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypeAlias
 
-from circuitopt.arrays import Floats
-from circuitopt.circuit.adjoint import Entry, TwoPort
-from circuitopt.circuit.variables import Quantity, Value, Var
+import numpy as np
+
+from circuitopt.arrays import Floats, Values
+from circuitopt.circuit.chain import TwoPort
+from circuitopt.circuit.description import Description
+from circuitopt.circuit.variables import LUMPED_QUANTITIES, Quantity, Value, Var
 from circuitopt.errors import require_positive
 from circuitopt.loads.measured import Measured
+from circuitopt.units import LEAST_FREQUENCY
+
+Connection: TypeAlias = Literal["series", "shunt", "through"]
+#: What an element does at 0 Hz: carry the current on, stop it, or lead it to ground.
+DcPath: TypeAlias = Literal["pass", "open", "ground", "unknown"]
+
+#: At 0 Hz, a resistance above this many ohms is an open circuit.
+_OPEN_CIRCUIT = 1e9
 
 
 @dataclass(frozen=True)
 class Element(ABC):
-    """A two-port in a cascade. A new kind sets `parameters` and writes `two_port`."""
+    """A two-port in a cascade.
+
+    A new kind is a frozen dataclass that sets `parameters` and writes `two_port`.
+    """
 
     #: The fields that may hold a `Var`, in the order that `two_port` takes their values.
     parameters: ClassVar[dict[str, Quantity]] = {}
     #: Neighbours that are both in series, or both in shunt, can swap places.
-    connection: ClassVar[Literal["series", "shunt", "through"]] = "through"
+    connection: ClassVar[Connection] = "through"
     #: Which symbol the schematic draws.
     symbol: ClassVar[str] = "box"
 
@@ -32,19 +47,35 @@ class Element(ABC):
                 object.__setattr__(self, name, number)
 
     @abstractmethod
-    def two_port(self, f: Floats, *values: Entry) -> TwoPort:
+    def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return the ABCD matrix and its derivatives at the frequencies `f`, in Hz and above 0.
 
         `values` replace the parameters' own, and may be arrays that broadcast with `f`.
         """
 
-    def describe(self, f: float) -> tuple[str, ...]:
-        """Return the value and, for a line, its electrical and physical length, near `f` Hz."""
-        return (", ".join(f"{getattr(self, n):.5g} {q.unit}" for n, q in self.parameters.items()),)
+    def describe(self, f: float) -> Description:
+        """Return the figures that tables and schematics show, as they are at `f` Hz."""
+        pairs = zip(self.values, self.parameters.values(), strict=True)
+        return Description(", ".join(f"{value:.5g} {quantity.unit}" for value, quantity in pairs))
 
     def radian(self, f: float) -> float:
         """Return the value of the length parameter that is one radian at `f` Hz."""
         return 1.0
+
+    def radians(self, f: float) -> float:
+        """Return the electrical length at `f` Hz."""
+        pairs = zip(self.values, self.parameters.values(), strict=True)
+        return sum(float(value) / self.radian(f) for value, kind in pairs if kind.is_length)
+
+    def notches(self, lo: float, hi: float) -> list[float]:
+        """Return where, from `lo` to `hi` Hz, it could cut a notch too narrow for any grid.
+
+        A stub can do that wherever it is a whole number of quarter waves long.
+        """
+        if self.connection == "through" or not (radians := self.radians(hi)):
+            return []
+        quarter = hi * math.pi / 2 / radians
+        return [k * quarter for k in range(int(lo // quarter) + 1, math.ceil(hi / quarter))]
 
     @property
     def values(self) -> list[Value]:
@@ -55,6 +86,27 @@ class Element(ABC):
     def measured(self) -> Measured | None:
         """The data behind this element, if it exists only over a range of frequencies."""
         return None
+
+    @property
+    def letters(self) -> tuple[str, ...]:
+        """How its designators begin: one letter for each component in it, such as L or C."""
+        keys = [kind.key for kind in self.parameters.values() if kind in LUMPED_QUANTITIES]
+        return tuple(keys) or ("X",)
+
+    @property
+    def own_tolerance(self) -> float:
+        """The relative tolerance that its maker states, or 0."""
+        return 0.0
+
+    @property
+    def dc(self) -> DcPath:
+        """What it does at 0 Hz. Measured data does not say."""
+        if self.measured is not None:
+            return "unknown"
+        _, b, c, _ = self.two_port(np.array([LEAST_FREQUENCY]), *map(float, self.values)).matrix
+        if np.abs(b).max() > _OPEN_CIRCUIT:
+            return "open"
+        return "ground" if np.abs(c).max() > 1 / _OPEN_CIRCUIT else "pass"
 
     def _check_positive(self, name: str, *, or_zero: bool = False) -> None:
         label = f"{type(self).__name__}'s {name}"

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from circuitopt.arrays import Floats
-from circuitopt.circuit.adjoint import Linearised, Stack, Sweep
-from circuitopt.circuit.netlist import Group, Layout
-from circuitopt.circuit.terminations import LEAST_FREQUENCY, Termination
+from circuitopt.arrays import Floats, Numbers
+from circuitopt.circuit.adjoint import Ports, Stack, Sweep
+from circuitopt.circuit.netlist import Group, Netlist
 
 #: The entries in one array operation: enough to hide numpy's overhead, few enough for the cache.
 BATCH_POINTS = 8000
@@ -20,26 +20,46 @@ def batches(count: int, points: int) -> Iterator[slice]:
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
-class Evaluator:
-    """A circuit at the fixed frequencies `f`, in Hz.
+class Slopes(NamedTuple):
+    """The derivatives of a response, with a row for each variable."""
 
-    Values have a row for each variable, and each row broadcasts with `f`: shape (n, 1) is one
-    circuit, (n, circuits, 1) is a batch, and (n, len(f)) is another circuit at every frequency.
+    reflection: Numbers
+    log_transmission: Numbers
+    #: Of the reflection that the load sees. It takes a second sweep, so only on request.
+    output_reflection: Numbers | None = None
+
+
+class Evaluator:
+    """A circuit between `ports`, which fix its frequencies.
+
+    Values have a row for each variable, and each row broadcasts with the frequencies: shape (n, 1)
+    is one circuit, (n, circuits, 1) is a batch, and (n, len(f)) is another circuit at every
+    frequency. If the ports have states, those are the response's last axis but one.
     """
 
-    def __init__(self, layout: Layout, ends: tuple[Termination, Termination], f: Floats) -> None:
-        self.f = np.maximum(f, LEAST_FREQUENCY)
-        self.source, self.load = (end.impedance(self.f) for end in ends)
-        self._layout = layout
+    def __init__(self, netlist: Netlist, ports: Ports) -> None:
+        self._netlist, self.ports = netlist, ports
+
+    @property
+    def size(self) -> int:
+        """The number of entries in one circuit's response."""
+        return self.ports.load.size
 
     def sweep(self, values: Floats | None = None) -> Sweep:
         """Return the response; by default, for the variables' own values."""
         return self._sweep(values)[0]
 
-    def linearise(self, values: Floats | None = None) -> Linearised:
-        """Return the response and its derivatives with respect to every variable."""
+    def linearise(
+        self, values: Floats | None = None, *, output: bool = False
+    ) -> tuple[Sweep, Slopes]:
+        """Return the response and its derivatives; with `output`, those at the load's port too."""
         sweep, groups = self._sweep(values)
-        slopes = np.zeros((2, len(self._layout.uses), *sweep.reflection.shape), dtype=complex)
+        reflection, log_transmission = self._slopes(sweep, groups)
+        at_output = self._slopes(sweep.mirrored, groups)[0] if output else None
+        return sweep, Slopes(reflection, log_transmission, at_output)
+
+    def _slopes(self, sweep: Sweep, groups: list[Group]) -> Numbers:
+        slopes = np.zeros((2, len(self._netlist.uses), *sweep.reflection.shape), dtype=complex)
         for number, group in enumerate(groups):
             for column in group.columns:
                 if not column.variables.size:
@@ -49,14 +69,16 @@ class Evaluator:
                         np.add.at(total, column.variables, part[column.rows])
                     else:
                         total[column.variables] += part[column.rows]
-        return Linearised(sweep.reflection, sweep.transmission, sweep.phase, *slopes)
+        return slopes
 
     def _sweep(self, values: Floats | None) -> tuple[Sweep, list[Group]]:
-        values = self._layout.values[:, None] if values is None else values
-        shape = (*values.shape[1:-1], self.f.size)
-        groups = self._layout.groups(max(1, BATCH_POINTS // math.prod(shape)))
+        values = self._netlist.values[:, None] if values is None else values
+        shape = (*values.shape[1:-1], *self.ports.load.shape)
+        if self.ports.load.ndim > 1:  # the states share the elements' matrices
+            values = values[..., None, :]
+        groups = self._netlist.groups(max(1, BATCH_POINTS // math.prod(shape)))
         stacks = [
-            Stack(positions, template.two_port(self.f, *[c.values(values) for c in columns]))
+            Stack(positions, template.two_port(self.ports.f, *[c.values(values) for c in columns]))
             for positions, template, columns in groups
         ]
-        return Sweep(stacks, self.source, self.load, shape), groups
+        return Sweep(stacks, self.ports, shape), groups

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Indices
-from circuitopt.circuit.adjoint import Entry
+from circuitopt.arrays import Floats, Indices, Values
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.junctions import Junctions
 from circuitopt.circuit.variables import Quantity, Var
 
 
@@ -32,15 +32,15 @@ class Column:
         self.variables: Indices = np.array([index[values[row]] for row in rows], int)
         self.tied = len({values[row] for row in rows}) < len(rows)
         # A value common to all stays a scalar, so that equal lengths share their sines and cosines.
-        self._common = values[0] if not rows and len(set(values)) == 1 else None
+        self._common = float(values[0]) if not rows and len(set(values)) == 1 else None
 
-    def values(self, variables: Floats) -> Entry:
+    def values(self, variables: Floats) -> Values:
         """Return the parameter with a row for each element, given a row for each variable."""
         if self._common is not None:
             return self._common
         if isinstance(self.rows, slice):
             return variables[self.variables]
-        column = np.multiply.outer(self._numbers, np.ones(variables.shape[1:]))
+        column: Floats = np.multiply.outer(self._numbers, np.ones(variables.shape[1:]))
         column[self.rows] = variables[self.variables]
         return column
 
@@ -53,11 +53,15 @@ class Group(NamedTuple):
     columns: list[Column]
 
 
-class Layout:
-    """What an evaluator needs to know of a list of elements. It is worked out once."""
+class Netlist:
+    """What an evaluator needs to know of a list of elements. It is worked out once.
 
-    def __init__(self, elements: tuple[Element, ...]) -> None:
-        self.elements = elements
+    What is evaluated are the `stages`: the elements and, on a board, the junctions between them.
+    """
+
+    def __init__(self, elements: tuple[Element, ...], junctions: Junctions | None) -> None:
+        self.elements, self.junctions = elements, junctions
+        self.stages = elements if junctions is None else junctions.expanded(elements)
         self.uses: dict[Var, list[Use]] = {}
         for position, element in enumerate(elements):
             for parameter, quantity in element.parameters.items():
@@ -67,8 +71,8 @@ class Layout:
         self._groups: dict[int, list[Group]] = {}
 
     def groups(self, most: int) -> list[Group]:
-        """Return the elements in groups of at most `most`."""
-        most = min(most, len(self.elements))
+        """Return the stages in groups of at most `most`."""
+        most = min(most, len(self.stages))
         if most not in self._groups:
             self._groups[most] = list(self._grouped(most))
         return self._groups[most]
@@ -76,12 +80,12 @@ class Layout:
     def _grouped(self, most: int) -> Iterator[Group]:
         index = {var: i for i, var in enumerate(self.uses)}
         alike: dict[object, list[int]] = {}
-        for position, element in enumerate(self.elements):
+        for position, element in enumerate(self.stages):
             alike.setdefault(_likeness(element), []).append(position)
         for positions in alike.values():
             for start in range(0, len(positions), most):
                 own = positions[start : start + most]
-                elements = [self.elements[position] for position in own]
+                elements = [self.stages[position] for position in own]
                 columns = [Column(name, elements, index) for name in elements[0].parameters]
                 yield Group(own, elements[0], columns)
 

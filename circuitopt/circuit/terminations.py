@@ -3,23 +3,26 @@
 import cmath
 import numbers
 import os
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import skrf
 
-from circuitopt.arrays import Floats, Numbers
+from circuitopt.arrays import Floats, Indices, Numbers
+from circuitopt.circuit.adjoint import Ports
+from circuitopt.circuit.efficiency import Efficiency
 from circuitopt.errors import InputError
 from circuitopt.loads import read_load
 from circuitopt.loads.measured import Measured, make_network
-from circuitopt.units import format_si, printable
+from circuitopt.units import LEAST_FREQUENCY, format_si, printable
 
 TerminationLike: TypeAlias = complex | skrf.Network | str | os.PathLike[str] | Callable[[Any], Any]
 
-#: Stands in for 0 Hz. The response there is a limit, which this reaches to rounding error even
-#: where the matrices themselves are infinite, as for two series capacitors.
-LEAST_FREQUENCY = 1e-20
+LoadLike: TypeAlias = TerminationLike | Mapping[str, TerminationLike] | Sequence[TerminationLike]
+
+MAX_STATES = 100
 #: |S11| this close to 1 is 1, whichever way its digits were rounded.
 _TOTAL_REFLECTION = 1 - 1e-12
 
@@ -58,6 +61,16 @@ class Termination:
             ((s,),), (z0,) = self.measured.at(f)
             return np.asarray(z0 * (1 + s) / np.where(s == 1, 1e-30, 1 - s))
         return self._call(f) if self.is_function else np.full(f.shape, self.given, dtype=complex)
+
+    def conjugate(self) -> "Termination":
+        """Return the termination whose impedance is the complex conjugate of this one's."""
+        if self.measured is not None:
+            network = self.measured.network(self.given.name)
+            network.s = network.s.conj()
+            return Termination(network, self.role)
+        if self.is_function:
+            return Termination(lambda f: self.impedance(f).conj(), self.role)
+        return Termination(self.given.conjugate(), self.role)
 
     def tabulated(self, f: Floats) -> skrf.Network:
         """Return a one-port with this impedance at the frequencies `f`, in Hz."""
@@ -104,3 +117,80 @@ class Termination:
             name = getattr(self.given, "__name__", "<lambda>")
             return "Z(f)" if name == "<lambda>" else printable(f"{name}(f)")
         return f"{self.given:g} ohm"
+
+
+class Load(NamedTuple):
+    """A load in each of its states, and their names. A plain load has one state, with no name."""
+
+    states: tuple[Termination, ...]
+    names: tuple[str, ...] = ()
+
+    @property
+    def given(self) -> Any:
+        """Ohms, a one-port network or a function; or a dict of these, by state."""
+        given = [state.given for state in self.states]
+        return dict(zip(self.names, given, strict=True)) if self.names else given[0]
+
+    def __str__(self) -> str:
+        return f"in {len(self.states)} states" if len(self.states) > 1 else str(self.states[0])
+
+
+def parse_load(load: LoadLike) -> Load:
+    """Check a load. A dict or a list holds its states."""
+    if isinstance(load, Mapping):
+        names, given = [printable(str(name)) for name in load], list(load.values())
+    elif isinstance(load, Sequence) and not isinstance(load, str | bytes):
+        names, given = [f"state {k}" for k in range(1, len(load) + 1)], list(load)
+    else:
+        return Load((Termination(load, "load"),))
+    if not 1 <= len(set(names)) == len(names) <= MAX_STATES:
+        raise InputError(f"a load takes from 1 to {MAX_STATES} states, each with its own name")
+    pairs = zip(given, names, strict=True)
+    return Load(tuple(Termination(each, f'load "{name}"') for each, name in pairs), tuple(names))
+
+
+@dataclass(frozen=True, eq=False)
+class Terminations:
+    """A source and a load. `efficiencies` is empty, or has one for each of the load's states."""
+
+    source: Termination
+    load: Load
+    efficiencies: tuple[Efficiency, ...] = ()
+
+    @classmethod
+    def parse(cls, source: TerminationLike, load: LoadLike) -> "Terminations":
+        """Check what the user gave."""
+        return cls(Termination(source, "source"), parse_load(load))
+
+    @property
+    def all(self) -> tuple[Termination, ...]:
+        """The source, and the load in each state."""
+        return self.source, *self.load.states
+
+    @property
+    def has_function(self) -> bool:
+        """Whether any is a function, whose features could lie anywhere."""
+        return any(end.is_function for end in self.all)
+
+    def in_state(self, state: int) -> "Terminations":
+        """Return the source with the load in one of its states, as a plain load."""
+        own = slice(state, state + 1)
+        return Terminations(self.source, Load(self.load.states[own]), self.efficiencies[own])
+
+    def ports(self, f: Floats, states: Indices | None = None) -> Ports:
+        """Return the impedances at `f` Hz: in every state, or in one of `states` at each point."""
+        f = np.maximum(f, LEAST_FREQUENCY)
+
+        def arranged(rows: list[Numbers]) -> Numbers:
+            if not self.load.names:
+                return rows[0]
+            return np.array(rows) if states is None else np.array(rows)[states, np.arange(f.size)]
+
+        load = arranged([state.impedance(f) for state in self.load.states])
+        shares = [efficiency.at(f) for efficiency in self.efficiencies]
+        return Ports(f, self.source.impedance(f), load, arranged(shares) if shares else None)
+
+    def flat_ports(self, f: Floats) -> Ports:
+        """Return the impedances at `f` Hz in one state after another, all on one axis."""
+        count = len(self.load.states)
+        return self.ports(np.tile(f, count), np.repeat(np.arange(count), f.size))

@@ -79,7 +79,10 @@ def _run(args: Namespace) -> int:
     if not design.result.success:
         _note(f"warning: the solver did not converge: {design.result.message}")
     if not design.met:
-        _note(f"the design misses its target by {-min(design.margins):.3g} dB")
+        from circuitopt.results.report import OSCILLATION, misses
+
+        missed = "; ".join(misses(design.after))
+        _note(f"the design misses {missed}" if missed else f"warning: {OSCILLATION}")
     return 0 if design.met else MISSED
 
 

@@ -1,28 +1,29 @@
 """From a load and a band to the best networks, topology included."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from tqdm import tqdm
 
-from circuitopt.circuit.cascade import Cascade, evaluator
-from circuitopt.circuit.element import Element
-from circuitopt.circuit.terminations import TerminationLike
+from circuitopt.circuit.terminations import LoadLike, TerminationLike
+from circuitopt.design import posing
 from circuitopt.errors import InputError, require_count, require_positive, require_range
-from circuitopt.results.design import solved
+from circuitopt.progress import progress_bar
+from circuitopt.results.design import Design
+from circuitopt.results.provenance import Provenance
 from circuitopt.results.ranking import Ranking
-from circuitopt.search.continuous import ROUNDS, Candidate, Search
-from circuitopt.search.finishing import finish
-from circuitopt.search.ladders import make_parts
-from circuitopt.solving.exchange import solve
+from circuitopt.results.report import OSCILLATION, misses
+from circuitopt.search.choices import Kinds, Ranges, make_choices
+from circuitopt.search.continuous import ContinuousSearch
+from circuitopt.search.job import Job, Search
+from circuitopt.search.rules import FootprintLike, Rules
+from circuitopt.specs.goals import Goal, ReturnLoss, parse_goals
 from circuitopt.specs.specification import Specification
 from circuitopt.units import BandLike, parse_bands
 
-MAX_ELEMENTS, MAX_COUNT, MAX_EFFORT = 8, 100, 30
+ELEMENTS, MAX_ELEMENTS, MAX_COUNT, MAX_EFFORT = 4, 8, 100, 30
 #: The default reactances, as multiples of the source resistance.
 REACTANCES = (0.01, 100.0)
-#: A search shows its progress once it has run for this many seconds.
-PATIENCE = 2.0
 
 
 class SearchInterrupted(KeyboardInterrupt):
@@ -42,42 +43,68 @@ class SearchInterrupted(KeyboardInterrupt):
 
 
 def design_match(
-    load: TerminationLike,
+    load: LoadLike,
     band: BandLike,
     *,
-    source: TerminationLike = 50,
-    parts: str | Iterable[type[Element]] = "lumped",
-    max_elements: int = 4,
-    q: float | None = None,
+    source: TerminationLike | None = None,
+    present: TerminationLike | None = None,
+    efficiency: posing.EfficienciesLike | None = None,
+    goals: Goal | Iterable[Goal] = (),
+    return_loss: float | None = None,
+    footprint: FootprintLike | None = None,
+    dc: str | Iterable[str] | None = None,
+    parts: Kinds = "lumped",
+    max_elements: int | None = None,
+    q: posing.QLike | None = None,
     reactance_range: Sequence[float] | None = None,
     z0_range: Sequence[float] = (20, 120),
     degrees_range: Sequence[float] = (5, 180),
-    count: int = 10,
+    count: int | None = None,
     effort: float = 1.0,
     progress: bool = True,
 ) -> Ranking:
     """Search ladder networks for the least worst-case reflection. The same call, the same answer.
 
+    Wherever power can be lost or gained, designs are optimised and ranked by their worst transducer
+    gain instead, so that none can win by burning the power.
+
     Parameters
     ----------
-    load, source : complex, skrf.Network, path or callable
+    load : complex, skrf.Network, path, callable, or a dict or list of these
         An impedance in ohms, a one-port, a file for `read_load`, or a function from Hz to ohms.
-    band : (float, float), str, or a list of them
-        In Hz, or as text such as ``"2.4-2.5 GHz"``.
-    parts : {"lumped", "lines", "all"} or a list of element classes
-        Series and shunt L and C; lines with open and shorted stubs; or both.
-    max_elements : int
-        The most parts in a network, up to 8.
-    q : float, optional
-        The quality factor of every L and C. Designs are then optimised and ranked by their worst
-        transducer gain, so that none can win by burning the power.
+        Several are the states of one load, of which the worst counts.
+    band : (float, float), float, str, or a list of them
+        In Hz, or as text such as ``"2.4-2.5 GHz"`` or ``"915 MHz"``.
+    source : complex, skrf.Network, path or callable, optional
+        Like one state of a load; 50 ohm by default.
+    present : complex, skrf.Network, path or callable, optional
+        In place of `source`: the impedance that a device is to see, as from load-pull.
+    efficiency : float, path, or a dict or list of these, optional
+        An antenna's radiation efficiency, for all states or for each. It weights the gain.
+    goals : ReturnLoss, InsertionLoss, Gain, Stability, or a list of them, optional
+        Limits that every design must hold, such as the rejection of a harmonic.
+    return_loss : float, optional
+        Use the fewest parts that reach this return loss, in dB.
+    footprint : {"pi", "tee"} or list, optional
+        The board's places from the source to the load, each ``"series"`` or ``"shunt"``, and any
+        fixed elements between them. A place may stay empty.
+    dc : {"block", "pass", "ground"} or a list of them, optional
+        At 0 Hz: the source sees an open circuit; current passes to the load, with no path to
+        ground; or the load has a path to ground.
+    parts : {"lumped", "lines", "all", "traps"} or a list of element classes
+        Series and shunt L and C; lines with open and shorted stubs; both; or L, C and LC traps.
+    max_elements : int, optional
+        The most parts in a network, up to 8; by default 4, or the footprint's places.
+    q : float or dict, optional
+        The quality factor of every L and C, or of each kind, as in ``{"L": 40, "C": 300}``.
     reactance_range : (float, float), optional
         The size of an L's or C's reactance, in ohms; by default 0.01 to 100 times the source
         resistance. All ranges hold at the frequency midway between the outermost band edges.
     z0_range, degrees_range : (float, float)
         The lines' impedances in ohms, and their electrical lengths in degrees.
-    count : int
-        How many designs to return, besides the best for each number of parts.
+    count : int, optional
+        How many designs to return, besides the best for each number of parts. By default 10, or
+        every perfect match at one frequency.
     effort : float
         Multiplies the number of random starts.
     progress : bool
@@ -87,47 +114,102 @@ def design_match(
     -------
     Ranking
         A sequence of designs with distinct topologies, best first. If no part helps, its only
-        design has no elements.
+        design has no parts. If no network holds the goals, its only design is the nearest, with
+        a warning.
 
     Raises
     ------
+    InputError
+        If `return_loss` cannot be reached. The message says what can.
     SearchInterrupted
         On Ctrl-C. It is a `KeyboardInterrupt` that carries the designs found so far.
     """
-    bare, bands = Cascade([], source, load), parse_bands(band)
-    max_elements = require_count("max_elements", max_elements, most=MAX_ELEMENTS)
-    count = require_count("count", count, most=MAX_COUNT)
+    rules, bands, qs = Rules.parse(footprint, dc), parse_bands(band), posing.parse_q(q)
+    bare = posing.bare_circuit(load, source, present, rules)
+    efficiencies = posing.parse_efficiencies(efficiency, bare.terminations.load)
+    target = None if return_loss is None else require_positive("return_loss, in dB,", return_loss)
+    goals = parse_goals(() if goals is None else goals)
+    specification = Specification(
+        bands,
+        goals=goals if target is None else (ReturnLoss(bands, at_least=target), *goals),
+        by_gain=bool(qs or efficiencies),
+        efficiencies=efficiencies,
+        presents=present is not None,
+    )
+    specification = posing.checked(specification, bare, rules)
+    most = (len(rules.places) or ELEMENTS) if max_elements is None else max_elements
+    most = min(require_count("max_elements", most, most=MAX_ELEMENTS), len(rules.places) or most)
+    count = None if count is None else require_count("count", count, most=MAX_COUNT)
     if require_positive("effort", effort) > MAX_EFFORT:
         raise InputError(f"effort must be at most {MAX_EFFORT}, not {effort}")
-    q = None if q is None else require_positive("q", q)
-    specification = Specification(bands, by_gain=q is not None)
-    specification.check(bare)
-    if reactance_range is None:
-        resistance = evaluator(bare, np.array([specification.centre])).source[0].real
-        reactance_range = [abs(resistance) * ratio for ratio in REACTANCES]
-    kinds = make_parts(
-        parts,
-        specification.centre,
-        q,
-        require_range("reactance_range", reactance_range),
-        require_range("z0_range", z0_range),
-        require_range("degrees_range", degrees_range),
+    job = Job(bare, specification, rules, most, effort)
+    ranges = _ranges(job, reactance_range, z0_range, degrees_range)
+    search = ContinuousSearch(job, make_choices(parts, ranges, qs))
+
+    ranking = _run(search, job, count, until_met=target is not None, progress=progress)
+    if target is not None:
+        return _reaching(ranking, target, job)
+    if not ranking[0].met:
+        missed = "; ".join(misses(ranking[0].after))
+        warnings.warn(f"the best network misses {missed}" if missed else OSCILLATION, stacklevel=2)
+    return ranking
+
+
+def _ranges(
+    job: Job, reactance: Sequence[float] | None, z0: Sequence[float], degrees: Sequence[float]
+) -> Ranges:
+    f0 = job.specification.centre
+    if reactance is None:
+        resistance = job.bare.terminations.source.impedance(np.array([f0]))[0].real
+        reactance = [abs(resistance) * ratio for ratio in REACTANCES]
+    return Ranges(
+        f0,
+        require_range("reactance_range", reactance),
+        require_range("z0_range", z0),
+        require_range("degrees_range", degrees),
     )
-    search, levels = Search(bare, specification, kinds, effort), list[list[Candidate]]()
 
-    def ranking() -> Ranking:
-        found = finish(bare, specification, kinds, levels, count) or [solve(bare, specification)]
-        return Ranking(solved(s, bare, specification) for s in found)
 
-    total = max_elements * len(ROUNDS)
-    layout = "searching: {percentage:3.0f}% |{bar:20}| {elapsed}; Ctrl-C keeps what is found"
+def _run(
+    search: Search, job: Job, count: int | None, *, until_met: bool, progress: bool
+) -> Ranking:
+    """Deepen the search up to the most parts or, if `until_met`, until a design meets the goals."""
+
+    def ranking(count: int | None) -> Ranking:
+        designs = []
+        for solution, empty_places in search.best(count):
+            provenance = Provenance(
+                fixed_elements=len(job.rules.fixed),
+                empty_places=empty_places,
+                steps=job.rules.sentences,
+            )
+            designs.append(
+                Design(solution.circuit, job.bare, solution.result, job.specification, provenance)
+            )
+        return Ranking(designs, remarks=search.remarks)
+
+    searched, hint = 0, "Ctrl-C keeps what is found"
     try:
-        with tqdm(
-            total=total, bar_format=layout, delay=PATIENCE, leave=False, disable=not progress
-        ) as bar:
-            level: list[Candidate] = []
-            while len(levels) < max_elements and (level := search.longer(level, bar.update)):
-                levels.append(level)
+        with progress_bar("searching", job.max_elements, shown=progress, hint=hint) as bar:
+            while searched < job.max_elements:
+                if until_met and any(design.met for design in ranking(1)):
+                    break
+                if not search.deepen(bar.update):
+                    break
+                searched += 1
     except KeyboardInterrupt:
-        raise SearchInterrupted(ranking(), len(levels)) from None
-    return ranking()
+        raise SearchInterrupted(ranking(count), searched) from None
+    return ranking(count)
+
+
+def _reaching(ranking: Ranking, target: float, job: Job) -> Ranking:
+    """Keep the designs that reach the target, or raise an error that gives the best there is."""
+    if met := [design for design in ranking if design.met]:
+        return Ranking(met, remarks=ranking.remarks)
+    best = ranking[0]
+    cure = "more places" if job.max_elements == len(job.rules.places) else "a higher max_elements"
+    raise InputError(
+        f"a return loss of {target:g} dB was not reached with up to {job.max_elements} parts; the "
+        f"best found has {best.return_loss:.2f} dB with {best.part_count}, and misses "
+        f"{'; '.join(misses(best.after))}. Try {cure}, or ask for less"
+    )

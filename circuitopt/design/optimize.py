@@ -1,6 +1,7 @@
-"""Optimising a circuit whose topology is given."""
+"""Optimising or evaluating a circuit whose topology is given."""
 
 import dataclasses
+import warnings
 from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
@@ -8,21 +9,19 @@ from numpy.typing import ArrayLike
 from circuitopt.circuit.cascade import Cascade, as_frequencies
 from circuitopt.circuit.variables import is_free
 from circuitopt.errors import InputError, require_count
+from circuitopt.minimax import Status
 from circuitopt.minimax.objective import Callback
-from circuitopt.results.design import Design, solved
-from circuitopt.solving.exchange import MAX_EVALUATIONS, solve
+from circuitopt.results.design import Design
+from circuitopt.results.report import OSCILLATION
+from circuitopt.solving.exchange import MAX_EVALUATIONS, as_given, solve
 from circuitopt.solving.problem import Method
-from circuitopt.specs.goals import Goal
-from circuitopt.specs.specification import (
-    Specification,
-    ToleranceLike,
-    parse_tolerance,
-    require_spread,
-)
+from circuitopt.specs.checks import require_consistent, require_data
+from circuitopt.specs.goals import Goal, parse_goals
+from circuitopt.specs.specification import Specification
+from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance, require_spread
 from circuitopt.units import BandLike, parse_bands
 
-MAX_FREE_VARIABLES, MAX_FREQUENCIES, MAX_GOALS = 200, 20_001, 100
-MAX_WEIGHT_RATIO = 1e6
+MAX_FREE_VARIABLES, MAX_FREQUENCIES = 200, 20_001
 
 
 def optimize(
@@ -38,7 +37,7 @@ def optimize(
 ) -> Design:
     """Adjust a circuit's variables for the best worst case. The optimum is a local one.
 
-    Give exactly one of `band`, `frequencies` and `goals`.
+    Give `band` or `frequencies`, or `goals`, or one of the first two with `goals`.
 
     Parameters
     ----------
@@ -50,8 +49,9 @@ def optimize(
         ``"2.4-2.5 GHz"``.
     frequencies : array_like, optional
         Minimise the worst |rho| at just these samples, in Hz.
-    goals : ReturnLoss, InsertionLoss, or a list of them, optional
-        Maximise the smallest weighted margin, in dB.
+    goals : ReturnLoss, InsertionLoss, Gain, Stability, or a list of them, optional
+        With a band or samples, these are constraints. Alone, their smallest weighted margin in dB
+        is maximised, while those with ``hard=True`` are held.
     tolerance : float or dict, optional
         Optimise the worst corner of the tolerance box instead of the nominal circuit. One
         fraction for all variables, or one for each kind, such as ``{"L": 0.05, "C": 0.02}``.
@@ -68,11 +68,9 @@ def optimize(
         Never worse than the start. `design.result.success` says whether it converged, and
         `design.met` whether the goals hold.
     """
-    if not isinstance(circuit, Cascade | Design):
-        raise InputError(f"optimize takes a Cascade or a Design, not a {type(circuit).__name__}")
+    start = _circuit(circuit, "optimize")
     if method not in ("minimize", "mini5w"):
         raise InputError(f'method must be "minimize" or "mini5w", not {method!r}')
-    start = circuit.circuit if isinstance(circuit, Design) else circuit
     free = sum(map(is_free, start.variables))
     if not free:
         raise InputError(
@@ -82,26 +80,84 @@ def optimize(
     if free > MAX_FREE_VARIABLES:
         raise InputError(f"there are {free} free variables; the limit is {MAX_FREE_VARIABLES}")
 
-    asked = sum(given is not None for given in (band, frequencies, goals))
-    if asked == 0 and isinstance(circuit, Design):
-        specification = circuit._specification
-    elif asked == 1:
+    specification = _pose(circuit, band, frequencies, goals, tolerance)
+    maxfun = require_count("maxfun", maxfun)
+    found = solve(start, specification, method=method, maxfun=maxfun, callback=callback)
+    if isinstance(circuit, Design):
+        return _checked(circuit.continued(found, specification))
+    return _checked(Design(found.circuit, circuit, found.result, specification))
+
+
+def evaluate(
+    circuit: Cascade | Design,
+    *,
+    band: BandLike | None = None,
+    frequencies: ArrayLike | None = None,
+    goals: Goal | Iterable[Goal] | None = None,
+) -> Design:
+    """Give the table, plots and files of a circuit that is already chosen. Nothing is changed.
+
+    Parameters
+    ----------
+    circuit : Cascade or Design
+        A design brings its own bands and goals, unless others are given.
+    band, frequencies, goals : optional
+        As for `optimize`, in Hz and dB.
+
+    Returns
+    -------
+    Design
+        Its "before" is the bare load. In `analyze_tolerance`, its plain numbers vary too.
+    """
+    chosen = _circuit(circuit, "evaluate")
+    specification = _pose(circuit, band, frequencies, goals, None)
+    found = as_given(chosen, specification, Status.EVALUATED)
+    if isinstance(circuit, Design):
+        return _checked(circuit.continued(found, specification))
+    return _checked(Design(chosen, chosen.on_board([], None), found.result, specification))
+
+
+def _circuit(given: Cascade | Design, caller: str) -> Cascade:
+    if not isinstance(given, Cascade | Design):
+        raise InputError(f"{caller} takes a Cascade or a Design, not a {type(given).__name__}")
+    return given.circuit if isinstance(given, Design) else given
+
+
+def _checked(design: Design) -> Design:
+    if any(element.measured for element in design.circuit.elements) and design.after.may_oscillate:
+        warnings.warn(OSCILLATION, stacklevel=3)
+    return design
+
+
+def _pose(
+    given: Cascade | Design,
+    band: BandLike | None,
+    frequencies: ArrayLike | None,
+    goals: Goal | Iterable[Goal] | None,
+    tolerance: ToleranceLike | None,
+) -> Specification:
+    """Turn the arguments into a specification that has been checked against the circuit."""
+    circuit = given.circuit if isinstance(given, Design) else given
+    if isinstance(given, Design) and all(each is None for each in (band, frequencies, goals)):
+        specification = given.specification
+    else:
         specification = Specification(
             bands=() if band is None else parse_bands(band),
             frequencies=() if frequencies is None else _samples(frequencies),
-            goals=() if goals is None else _goals(goals),
+            goals=() if goals is None else parse_goals(goals),
+            presents=isinstance(given, Design) and given.specification.presents,
         )
-    else:
-        raise InputError("give exactly one of band=, frequencies= and goals=")
+    nothing = not (specification.has_band or specification.goals)
+    if nothing or (specification.bands and specification.frequencies):
+        raise InputError(
+            "give exactly one of band= and frequencies=, or goals=, or one with goals="
+        )
     if tolerance is not None:
         specification = dataclasses.replace(specification, tolerance=parse_tolerance(tolerance))
-        require_spread(start, specification.tolerance)
-    specification.check(start)
-
-    maxfun = require_count("maxfun", maxfun)
-    found = solve(start, specification, method=method, maxfun=maxfun, callback=callback)
-    initial = circuit.initial if isinstance(circuit, Design) else circuit
-    return solved(found, initial, specification)
+        require_spread(circuit, specification.tolerance)
+    require_data(circuit, specification)
+    require_consistent(circuit, specification)
+    return specification
 
 
 def _samples(frequencies: ArrayLike) -> tuple[float, ...]:
@@ -112,13 +168,3 @@ def _samples(frequencies: ArrayLike) -> tuple[float, ...]:
             "every frequency with far fewer"
         )
     return tuple(f.tolist())
-
-
-def _goals(goals: Goal | Iterable[Goal]) -> tuple[Goal, ...]:
-    listed = tuple(goals) if isinstance(goals, Iterable) else (goals,)
-    if not 1 <= len(listed) <= MAX_GOALS or not all(isinstance(goal, Goal) for goal in listed):
-        raise InputError(f"goals must be from 1 to {MAX_GOALS} ReturnLoss or InsertionLoss objects")
-    weights = [goal.weight for goal in listed]
-    if max(weights) > MAX_WEIGHT_RATIO * min(weights):
-        raise InputError(f"the goals' weights must lie within a factor of {MAX_WEIGHT_RATIO:g}")
-    return listed

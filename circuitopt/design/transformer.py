@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from circuitopt import units
-from circuitopt.circuit.cascade import Cascade, with_elements
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.lines import Line
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count, require_positive, require_range
-from circuitopt.results.design import Design, solved
+from circuitopt.results.design import Design
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.specs.goals import ReturnLoss
 from circuitopt.specs.specification import Specification
@@ -88,7 +88,7 @@ def design_transformer(
         found = solve(taper, specification, maxfun=MAX_EVALUATIONS)
         if free_lengths:
             found = _with_free_lengths(found, specification)
-        return solved(found, taper, specification)
+        return Design(found.circuit, taper, found.result, specification)
 
     if target is None:
         return design(require_count("sections", sections, most=MAX_SECTIONS))
@@ -114,7 +114,7 @@ def _taper(bare: Cascade, count: int, f0: float, limits: tuple[float, float] | N
     impedances = np.geomspace(bare.source, bare.load, count + 2)[1:-1].clip(
         *limits or (0, math.inf)
     )
-    return with_elements(bare, [Line(Var(z0, *limits or ()), 90, f0) for z0 in impedances])
+    return bare.with_elements([Line(Var(z0, *limits or ()), 90, f0) for z0 in impedances])
 
 
 def _with_free_lengths(fixed: Solution, specification: Specification) -> Solution:
@@ -128,21 +128,21 @@ def _with_free_lengths(fixed: Solution, specification: Specification) -> Solutio
             for k, line in enumerate(fixed.circuit.elements)
         ]
         return solve(
-            with_elements(fixed.circuit, lines), specification, warm=True, maxfun=MAX_EVALUATIONS
+            fixed.circuit.with_elements(lines), specification, warm=True, maxfun=MAX_EVALUATIONS
         )
 
     even = attempt(0.0)
     if not any(math.isclose(v.value, end) for v in fixed.circuit.variables for end in v.limits):
         return even  # no impedance is held back, so there is nothing for lengths to make up
     uneven = attempt(10.0)
-    return uneven if uneven.objective < even.objective * (1 - 1e-6) else even
+    return uneven if uneven.result.fun < even.result.fun * (1 - 1e-6) else even
 
 
 def _fewest(design: Callable[[int], Design], target: float, *, limited: bool) -> Design:
     """Double the number of sections until the target is met, then find the first that meets it."""
     tried = [1]
     while not design(last := tried[-1]).met and last < MAX_SECTIONS:
-        if limited and last >= SETTLED and _hopeless(design, last, target):
+        if limited and last >= SETTLED and _out_of_reach(design, last, target):
             break
         tried.append(2 * last)
     if limited:  # one more section can be a step back, so bisection might miss the first
@@ -162,7 +162,7 @@ def _fewest(design: Callable[[int], Design], target: float, *, limited: bool) ->
     )
 
 
-def _hopeless(design: Callable[[int], Design], count: int, target: float) -> bool:
+def _out_of_reach(design: Callable[[int], Design], count: int, target: float) -> bool:
     """Whether the target stays out of reach even if every section gained as much as the latest."""
     now = design(count).return_loss
     per_section = (now - design(count // 2).return_loss) / (count // 2)

@@ -1,13 +1,14 @@
 """Circuits as plain JSON values. Decoding builds only known elements, through their own checks."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import skrf
 
 from circuitopt.arrays import Numbers
-from circuitopt.circuit.cascade import Cascade, with_elements
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.kinds import KINDS
 from circuitopt.circuit.elements.microstrip import Substrate
@@ -21,16 +22,16 @@ def encode_circuits(circuit: Cascade, initial: Cascade) -> dict[str, Any]:
     return {
         "circuit": _encode_elements(circuit),
         "initial": _encode_elements(initial),
-        "source": _encode(circuit.source),
-        "load": _encode(circuit.load),
+        "source": encode_value(circuit.source),
+        "load": encode_value(circuit.load),
     }
 
 
 def decode_circuits(data: dict[str, Any]) -> tuple[Cascade, Cascade]:
     """Reverse `encode_circuits`."""
-    bare = Cascade([], _decode(data["source"], []), _decode(data["load"], []))
+    bare = Cascade([], decode_value(data["source"]), decode_value(data["load"]))
     circuit, initial = (
-        with_elements(bare, _decode_elements(data[k])) for k in ("circuit", "initial")
+        bare.with_elements(_decode_elements(data[k])) for k in ("circuit", "initial")
     )
     return circuit, initial
 
@@ -64,7 +65,8 @@ def _encode_elements(circuit: Cascade) -> dict[str, Any]:
             )
         values = {field.name: getattr(element, field.name) for field in dataclasses.fields(element)}
         encoded = {
-            n: {"var": index[v]} if isinstance(v, Var) else _encode(v) for n, v in values.items()
+            n: {"var": index[v]} if isinstance(v, Var) else encode_value(v)
+            for n, v in values.items()
         }
         elements.append({"kind": type(element).__name__, **encoded})
     return {"variables": [dataclasses.asdict(var) for var in index], "elements": elements}
@@ -74,13 +76,16 @@ def _decode_elements(data: dict[str, Any]) -> list[Element]:
     variables = [Var(**var) for var in data["variables"]]
     return [
         KINDS[element["kind"]](
-            **{n: _decode(v, variables) for n, v in element.items() if n != "kind"}
+            **{n: decode_value(v, variables) for n, v in element.items() if n != "kind"}
         )
         for element in data["elements"]
     ]
 
 
-def _encode(value: Any) -> Any:
+def encode_value(value: Any) -> Any:
+    """Encode an element's argument, a source, or a load."""
+    if isinstance(value, dict):
+        return {"states": {name: encode_value(state) for name, state in value.items()}}
     if isinstance(value, skrf.Network):
         data = {"f": value.f, "s": value.s, "z0": value.z0.real}
         name = None if value.name is None else str(value.name)
@@ -90,12 +95,15 @@ def _encode(value: Any) -> Any:
     return encode_array(np.array(value)) if isinstance(value, complex) else value
 
 
-def _decode(data: Any, variables: list[Var]) -> Any:
+def decode_value(data: Any, variables: Sequence[Var] = ()) -> Any:
+    """Reverse `encode_value`. An argument may also refer to one of `variables`."""
     match data:
         case None | float() | int():
             return data
         case {"var": index}:
             return variables[require_count("a variable's index", index, least=0)]
+        case {"states": dict(states)}:
+            return {name: decode_value(state) for name, state in states.items()}
         case {"re": _}:
             return complex(decode_array(data))
         case {"substrate": fields}:

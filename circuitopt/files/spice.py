@@ -56,7 +56,7 @@ def _lumped(part: Lumped, k: int, near: str, far: str, f: float) -> list[str]:
 
 def _line(line: Distributed, k: int, near: str, far: str, f: float) -> list[str]:
     wave = line.wave(np.array([f]), *map(float, line.values))
-    z0, theta = float(np.ravel(wave.z0)[0].real), complex(wave.theta[0])
+    z0, theta = float(np.ravel(wave.z0)[0].real), complex(np.ravel(wave.theta)[0])
     cards, nepers = [], -theta.imag
     if not isinstance(line, IdealLine) or line.loss:
         cards.append(

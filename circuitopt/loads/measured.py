@@ -7,7 +7,7 @@ import skrf
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
-from circuitopt.units import Band, format_si, printable
+from circuitopt.units import Band, printable
 
 #: Files round their frequencies, so the data may fall this far short of a band's edge, relatively.
 EDGE_SLACK = 1e-9
@@ -46,15 +46,20 @@ class Measured:
 
     def require_cover(self, lo: float, hi: float) -> None:
         """Raise an error that gives both ranges, unless the data covers `lo` to `hi` Hz."""
-        if lo < self.span.lo * (1 - EDGE_SLACK) or hi > self.span.hi * (1 + EDGE_SLACK):
-            asked = f"band {Band(lo, hi)}" if lo < hi else f"frequency {format_si(lo, 'Hz', 9)}"
-            raise InputError(f"{asked} lies outside {self.name}, which covers {self.span}")
+        require_cover(self.name, self.span, lo, hi)
 
     def at(self, f: Floats) -> tuple[Numbers, Floats]:
         """Return S and the reference impedances at `f`, with the ports on the first axes."""
         self.require_cover(f.min(), f.max())
         s = [[np.interp(f, self.f, entry) for entry in row] for row in self.s.transpose(1, 2, 0)]
         return np.array(s), np.array([np.interp(f, self.f, z0) for z0 in self.z0.T])
+
+
+def require_cover(name: str, span: Band, lo: float, hi: float) -> None:
+    """Raise an error unless the data called `name`, known over `span`, covers `lo` to `hi` Hz."""
+    if lo < span.lo * (1 - EDGE_SLACK) or hi > span.hi * (1 + EDGE_SLACK):
+        asked = f"{'band' if lo < hi else 'frequency'} {Band(lo, hi)}"
+        raise InputError(f"{asked} lies outside {name}, which covers {span}")
 
 
 def make_network(f: Floats, s: Numbers, z0: Floats | float, name: str | None) -> skrf.Network:

@@ -20,6 +20,9 @@ class Status(Enum):
     PLATEAU = "plateau"
     UNBOUNDED = "unbounded"
     STOPPED = "stopped"
+    INFEASIBLE = "infeasible"
+    EVALUATED = "evaluated"
+    EDITED = "edited"
 
 
 _MESSAGES = {
@@ -45,6 +48,9 @@ _MESSAGES = {
         "size is what matters"
     ),
     Status.STOPPED: "stopped by the callback; start again from this result to continue",
+    Status.INFEASIBLE: "the constraints cannot all hold near this point; loosen one",
+    Status.EVALUATED: "the circuit was evaluated as given, not optimised",
+    Status.EDITED: "the saved values were changed after optimising; optimise again",
 }
 
 
@@ -74,6 +80,7 @@ class Evaluation:
     x: Floats
     fun: float
     stage: Stage
+    violation: float = 0.0
 
     def __post_init__(self) -> None:
         _freeze(self, "x")
@@ -115,6 +122,7 @@ class Result:
     nit: int
     status: Status
     history: tuple[Evaluation, ...] = field(repr=False)
+    violation: float = 0.0
 
     def __post_init__(self) -> None:
         _freeze(self, "x", "residuals", "multipliers", "active")

@@ -8,7 +8,7 @@ import schemdraw
 from matplotlib.axes import Axes
 from schemdraw import elements as symbols
 
-from circuitopt.circuit.cascade import Cascade, terminations
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.plots.figures import axes_or_new, rendered
 
@@ -34,7 +34,7 @@ def plot_schematic(ax: Axes | None, circuit: Cascade, f: float) -> Axes:
     width, height = _extent(circuit)
     ax = axes_or_new(ax, figure_size(circuit))
     sheet = _Sheet(ax, size=min(10.0, POINTS_PER_UNIT * _inches_per_unit(ax, width, height)))
-    source, load = map(str, terminations(circuit))
+    source, load = str(circuit.terminations.source), str(circuit.terminations.load)
     x = y = 0.0
     for number, row in enumerate(rows):
         x, y = 0.0, -ROW_PITCH * number
@@ -112,8 +112,9 @@ class _Sheet:
 
     def element(self, element: Element, x: float, y: float, f: float) -> None:
         symbol = _SYMBOLS.get(element.symbol, symbols.RBox)
-        lines = ", ".join(element.describe(f)).replace(" deg at", "°, at").split(", ")
-        label = "\n".join(_shortened(line) for line in lines if not line.endswith(" in air"))
+        shown = element.describe(f)
+        lines = [shown.value, shown.loss, shown.electrical_length]
+        label = "\n".join(_shortened(line) for line in lines if line)
         if element.connection != "shunt":
             self.drawing.add(symbol().endpoints((x, y), (x + STEP, y)))
             self.text(x + STEP / 2, y + 0.6, label, "center", "bottom")

@@ -1,36 +1,31 @@
 """Designs as versioned JSON. docs/files.md describes the format."""
 
+import dataclasses
 import json
+import math
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from circuitopt.circuit.cascade import (
-    Cascade,
-    as_frequencies,
-    has_function,
-    terminations,
-    with_elements,
-)
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.errors import InputError, require_count
-from circuitopt.files.circuit_json import (
-    decode_array,
-    decode_circuits,
-    encode_array,
-    encode_circuits,
-)
-from circuitopt.minimax import Evaluation, Result, Stage, Status
-from circuitopt.solving.display import display_grid
+from circuitopt.files.circuit_json import decode_circuits, encode_circuits
+from circuitopt.minimax import Result, Status
+from circuitopt.results import archive_fields as fields
+from circuitopt.results.provenance import Provenance
+from circuitopt.results.tabulation import has_function, tabulated
+from circuitopt.solving.exchange import as_given
 from circuitopt.solving.peaks import find_peaks
-from circuitopt.specs.goals import InsertionLoss, ReturnLoss
-from circuitopt.specs.specification import Specification, parse_tolerance
-from circuitopt.units import parse_bands, printable
+from circuitopt.specs.checks import require_data
+from circuitopt.specs.specification import Specification
+from circuitopt.units import printable
 
-FORMAT, VERSION = "circuitopt design", 1
+FORMAT, VERSION = "circuitopt design", 2
 MAX_BYTES = 200_000_000
-_GOALS = {kind.__name__: kind for kind in (ReturnLoss, InsertionLoss)}
+#: A saved objective that the saved circuit misses by more than this, relatively, is not its own.
+SAME_OBJECTIVE = 1e-6
 
 
 class Contents(NamedTuple):
@@ -40,32 +35,41 @@ class Contents(NamedTuple):
     initial: Cascade
     result: Result
     specification: Specification
+    provenance: Provenance
 
 
 def to_json(contents: Contents) -> str:
-    """Encode a design."""
-    contents = _without_functions(contents)
+    """Encode a design. The text is read back first, so that whatever is saved also opens."""
+    circuit, initial, result, specification, provenance = _without_functions(contents)
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "specification": _encode_specification(contents.specification),
-        **encode_circuits(contents.circuit, contents.initial),
-        "result": _encode_result(contents.result),
+        "specification": fields.encode_specification(specification),
+        **encode_circuits(circuit, initial),
+        "result": fields.encode_result(result),
+        "provenance": dataclasses.asdict(provenance),
     }
     # One line for each top-level key: readable, without a line for every number of the load.
-    lines = (f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    lines = (f' "{key}": {json.dumps(value)}' for key, value in document.items())
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    try:
+        _parsed(text.encode(), "its JSON")
+    except InputError as error:
+        raise InputError(f"this design could not be opened again, so use .s2p: {error}") from None
+    return text
 
 
 def from_json(path: Path) -> Contents:
     """Read and check a design's file."""
     with path.open("rb") as file:
-        data = file.read(MAX_BYTES + 1)
-    name = printable(path.name)
+        return _parsed(file.read(MAX_BYTES + 1), printable(path.name))
+
+
+def _parsed(data: bytes, name: str) -> Contents:
     if len(data) > MAX_BYTES:
         raise InputError(f"{name} is larger than a design may be, {MAX_BYTES // 10**6} MB")
     try:
-        document = json.loads(data)
+        document = json.loads(data, parse_float=_number, parse_constant=_number)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{name} is damaged or not JSON ({error}); save the design as .json"
@@ -79,96 +83,62 @@ def from_json(path: Path) -> Contents:
             "circuitopt reads; upgrade circuitopt"
         )
     try:
-        require_count("version", version)
-        circuit, initial = decode_circuits(document)
-        specification = _decode_specification(document["specification"])
-        specification.check(circuit)
-        specification.check(initial)
-        return Contents(circuit, initial, _decode_result(document["result"]), specification)
+        if require_count("version", version) == 1:
+            _migrate_from_version_1(document)
+        with np.errstate(over="raise", invalid="raise"):
+            return _decoded(document)
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise InputError(f"{name} is damaged ({cause}); save the design again") from None
 
 
+def _number(text: str) -> float:
+    if not abs(number := float(text)) < fields.HUGE:
+        raise ValueError(f"it holds the number {text[:30]}")
+    return number
+
+
+def _migrate_from_version_1(document: dict[str, Any]) -> None:
+    """Add what version 2 added. Its new arguments of goals and elements all have defaults."""
+    document["specification"] |= {"efficiencies": [], "amplifies": False, "presents": False}
+    document["result"]["violation"] = 0.0
+    for evaluation in document["result"]["history"]:
+        evaluation["violation"] = 0.0
+    document["provenance"] = dataclasses.asdict(Provenance())
+
+
+def _decoded(document: dict[str, Any]) -> Contents:
+    circuit, initial = decode_circuits(document)
+    specification = fields.decode_specification(document["specification"])
+    for each in circuit, initial:
+        require_data(each, specification)
+    find_peaks(initial, specification.reflection)  # values that overflow show now, not later
+    result = _verified(fields.decode_result(document["result"]), circuit, specification)
+    provenance = fields.decode_provenance(document["provenance"], len(circuit.elements))
+    return Contents(circuit, initial, result, specification, provenance)
+
+
+def _verified(saved: Result, circuit: Cascade, specification: Specification) -> Result:
+    """Return the saved result if it is this circuit's, and else one that says that it is not."""
+    now = as_given(circuit, specification, Status.EDITED).result
+    unchanged = (
+        np.array_equal(saved.x, now.x)
+        and math.isclose(saved.fun, now.fun, rel_tol=SAME_OBJECTIVE, abs_tol=1e-12)
+        and math.isclose(saved.violation, now.violation, rel_tol=SAME_OBJECTIVE, abs_tol=1e-7)
+    )
+    return saved if unchanged else now
+
+
 def _without_functions(contents: Contents) -> Contents:
-    """Replace a termination that is code, which JSON cannot hold, by a table of its values."""
-    circuit, initial, _, specification = contents
-    if not has_function(circuit):
+    """Replace each termination that is code, which JSON cannot hold, by a table of its values."""
+    circuit, initial, result, specification, provenance = contents
+    if not has_function(circuit, specification):
         return contents
-    criteria = specification.reflection, *specification.criteria
-    peaks = [find_peaks(c, criterion).f for c in (circuit, initial) for criterion in criteria]
-    f = np.unique(np.concatenate([display_grid(circuit, specification), *peaks]))
     warnings.warn(
-        f"a function cannot be saved, so the file holds its impedance at {f.size} frequencies",
-        stacklevel=5,
+        "a function cannot be saved, so the file holds a table of its impedance", stacklevel=6
     )
-    ends = terminations(circuit)
-    bare = Cascade([], *(end.tabulated(f) if end.is_function else end.given for end in ends))
-    return contents._replace(
-        circuit=with_elements(bare, circuit.elements), initial=with_elements(bare, initial.elements)
-    )
-
-
-def _encode_specification(specification: Specification) -> dict[str, Any]:
-    return {
-        "bands": specification.bands,
-        "frequencies": specification.frequencies,
-        "goals": [{"kind": type(goal).__name__, **vars(goal)} for goal in specification.goals],
-        "by_gain": specification.by_gain,
-        "tolerance": specification.tolerance,
-    }
-
-
-def _decode_specification(data: dict[str, Any]) -> Specification:
-    bands, samples, tolerance = data["bands"], data["frequencies"], data["tolerance"]
-    goals = tuple(_GOALS[goal.pop("kind")](**goal) for goal in data["goals"])
-    if not (bands or samples or goals) or not isinstance(data["by_gain"], bool):
-        raise InputError("it does not say what was optimised")
-    return Specification(
-        bands=parse_bands(bands) if bands else (),
-        frequencies=tuple(as_frequencies(samples).ravel().tolist()) if samples else (),
-        goals=goals,
-        by_gain=data["by_gain"],
-        tolerance=None if tolerance is None else parse_tolerance(tolerance),
-    )
-
-
-def _encode_result(result: Result) -> dict[str, Any]:
-    return {
-        "x": encode_array(result.x),
-        "fun": result.fun,
-        "residuals": encode_array(result.residuals),
-        "multipliers": encode_array(result.multipliers),
-        "active": result.active.tolist(),
-        "nfev": result.nfev,
-        "nit": result.nit,
-        "status": result.status.name,
-        "history": [
-            {
-                "x": encode_array(e.x),
-                "fun": e.fun if e.fun < np.inf else None,
-                "stage": e.stage.name,
-            }
-            for e in result.history
-        ],
-    }
-
-
-def _decode_result(data: dict[str, Any]) -> Result:
-    history = tuple(
-        Evaluation(
-            decode_array(e["x"]), np.inf if e["fun"] is None else float(e["fun"]), Stage[e["stage"]]
-        )
-        for e in data["history"]
-    )
-    return Result(
-        x=decode_array(data["x"]),
-        fun=float(data["fun"]),
-        residuals=decode_array(data["residuals"]),
-        multipliers=decode_array(data["multipliers"]),
-        active=np.array(data["active"], dtype=np.intp),
-        nfev=require_count("nfev", data["nfev"]),
-        nit=require_count("nit", data["nit"], least=0),
-        status=Status[data["status"]],
-        history=history,
-    )
+    ends, specification = tabulated(circuit, initial, specification)
+    circuit, initial = circuit.between(ends), initial.between(ends)
+    now = as_given(circuit, specification, result.status).result
+    result = dataclasses.replace(result, fun=now.fun, violation=now.violation)
+    return Contents(circuit, initial, result, specification, provenance)

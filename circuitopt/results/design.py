@@ -18,6 +18,7 @@ from circuitopt.files.spice import subcircuit
 from circuitopt.minimax import Result
 from circuitopt.results import archive
 from circuitopt.results.performance import Performance, holds
+from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import design_blocks, heading
 from circuitopt.solving.display import display_grid
 from circuitopt.solving.exchange import Solution
@@ -35,25 +36,53 @@ View = Literal["response", "smith", "schematic", "convergence"]
 class Design(Displayable):
     """An optimised circuit, with what it was asked to do and how well it does it.
 
-    Designs come from `optimize`, `design_transformer`, `design_match`, `snap`, `to_microstrip`
-    and `read_design`. One prints as a table, and is never changed.
+    Designs come from `optimize`, `evaluate`, `design_transformer`, `design_match`, the building
+    steps and `read_design`. One prints as a table, and is never changed.
     """
 
     def __init__(
-        self, circuit: Cascade, initial: Cascade, result: Result, specification: Specification
+        self,
+        circuit: Cascade,
+        initial: Cascade,
+        result: Result,
+        specification: Specification,
+        provenance: Provenance | None = None,
     ) -> None:
-        self._result, self._specification = result, specification
-        self._before, self._after = (Performance(c, specification) for c in (initial, circuit))
+        self._result, self.specification = result, specification
+        self.provenance = provenance or Provenance()
+        self.before = Performance(initial, specification)
+        known_worst = result.fun if specification.is_plain else None
+        self.after = Performance(circuit, specification, known_worst)
+
+    def continued(
+        self,
+        found: Solution,
+        specification: Specification | None = None,
+        provenance: Provenance | None = None,
+    ) -> "Design":
+        """Return the design that a later step has made of this one, with the same "before"."""
+        return Design(
+            found.circuit,
+            self.initial,
+            found.result,
+            specification or self.specification,
+            provenance or self.provenance,
+        )
 
     @property
     def circuit(self) -> Cascade:
         """The optimised circuit."""
-        return self._after.circuit
+        return self.after.circuit
 
     @property
     def initial(self) -> Cascade:
         """The circuit "before": the first step's start, which for a match is the bare load."""
-        return self._before.circuit
+        return self.before.circuit
+
+    @property
+    def part_count(self) -> int:
+        """The number of elements, less any that the board's footprint had fixed."""
+        return len(self.circuit.elements) - self.provenance.fixed_elements
 
     @property
     def result(self) -> Result:
@@ -63,22 +92,22 @@ class Design(Displayable):
     @property
     def bands(self) -> tuple[tuple[float, float], ...]:
         """Every band of the design or its goals, as (lo, hi) in Hz; for samples, their span."""
-        return self._specification.all_bands
+        return self.specification.all_bands
 
     @property
     def goals(self) -> tuple[Goal, ...]:
         """The goals, if there are any."""
-        return self._specification.goals
+        return self.specification.goals
 
     @property
     def worst(self) -> float:
         """The true worst |rho| over the bands or samples. Goals' stop bands do not count."""
-        return self._after.worst
+        return self.after.worst
 
     @property
     def initial_worst(self) -> float:
         """The same for `initial`."""
-        return self._before.worst
+        return self.before.worst
 
     @property
     def return_loss(self) -> float:
@@ -93,17 +122,22 @@ class Design(Displayable):
     @property
     def worst_gain(self) -> float:
         """The least transducer gain where `worst` is taken, as a power ratio."""
-        return self._after.worst_gain
+        return self.after.worst_gain
 
     @property
     def margins(self) -> tuple[float, ...]:
         """Each goal's margin in dB, negative if missed; at the worst corner if centred."""
-        return self._after.margins
+        return self.after.margins
 
     @property
     def met(self) -> bool:
-        """Whether every goal holds. True if there are none."""
-        return all(map(holds, self.margins))
+        """Whether every goal holds, and no port has a negative resistance that could oscillate."""
+        return all(map(holds, self.margins)) and not self.after.may_oscillate
+
+    @property
+    def states(self) -> dict[str, float]:
+        """The worst |rho| in each of the load's states, by name; empty for a plain load."""
+        return {name: state.worst for name, state in self.after.states.items()}
 
     def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
         """Draw |rho| against frequency, before and after, with the bands and the goals' limits.
@@ -122,13 +156,12 @@ class Design(Displayable):
         from circuitopt.plots.response import Limit, plot_response
 
         limits = [
-            Limit(goal.response, band, units.loss_magnitude(db))
+            Limit(goal.response, band, criterion.limit)
             for goal in self.goals
             for band in goal.bands
-            for db in (goal.at_least, goal.at_most)
-            if db is not None
+            for criterion in goal.criteria
         ]
-        f, bands = display_grid(self.circuit, self._specification), self._specification.pass_bands
+        f, bands = display_grid(self.circuit, self.specification), self.specification.pass_bands
         ax = plot_response(ax, self.initial, self.circuit, f, bands, self.worst, limits, scale)
         return self._titled(ax)
 
@@ -146,7 +179,7 @@ class Design(Displayable):
         """
         from circuitopt.plots.smith import plot_smith
 
-        f, bands = display_grid(self.circuit, self._specification), self._specification.pass_bands
+        f, bands = display_grid(self.circuit, self.specification), self.specification.pass_bands
         return self._titled(plot_smith(ax, self.initial, self.circuit, f, bands, self.worst))
 
     def plot_schematic(self, ax: "Axes | None" = None) -> "Axes":
@@ -163,7 +196,7 @@ class Design(Displayable):
         """
         from circuitopt.plots.schematic import plot_schematic
 
-        return plot_schematic(ax, self.circuit, self._specification.centre)
+        return plot_schematic(ax, self.circuit, self.specification.centre)
 
     def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
         """Draw how far each evaluation was from the final objective, marked by its stage.
@@ -221,11 +254,13 @@ class Design(Displayable):
         return target
 
     def _text(self, target: Path, frequencies: ArrayLike | None) -> str:
-        specification, suffix = self._specification, target.suffix.lower()
+        specification, suffix = self.specification, target.suffix.lower()
         if suffix == ".cir":
             return subcircuit(self.circuit, target.stem, specification.centre, repr(self))
         if suffix == ".json":
-            contents = archive.Contents(self.circuit, self.initial, self.result, specification)
+            contents = archive.Contents(
+                self.circuit, self.initial, self.result, specification, self.provenance
+            )
             return archive.to_json(contents)
         if frequencies is None:
             f = display_grid(self.circuit, specification)
@@ -253,25 +288,17 @@ class Design(Displayable):
         return rendered(painters[view], suffix)
 
     def _titled(self, ax: "Axes") -> "Axes":
-        title = textwrap.fill(heading(self.circuit, self._specification), 80)
+        title = textwrap.fill(heading(self.circuit, self.specification), 80)
         ax.set_title(title, fontsize="medium", parse_math=False, usetex=False)
         return ax
 
     def _figure_html(self) -> str:
         from circuitopt.plots.schematic import schematic_svg
 
-        return schematic_svg(self.circuit, self._specification.centre)
+        return schematic_svg(self.circuit, self.specification.centre)
 
     def _blocks(self) -> list[str | Table]:
-        return design_blocks(self._before, self._after, self.result, self._specification)
-
-
-def solved(found: Solution, initial: Cascade, specification: Specification) -> Design:
-    """Make the design for a solution."""
-    design = Design(found.circuit, initial, found.result, specification)
-    if specification.is_plain:  # the objective is the worst |rho|, so it need not be found again
-        design._after.worst = found.objective
-    return design
+        return design_blocks(self.before, self.after, self.result, self.provenance)
 
 
 def read_design(path: str | os.PathLike[str]) -> Design:

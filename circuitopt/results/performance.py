@@ -1,52 +1,84 @@
 """How well a circuit does against a specification, measured when first asked."""
 
+import dataclasses
 from functools import cached_property
 
 from circuitopt.circuit.cascade import Cascade
+from circuitopt.solving.bandwidth import bandwidth
 from circuitopt.solving.corners import worst_peaks
 from circuitopt.solving.peaks import find_peaks
 from circuitopt.specs.criteria import Criterion
-from circuitopt.specs.goals import goal_criteria
-from circuitopt.specs.specification import Specification, spreads
+from circuitopt.specs.specification import Specification
+from circuitopt.specs.tolerances import spreads
 from circuitopt.units import loss_db
 
 #: A goal that is missed by less than this, in dB, is missed by rounding alone.
 MARGIN_ROUNDING = 1e-9
+#: A reflection above this is no rounding error: more power comes back than went in.
+ACTIVE_REFLECTION = 1 + 1e-6
 
 
 class Performance:
-    """A circuit's true worst cases."""
+    """A circuit's true worst cases. `worst` spares the search for that one, if it is known."""
 
-    def __init__(self, circuit: Cascade, specification: Specification) -> None:
-        self.circuit, self._specification = circuit, specification
+    def __init__(
+        self, circuit: Cascade, specification: Specification, worst: float | None = None
+    ) -> None:
+        self.circuit, self.specification, self._known_worst = circuit, specification, worst
 
     @cached_property
     def worst(self) -> float:
         """The nominal circuit's worst |rho| in the pass bands."""
-        return float(find_peaks(self.circuit, self._specification.reflection).errors[0])
+        if self._known_worst is not None:
+            return self._known_worst
+        return self._highest(self.specification.reflection)
 
     @cached_property
     def worst_gain(self) -> float:
         """The nominal circuit's least transducer gain in the pass bands."""
-        reflection = self._specification.reflection
-        inverse = Criterion("transmission", reflection.bands, reflection.samples, power=-2)
-        return float(1 / find_peaks(self.circuit, inverse).errors[0])
+        return 1 / self._highest(self.specification.inverse_gain)
 
     @cached_property
     def worst_corner(self) -> float:
         """The worst |rho| in the pass bands at any corner of the specification's tolerance."""
-        return self._at_worst_corner(self._specification.reflection)
+        return self._at_worst_corner(self.specification.reflection)
 
     @cached_property
     def margins(self) -> tuple[float, ...]:
         """Each goal's margin in dB, at the worst corner if there is a tolerance."""
         return tuple(
-            loss_db(max(map(self._at_worst_corner, goal_criteria(goal))))
-            for goal in self._specification.goals
+            loss_db(max(map(self._at_worst_corner, goal.criteria)))
+            for goal in self.specification.goals
         )
 
+    @cached_property
+    def may_oscillate(self) -> bool:
+        """Whether either port shows a negative resistance in the pass bands."""
+        if not any(element.measured for element in self.circuit.elements):
+            return self.worst > ACTIVE_REFLECTION
+        at_output = dataclasses.replace(self.specification.reflection, response="output reflection")
+        return max(self.worst, self._highest(at_output)) > ACTIVE_REFLECTION
+
+    @cached_property
+    def bandwidth(self) -> float:
+        """The width, in Hz, of the match about the middle of the pass bands."""
+        return bandwidth(self.circuit, self.specification.centre)
+
+    @cached_property
+    def states(self) -> dict[str, "Performance"]:
+        """The same in each of the load's states; empty for a plain load."""
+        found, ends = {}, self.circuit.terminations
+        for state, name in enumerate(ends.load.names):
+            efficiencies = self.specification.efficiencies[state : state + 1]
+            specification = dataclasses.replace(self.specification, efficiencies=efficiencies)
+            found[name] = Performance(self.circuit.between(ends.in_state(state)), specification)
+        return found
+
+    def _highest(self, criterion: Criterion) -> float:
+        return float(find_peaks(self.circuit, criterion).errors[0])
+
     def _at_worst_corner(self, criterion: Criterion) -> float:
-        spread = spreads(self.circuit, self._specification.tolerance)
+        spread = spreads(self.circuit, self.specification.tolerance)
         return float(worst_peaks(self.circuit, criterion, spread).errors[0])
 
 

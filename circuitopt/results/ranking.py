@@ -1,18 +1,26 @@
 """The designs that a topology search returns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import overload
 
 from circuitopt.results.design import Design
-from circuitopt.results.report import format_gain, heading
+from circuitopt.results.report import format_gain, format_loss, heading, misses
+from circuitopt.solving import bandwidth
 from circuitopt.tables import Displayable, Table
+from circuitopt.units import format_si
 
 
 class Ranking(Displayable, Sequence[Design]):
-    """A sequence of designs, best first, that prints as a table."""
+    """A sequence of designs, best first, that prints as a table.
 
-    def __init__(self, designs: Iterable[Design]) -> None:
-        self._designs = tuple(designs)
+    Attributes
+    ----------
+    remarks : tuple of str
+        What the search has to say of its answer, such as whether it is exact.
+    """
+
+    def __init__(self, designs: Iterable[Design], *, remarks: Iterable[str] = ()) -> None:
+        self._designs, self.remarks = tuple(designs), tuple(remarks)
 
     def __len__(self) -> int:
         return len(self._designs)
@@ -22,33 +30,71 @@ class Ranking(Displayable, Sequence[Design]):
     @overload
     def __getitem__(self, index: slice) -> "Ranking": ...
     def __getitem__(self, index: int | slice) -> "Design | Ranking":
-        return Ranking(self._designs[index]) if isinstance(index, slice) else self._designs[index]
+        if isinstance(index, slice):
+            return Ranking(self._designs[index], remarks=self.remarks)
+        return self._designs[index]
 
     def _blocks(self) -> list[str | Table]:
         if not self._designs:
             return ["No designs."]
-        first, specification = self[0], self[0]._specification
-        gain = ["worst gain"] if specification.by_gain else []
+        columns = dict(self._columns())
         rows = [
-            (
-                str(rank),
-                str(len(design.circuit.elements)),
-                f"{design.worst:#.5g}",
-                f"{design.return_loss:.2f} dB",
-                *(format_gain(design.worst_gain) for _ in gain),
-                _one_line(design),
-            )
+            (str(rank), *(cell(design) for cell in columns.values()))
             for rank, design in enumerate(self, start=1)
         ]
-        bare = f"Without a network, the worst |rho| is {first.initial_worst:#.5g}."
-        header = "rank", "parts", "worst |rho|", "return loss", *gain, "from source to load"
-        return [f"{heading(first.circuit, specification)}\n{bare}", Table(header, rows)]
+        paragraphs = "\n".join(self._introduction()), "\n".join(self._conclusions())
+        return [paragraphs[0], Table(("rank", *columns), rows), *filter(None, paragraphs[1:])]
+
+    def _introduction(self) -> Iterator[str]:
+        first = self[0]
+        yield heading(first.circuit, first.specification)
+        yield from (f"Goal: {goal}" for goal in first.goals)
+        yield from first.provenance.steps
+        yield f"Without a network, the worst |rho| is {first.initial_worst:#.5g}."
+
+    def _columns(self) -> Iterator[tuple[str, Callable[[Design], str]]]:
+        specification = self[0].specification
+        yield "parts", lambda design: str(design.part_count)
+        yield "worst |rho|", lambda design: f"{design.worst:#.5g}"
+        yield "return loss", lambda design: format_loss(design.worst)
+        if specification.by_gain:
+            yield "worst gain", lambda design: format_gain(design.worst_gain)
+        for state in self[0].circuit.terminations.load.names[:MOST_STATES_SHOWN]:
+            yield f"in {state}", _return_loss_in(state)
+        if specification.is_one_frequency:
+            title = f"{bandwidth.RETURN_LOSS:g} dB bandwidth"
+            yield title, lambda design: format_si(design.after.bandwidth, "Hz", 4)
+        if not all(design.met for design in self):
+            yield "goals", lambda design: "met" if design.met else "MISSED"
+        yield "from source to load", _one_line
+
+    def _conclusions(self) -> Iterator[str]:
+        first = self[0]
+        if missed := misses(first.after):
+            yield f"No network found meets every goal. The nearest misses {'; '.join(missed)}."
+        source = first.circuit.source
+        if isinstance(source, complex) and not first.specification.presents:
+            yield (
+                f"The source sees its conjugate, {source.conjugate():g} ohm. If {source:g} ohm is "
+                "what a device is to see, as from load-pull, give it as present= (--present)."
+            )
+        yield from self.remarks
+
+
+#: A design's own table shows every state of the load; a ranking has room for this many.
+MOST_STATES_SHOWN = 4
+
+
+def _return_loss_in(state: str) -> Callable[[Design], str]:
+    return lambda design: format_loss(design.after.states[state].worst)
 
 
 def _one_line(design: Design) -> str:
-    parts = []
+    cells = []
     for element in design.circuit.elements:
-        value, *lengths = element.describe(design._specification.centre)
-        cells = [value.partition(",")[0], *(length.partition(" at ")[0] for length in lengths[:1])]
-        parts.append(" ".join([type(element).__name__, *cells]))
-    return ", ".join(parts) or "no network"
+        shown = element.describe(design.specification.centre)
+        length = "" if shown.degrees is None else f" {shown.degrees:.2f} deg"
+        cells.append(f"{type(element).__name__} {shown.value}{length}")
+    for place in reversed(design.provenance.empty_places):
+        cells.insert(place.position, f"({place.instruction})")
+    return ", ".join(cells) or "no network"

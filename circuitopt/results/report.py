@@ -1,84 +1,153 @@
 """A design in words and tables."""
 
 import math
+from collections.abc import Iterator, Sequence
 
-from circuitopt.circuit.cascade import Cascade, terminations
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.circuit.variables import is_free
-from circuitopt.minimax import Result
+from circuitopt.minimax import Result, Status
 from circuitopt.results.performance import Performance, holds
+from circuitopt.results.provenance import Provenance
 from circuitopt.specs.specification import Specification
 from circuitopt.tables import Table
-from circuitopt.units import format_si, loss_db, vswr
+from circuitopt.units import loss_db, vswr
+
+OSCILLATION = (
+    "a port reflects more power than it receives, so the circuit may oscillate; add loss beside "
+    "the active block, and hold a Stability goal"
+)
 
 
 def heading(circuit: Cascade, specification: Specification) -> str:
     """Say what is matched to what, and where."""
-    source, load = terminations(circuit)
-    samples = specification.frequencies
-    where = ", ".join(map(str, specification.pass_bands))
-    if len(set(samples)) == 1:
-        return f"Source {source}, load {load}, at {format_si(samples[0], 'Hz', 9)}"
-    where = f"at {len(samples)} frequencies in {where}" if samples else f"over {where}"
-    return f"Source {source}, load {load}, {where}"
+    source, load = circuit.terminations.source, circuit.terminations.load
+    ends = f"Source {source}, load {load}"
+    if specification.presents:
+        ends = f"Presenting {source.conjugate()} to the device, from load {load}"
+    bands, samples = specification.pass_bands, len(specification.frequencies)
+    where = ", ".join(map(str, bands))
+    if all(lo == hi for lo, hi in bands):
+        return f"{ends}, at {where}"
+    return f"{ends}, at {samples} frequencies in {where}" if samples else f"{ends}, over {where}"
+
+
+def before_label(initial: Cascade) -> str:
+    """Say what "before" is: the load with no network to speak of, or the optimiser's start."""
+    if any(map(is_free, initial.variables)):
+        return "before (starting guess)"
+    return "before (no parts fitted)" if initial.elements else "before (bare load)"
 
 
 def design_blocks(
-    before: Performance, after: Performance, result: Result, specification: Specification
+    before: Performance, after: Performance, result: Result, provenance: Provenance
 ) -> list[str | Table]:
     """Return the paragraphs and tables that describe a design."""
-    circuit = after.circuit
-    aim = (
-        ["Optimised for the worst gain, not the least reflection."] if specification.by_gain else []
-    )
-    boards = dict.fromkeys(e.substrate for e in circuit.elements if isinstance(e, Strip))
+    circuit, specification = after.circuit, after.specification
+    elements = _elements(circuit, provenance.empty_places, specification.centre)
     blocks: list[str | Table] = [
-        "\n".join(
-            [heading(circuit, specification), *aim, *(f"Substrate: {board}" for board in boards)]
-        ),
-        _elements(circuit, specification.centre) if circuit.elements else "No network helps.",
-        _figures(before, after, specification),
+        "\n".join([*_introduction(circuit, specification), *provenance.steps]),
+        elements if elements.rows else "No network helps.",
+        _figures(before, after),
     ]
+    if after.states:
+        blocks.append(_states(before, after))
     if specification.goals:
-        title = "goal, at the worst corner" if specification.tolerance else "goal"
-        rows = [
-            (str(goal), f"{margin:+.3f} dB", "met" if holds(margin) else "MISSED")
-            for goal, margin in zip(specification.goals, after.margins, strict=True)
-        ]
-        blocks.append(Table((title, "margin", "verdict"), rows))
-    if result.nit or not result.success:
-        blocks.append(f"Solver, after {result.nfev} evaluations: {result.message}.")
-    elif any(map(is_free, circuit.variables)):
-        blocks.append(
-            "Solver: no change helps. If that is a surprise, check the units: Hz, H, F, m."
-        )
-    else:
-        blocks.append("Solver: every value is fixed.")
+        blocks.append(_goals(after))
+    if verdict := "\n".join(_verdict(after, result)):
+        blocks.append(verdict)
     return blocks
 
 
-def _elements(circuit: Cascade, f: float) -> Table:
-    rows = [
-        (str(number), type(element).__name__, *element.describe(f))
-        for number, element in enumerate(circuit.elements, start=1)
-    ]
-    return Table(("#", "element", "value", "electrical length", "physical length"), rows)
+def _introduction(circuit: Cascade, specification: Specification) -> Iterator[str]:
+    yield heading(circuit, specification)
+    if specification.by_gain:
+        yield "Optimised for the worst gain, not the least reflection."
+    if names := dict.fromkeys(each.name for each in specification.efficiencies):
+        yield f"The gain includes the radiation efficiency: {', '.join(names)}."
+    for board in dict.fromkeys(e.substrate for e in circuit.elements if isinstance(e, Strip)):
+        yield f"Substrate: {board}"
 
 
-def _figures(before: Performance, after: Performance, specification: Specification) -> Table:
+def _elements(circuit: Cascade, empty_places: Sequence[EmptyPlace], f: float) -> Table:
+    rows: list[tuple[str, ...]] = []
+    for k, (name, element) in enumerate(zip(circuit.designators, circuit.elements, strict=True)):
+        shown = element.describe(f)
+        lengths = shown.electrical_length, shown.physical_length
+        kind = type(element).__name__
+        rows.append((str(k + 1), name, kind, shown.value_and_loss, shown.part, *lengths))
+    for place in reversed(empty_places):
+        rows.insert(place.position, ("-", "", f"{place.connection} place", place.instruction))
+    header = "#", "name", "element", "value", "part", "electrical length", "physical length"
+    return Table(header, rows)
+
+
+def shows_gain(performance: Performance) -> bool:
+    """Whether the gain says anything that the reflection does not."""
+    lossless = math.isclose(performance.worst_gain, 1 - performance.worst**2, rel_tol=1e-6)
+    return performance.specification.by_gain or not lossless
+
+
+def _figures(before: Performance, after: Performance) -> Table:
     both = before, after
     rows = [
         ("worst |rho|", *(f"{side.worst:#.5g}" for side in both)),
-        ("return loss", *(f"{loss_db(side.worst):z.2f} dB" for side in both)),
+        ("return loss", *(format_loss(side.worst) for side in both)),
         ("VSWR", *(f"{vswr(side.worst):#.4g}" for side in both)),
     ]
-    if specification.by_gain or not math.isclose(
-        after.worst_gain, 1 - after.worst**2, rel_tol=1e-6
-    ):
+    if shows_gain(after):
         rows.append(("worst gain", *(format_gain(side.worst_gain) for side in both)))
-    if specification.tolerance:
+    if after.specification.tolerance is not None:
         rows.append(("worst corner |rho|", *(f"{side.worst_corner:#.5g}" for side in both)))
-    return Table(("", "before", "after"), rows)
+    return Table(("", before_label(before.circuit), "after"), rows)
+
+
+def _states(before: Performance, after: Performance) -> Table:
+    rows = [
+        (
+            name,
+            f"{before.states[name].worst:#.5g}",
+            f"{state.worst:#.5g}",
+            format_loss(state.worst),
+            format_gain(state.worst_gain) if shows_gain(after) else "",
+        )
+        for name, state in after.states.items()
+    ]
+    return Table(("state", "worst |rho| before", "after", "return loss", "worst gain"), rows)
+
+
+def _goals(after: Performance) -> Table:
+    title = "goal" if after.specification.tolerance is None else "goal, at the worst corner"
+    rows = [
+        (str(goal), f"{margin:+z.3f}{goal.unit}", "met" if holds(margin) else "MISSED")
+        for goal, margin in zip(after.specification.goals, after.margins, strict=True)
+    ]
+    return Table((title, "margin", "verdict"), rows)
+
+
+def misses(performance: Performance) -> list[str]:
+    """Say which goals are missed, and by how much."""
+    pairs = zip(performance.specification.goals, performance.margins, strict=True)
+    return [f"'{goal}' by {-margin:.3g}{goal.unit}" for goal, margin in pairs if not holds(margin)]
+
+
+def _verdict(after: Performance, result: Result) -> Iterator[str]:
+    if result.status is Status.INFEASIBLE and misses(after):
+        yield f"The hard limits cannot all hold. The nearest misses {'; '.join(misses(after))}."
+    elif result.status in (Status.EVALUATED, Status.EDITED):
+        yield f"Note: {result.message}."
+    elif result.nit or not result.success:
+        yield f"Solver, after {result.nfev} evaluations: {result.message}."
+    elif any(map(is_free, after.circuit.variables)):
+        yield "Solver: no change helps. If that is a surprise, check the units: Hz, H, F, m."
+    if after.may_oscillate:
+        yield f"WARNING: {OSCILLATION}."
+
+
+def format_loss(reflection: float) -> str:
+    """Write a reflection as a return loss in dB."""
+    return f"{loss_db(reflection):z.2f} dB"
 
 
 def format_gain(gain: float) -> str:

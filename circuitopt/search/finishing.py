@@ -1,127 +1,172 @@
-"""The local stage of the topology search: from rough candidates to exact, distinct designs."""
+"""The local stage of the search: from rough candidates to exact, distinct networks."""
 
-import functools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade, evaluator, with_elements
-from circuitopt.search.continuous import Candidate
-from circuitopt.search.ladders import Ladder, Part
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.search.job import COUNT, Job, Match, shortlist
+from circuitopt.search.ladders import Ladder, Ladders
+from circuitopt.search.screening import Candidate
 from circuitopt.solving.exchange import Solution, solve
-from circuitopt.solving.working_set import survey
-from circuitopt.specs.specification import Specification
+from circuitopt.solving.survey import Survey, survey
 
 #: A part is idle unless the objective rises by IDLE, relatively, when it is taken out, and by
 #: REDUNDANT even after the rest is optimised again; and by NEGLIGIBLE absolutely.
 IDLE, REDUNDANT, NEGLIGIBLE = 1e-3, 1e-4, 1e-6
-#: Finishing lowers a candidate's score by up to about this share.
-ROUGHNESS = 2e-3
-#: Candidates this close to the best of their length are finished too, up to RIVALS of them.
+#: Finishing lowers a candidate's objective by up to about this share; with goals, the second.
+ROUGHNESS, ROUGHNESS_WITH_GOALS = 2e-3, 5e-2
+#: Candidates within this factor of the best of their length are finished too, up to RIVALS of them.
 CLOSE, RIVALS = 1.01, 3
+#: A candidate that misses a goal by more than this, about 2 dB, is not expected to meet it.
+FAR_MISS = 0.25
+#: A length is given up once this many of its candidates have ended short of the goals.
+MAX_MISSES = 3
 MAX_EVALUATIONS = 300
 
 
-def finish(
-    bare: Cascade,
-    specification: Specification,
-    parts: Sequence[Part],
-    levels: Sequence[Sequence[Candidate]],
-    count: int,
-) -> list[Solution]:
-    """Return the best `count` designs and the best of each length, best first.
+class Finisher:
+    """Runs the minimax engine on the candidates of each length, once for each ladder."""
 
-    `levels` holds the candidates of each length, best first. Designs with idle parts are left out.
-    """
-    finisher = _Finisher(bare, specification, parts, levels)
-    for level in levels:
-        done: list[Candidate] = []
-        for candidate in level:
-            if len(done) == RIVALS or (done and candidate.score > CLOSE * done[0].score):
-                break
-            if finisher.finish(candidate):
-                done.append(candidate)
-    for candidate in sorted((c for level in levels for c in level), key=lambda c: c.score):
-        objectives = sorted(solution.objective for solution in finisher.useful().values())
-        if len(objectives) >= count and objectives[count - 1] <= candidate.score:
-            could_win = candidate.score * (1 - ROUGHNESS) < objectives[0]
-            if not could_win or len(objectives) >= 2 * count:
-                break
-        finisher.finish(candidate)
-
-    ranked = sorted(finisher.useful().values(), key=_merit)
-    best_of_length = {len(s.circuit.elements): s for s in reversed(ranked)}
-    return [
-        s for i, s in enumerate(ranked) if i < count or best_of_length[len(s.circuit.elements)] is s
-    ]
-
-
-def _merit(solution: Solution) -> tuple[float, int]:
-    return solution.objective, len(solution.circuit.elements)
-
-
-def _improves(objective: float, without: float, share: float) -> bool:
-    return objective < without * (1 - share) - NEGLIGIBLE
-
-
-class _Finisher:
-    """Runs the minimax engine on candidates, once for each ladder."""
-
-    def __init__(
-        self,
-        bare: Cascade,
-        specification: Specification,
-        parts: Sequence[Part],
-        levels: Sequence[Sequence[Candidate]],
-    ) -> None:
-        self._bare, self._specification, self._parts = bare, specification, parts
-        self._scores = {c.ladder: c.score for level in levels for c in reversed(level)}
-        self._scores[()] = survey(bare, specification)[0]
+    def __init__(self, job: Job, ladders: Ladders) -> None:
+        self._job, self._ladders = job, ladders
+        self._levels: list[Sequence[Candidate]] = []
+        self._estimates: dict[Ladder, float] = {}
         self._tried: set[Ladder] = set()
-        self._probes = np.concatenate([np.linspace(*band, 9) for band in specification.bands])
         self._solutions: dict[Ladder, Solution] = {}
+        self._misses: dict[Ladder, Solution] = {}
+        self._probes = np.concatenate([np.linspace(*band, 9) for band in job.specification.bands])
+        if ladders.keeps_dc(ladders.root):
+            bare = solve(job.bare, job.specification)
+            self._estimates[ladders.root] = _objective(bare.survey)
+            (self._solutions if bare.survey.is_feasible else self._misses)[ladders.root] = bare
 
-    def finish(self, candidate: Candidate) -> bool:
-        """Optimise a candidate exactly, and keep it if every one of its parts does something."""
-        ladder, within = candidate.ladder, _with_parts_left_out(candidate.ladder)
-        rough = min(self._scores.get(shorter, np.inf) for shorter in within)
-        if ladder in self._tried or not _improves(candidate.score, rough, REDUNDANT):
+    def add(self, level: Sequence[Candidate]) -> None:
+        """Take the candidates of one more length, best first."""
+        self._levels.append(level)
+        self._estimates |= {
+            c.ladder: c.objective for c in reversed(level) if c.violation < FAR_MISS
+        }
+
+    def best(self, count: int | None) -> list[Match]:
+        """Return the best `count` networks and the best of each length, with no idle parts.
+
+        If none meets the goals, return the one that comes nearest.
+        """
+        for level in self._levels:
+            self._finish_best_of(level)
+        self._finish_runners_up(count or COUNT)
+        useful = self._useful()
+        if len(useful) > 1:  # the bare load is no network, and is listed only if nothing helps
+            useful.pop(self._ladders.root, None)
+        ranked = sorted(useful, key=lambda ladder: (useful[ladder].survey.objective, len(ladder)))
+        if ranked:
+            return shortlist([self.match(ladder, useful[ladder]) for ladder in ranked], count)
+        for level in self._levels:
+            if level:
+                self._finish(min(level, key=lambda candidate: candidate.violation))
+        if self._useful():
+            return self.best(count)
+        nearest = sorted(self._misses.items(), key=lambda pair: pair[1].survey.score)
+        return [self.match(*pair) for pair in nearest[:1]]
+
+    def match(self, ladder: Ladder, solution: Solution) -> Match:
+        """Return a finished ladder as the search's answer."""
+        return Match(solution, self._ladders.empty_places(ladder) or ())
+
+    def start(self, candidate: Candidate) -> Cascade:
+        """Return a candidate's circuit."""
+        pairs = zip(candidate.ladder, candidate.positions, strict=True)
+        return self._job.bare.with_elements([self._ladders.choices[i].element(u) for i, u in pairs])
+
+    def solved(self, candidate: Candidate) -> Solution:
+        """Optimise a candidate exactly."""
+        start = self.start(candidate)
+        return solve(start, self._job.specification, warm=True, maxfun=MAX_EVALUATIONS)
+
+    def has_idle_part(self, ladder: Ladder, solution: Solution) -> bool:
+        """Whether some part could be taken out at no cost, and within the rules."""
+        elements, objective = solution.circuit.elements, solution.survey.objective
+        for k in range(len(ladder)):
+            if ladder[:k] + ladder[k + 1 :] in self._ladders.within(ladder):
+                without = self._job.bare.with_elements(elements[:k] + elements[k + 1 :])
+                if not self._is_worse(without, objective):
+                    return True
+        return False
+
+    def _is_worse(self, circuit: Cascade, objective: float) -> bool:
+        specification = self._job.specification
+        criterion = specification.criteria[0]
+        at_least = criterion.errors(criterion.terminated(circuit).evaluator(self._probes).sweep())
+        return _improves(objective, at_least.max(), IDLE) or _improves(
+            objective, _objective(survey(circuit, specification)), IDLE
+        )
+
+    def _finish_best_of(self, level: Sequence[Candidate]) -> None:
+        close = 1 + ROUGHNESS_WITH_GOALS if self._job.specification.constraints else CLOSE
+        done: dict[Ladder, float] = {}
+        for candidate in level:
+            if len(done) == RIVALS or candidate.objective > close * min(
+                done.values(), default=math.inf
+            ):
+                break
+            if self._is_promising(candidate):
+                self._finish(candidate)
+            if candidate.ladder in self._solutions and candidate.ladder in self._useful():
+                done.setdefault(candidate.ladder, candidate.objective)
+
+    def _finish_runners_up(self, count: int) -> None:
+        roughness = ROUGHNESS_WITH_GOALS if self._job.specification.constraints else ROUGHNESS
+        candidates = sorted((c for level in self._levels for c in level), key=lambda c: c.objective)
+        for candidate in filter(self._is_promising, candidates):
+            useful = self._useful()
+            reached = sorted(
+                s.survey.objective for k, s in useful.items() if k != self._ladders.root
+            )
+            if len(reached) >= count and reached[count - 1] <= candidate.objective:
+                could_win = candidate.objective * (1 - roughness) < reached[0]
+                if not could_win or len(reached) >= 2 * count:
+                    break
+            self._finish(candidate)
+
+    def _is_promising(self, candidate: Candidate) -> bool:
+        """Whether it is new, near the goals, and better than any ladder within it."""
+        ladder = candidate.ladder
+        if ladder in self._tried or candidate.violation > FAR_MISS:
             return False
-        self._tried.add(ladder)
-        pairs = zip(ladder, candidate.positions, strict=True)
-        start = with_elements(self._bare, [self._parts[i].element(at) for i, at in pairs])
-        solution = solve(start, self._specification, warm=True, maxfun=MAX_EVALUATIONS)
-        if not self._has_idle_part(solution):
-            self._solutions[ladder] = solution
-        return ladder in self.useful()
+        if sum(len(missed) == len(ladder) for missed in self._misses) >= MAX_MISSES:
+            return False
+        within = [self._estimates.get(each, math.inf) for each in self._ladders.within(ladder)]
+        return _improves(candidate.objective, min(within, default=math.inf), REDUNDANT)
 
-    def useful(self) -> dict[Ladder, Solution]:
-        """Return the finished designs that beat every finished one with some parts left out."""
+    def _finish(self, candidate: Candidate) -> None:
+        if candidate.ladder in self._tried:
+            return
+        self._tried.add(candidate.ladder)
+        solution = self.solved(candidate)
+        if not solution.survey.is_feasible:
+            self._misses[candidate.ladder] = solution
+            self._estimates.pop(candidate.ladder, None)
+        elif not self.has_idle_part(candidate.ladder, solution):
+            self._solutions[candidate.ladder] = solution
+
+    def _useful(self) -> dict[Ladder, Solution]:
+        """Return the finished networks that beat every finished one with some parts left out."""
         found = self._solutions
         return {
             ladder: solution
             for ladder, solution in found.items()
             if all(
-                _improves(solution.objective, found[shorter].objective, REDUNDANT)
-                for shorter in _with_parts_left_out(ladder) & found.keys()
+                _improves(solution.survey.objective, found[shorter].survey.objective, REDUNDANT)
+                for shorter in self._ladders.within(ladder) & found.keys()
             )
         }
 
-    def _has_idle_part(self, solution: Solution) -> bool:
-        elements, criterion = solution.circuit.elements, self._specification.criteria[0]
-        for k in range(len(elements)):
-            without = with_elements(self._bare, elements[:k] + elements[k + 1 :])
-            at_least = criterion.errors(evaluator(without, self._probes).sweep()).max()
-            if _improves(solution.objective, at_least, IDLE):
-                continue
-            if not _improves(solution.objective, survey(without, self._specification)[0], IDLE):
-                return True
-        return False
+
+def _objective(found: Survey) -> float:
+    return found.objective if found.is_feasible else math.inf
 
 
-@functools.lru_cache(1024)
-def _with_parts_left_out(ladder: Ladder) -> frozenset[Ladder]:
-    within: set[Ladder] = {()}
-    for index in ladder:
-        within |= {(*shorter, index) for shorter in within}
-    return frozenset(within - {ladder})
+def _improves(objective: float, without: float, share: float) -> bool:
+    return objective < without * (1 - share) - NEGLIGIBLE

@@ -1,17 +1,19 @@
 """Many ladders of one length, evaluated and improved as one batch."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Indices, Numbers
-from circuitopt.circuit.adjoint import Chain, Entry, Stack, Sweep, TwoPort, times
-from circuitopt.circuit.evaluator import Evaluator, batches
-from circuitopt.search.ladders import Part
+from circuitopt.arrays import Floats, Indices
+from circuitopt.circuit.adjoint import Stack, Sweep
+from circuitopt.circuit.chain import Chain, Entry, TwoPort, times
+from circuitopt.circuit.evaluator import Slopes, batches
+from circuitopt.search.choices import Choice
+from circuitopt.search.cost import Cost, Sharpness
 
-#: The longest step, as a share of a value's whole range.
+#: The longest step, as a share of a value's whole range. Longer ones jump out of narrow valleys.
 MAX_STEP = 0.12
 FIRST_DAMPING = 1.0
 
@@ -20,7 +22,7 @@ FIRST_DAMPING = 1.0
 class Population:
     """Circuits, one to a row.
 
-    `kinds` (circuit, element) indexes the parts. `positions` (circuit, element, parameter) places
+    `kinds` (circuit, element) indexes the choices. `positions` (circuit, element, parameter) places
     each value in its range. `family` numbers the circuits' ladders.
     """
 
@@ -31,7 +33,7 @@ class Population:
     def __len__(self) -> int:
         return len(self.family)
 
-    def __getitem__(self, rows: Any) -> "Population":
+    def __getitem__(self, rows: Indices | slice) -> "Population":
         return Population(self.kinds[rows], self.positions[rows], self.family[rows])
 
     def __add__(self, other: "Population") -> "Population":
@@ -42,125 +44,139 @@ class Population:
         )
 
 
-class Bench:
-    """Evaluates populations between one source and load, at fixed frequencies.
+#: One place in a batch of ladders: for each choice that stands there, the rows in which it does.
+_Place: TypeAlias = dict[int, Indices]
 
-    The cost at a frequency is 1 / gain - 1. Without loss that is |K|^2, where K = rho / t is
-    linear in each element's matrix and, unlike rho, does not flatten out far from a match.
-    """
 
-    def __init__(self, parts: Sequence[Part], ends: Evaluator, *, lossy: bool) -> None:
-        self._parts, self._ends, self._lossy = parts, ends, lossy
+class _Member(NamedTuple):
+    """One choice in some rows, with each parameter's name and its derivative by its position."""
 
-    def costs(self, population: Population, p: float) -> Floats:
-        """Return each circuit's cost: the p-norm of |K| over frequency, squared."""
-        parts = []
-        for batch in batches(len(population), self._ends.f.size):
-            sweep = self._sweep(population.kinds[batch], population.positions[batch])
-            parts.append(_norm(self._pointwise(sweep)[0], p)[0])
-        return np.concatenate(parts)
+    rows: Indices
+    two_port: TwoPort
+    rates: list[tuple[str, Floats]]
 
-    def improve(self, population: Population, p: float, steps: int) -> tuple[Population, Floats]:
+
+class _Mixture:
+    """One place in a batch of ladders, where different rows hold different kinds of element."""
+
+    def __init__(self, members: Sequence[_Member], shape: tuple[int, int]) -> None:
+        self._members, self._shape = members, shape
+
+    @property
+    def two_port(self) -> TwoPort:
+        """All the rows as one two-port. Its parameters differ by row, so it has none by name."""
+        matrix = self._chain([member.two_port.matrix for member in self._members])
+        determinant = self._entry([member.two_port.determinant for member in self._members])
+        return TwoPort(matrix, lambda _: Chain(0, 0, 0, 0), determinant)
+
+    def slope(self, parameter: int) -> Chain:
+        """Return the derivative by the position of each row's parameter of this number."""
+        chains = []
+        for _, two_port, rates in self._members:
+            if parameter < len(rates):
+                name, rate = rates[parameter]
+                chains.append(Chain(*(times(entry, rate) for entry in two_port.slope(name))))
+            else:
+                chains.append(Chain(0, 0, 0, 0))
+        return self._chain(chains)
+
+    def _chain(self, chains: Sequence[Chain]) -> Chain:
+        return Chain(*map(self._entry, zip(*chains, strict=True)))
+
+    def _entry(self, entries: Sequence[Entry]) -> Entry:
+        if len(entries) == 1 or all(type(e) is int and e is entries[0] for e in entries):
+            return entries[0]
+        whole = np.empty(self._shape, dtype=complex)
+        for member, entry in zip(self._members, entries, strict=True):
+            whole[member.rows] = entry
+        return whole
+
+
+class Descent:
+    """Evaluates populations on one cost, and takes Levenberg-Marquardt steps on it."""
+
+    def __init__(self, choices: Sequence[Choice], cost: Cost) -> None:
+        self._choices, self._cost, self._f = choices, cost, cost.ports.f
+        self._fixed = {
+            index: choice.template.two_port(self._f, *map(float, choice.template.values))
+            for index, choice in enumerate(choices)
+            if not choice.ranges
+        }
+
+    def costs(self, population: Population, sharpness: Sharpness) -> Floats:
+        """Return each circuit's cost."""
+        return np.concatenate([self._cost.values(s, sharpness) for s in self._sweeps(population)])
+
+    def estimates(self, population: Population, penalty: float) -> Floats:
+        """Return two rows: each circuit's estimated objective, and its violation of the goals."""
+        return np.hstack([self._cost.estimates(s, penalty) for s in self._sweeps(population)])
+
+    def improve(
+        self, population: Population, sharpness: Sharpness, steps: int
+    ) -> tuple[Population, Floats]:
         """Take damped Gauss-Newton steps on every circuit; return them and their costs."""
-        done = [
-            self._descend(population.kinds[batch], population.positions[batch], p, steps)
-            for batch in batches(len(population), self._ends.f.size)
-        ]
+        done = [self._descend(batch, sharpness, steps) for batch in self._batches(population)]
         positions, costs = (np.concatenate(arrays) for arrays in zip(*done, strict=True))
         return Population(population.kinds, positions, population.family), costs
 
+    def _batches(self, population: Population) -> Iterator[Population]:
+        return (population[rows] for rows in batches(len(population), self._f.size))
+
+    def _sweeps(self, population: Population) -> Iterator[Sweep]:
+        for batch in self._batches(population):
+            yield self._sweep(self._places(batch.kinds), batch.positions)[0]
+
     def _descend(
-        self, kinds: Indices, start: Floats, p: float, steps: int
+        self, batch: Population, sharpness: Sharpness, steps: int
     ) -> tuple[Floats, Floats]:
-        x, damping = start.reshape(len(start), -1).copy(), np.full(len(start), FIRST_DAMPING)
-        cost, gradient, hessian = self._model(kinds, start, p)
+        places, shape = self._places(batch.kinds), batch.positions.shape
+        x, damping = (
+            batch.positions.reshape(len(batch), -1).copy(),
+            np.full(len(batch), FIRST_DAMPING),
+        )
+        cost, gradient, hessian = self._model(places, batch.positions, sharpness)
         for _ in range(steps):
-            trial = (x + _damped_step(x, gradient, hessian, damping * cost)).clip(0, 1)
-            new = self._model(kinds, trial.reshape(start.shape), p)
+            trial = (x + _damped_step(x, gradient, hessian, damping)).clip(0, 1)
+            new = self._model(places, trial.reshape(shape), sharpness)
             better = new[0] < cost
             for kept, tried in zip((x, cost, gradient, hessian), (trial, *new), strict=True):
                 kept[better] = tried[better]
             damping *= np.where(better, 0.3, 10.0)
-        return x.reshape(start.shape), cost
+        return x.reshape(shape), cost
 
-    def _model(self, kinds: Indices, positions: Floats, p: float) -> tuple[Floats, Floats, Floats]:
-        """Return the cost, and half of its gradient and of its Gauss-Newton Hessian."""
-        sweep = self._sweep(kinds, positions)
-        pointwise, per_gain = self._pointwise(sweep)
-        cost, share = _norm(pointwise, p)
-        count, length, width = positions.shape
-        d_k = np.empty((count, length * width, pointwise.shape[1]), dtype=complex)
-        rise = np.empty(d_k.shape)
-        for column in range(length * width):
-            (d_rho,), (d_log_t,) = sweep.slopes(column // width, str(column % width))
-            d_k[:, column] = d_rho - sweep.reflection * d_log_t  # times t
-            rise[:, column] = -d_log_t.real  # of the pointwise cost, times gain / 2
-        weights = share * cost[:, None] / pointwise
-        rise *= (per_gain / pointwise)[:, None]
-        mean_rise = rise @ share[:, :, None]
-        rise -= mean_rise
-        parts = (d_k * np.sqrt(weights * per_gain)[:, None]).view(float)
-        hessian = parts @ parts.mT
-        if p > 2:
-            hessian += (rise * ((p - 2) * share * cost[:, None])[:, None]) @ rise.mT
-        return cost, cost[:, None] * mean_rise[:, :, 0], hessian
+    def _model(
+        self, places: Sequence[_Place], positions: Floats, sharpness: Sharpness
+    ) -> tuple[Floats, Floats, Floats]:
+        (sweep, mixtures), width = self._sweep(places, positions), positions.shape[2]
+        shape = len(places) * width, *sweep.reflection.shape
+        d_rho, d_log_t = np.empty((2, *shape), dtype=complex)
+        d_output = np.empty(shape, dtype=complex) if self._cost.needs_output else None
+        for row in range(shape[0]):
+            place, parameter = divmod(row, width)
+            change = mixtures[place].slope(parameter)
+            d_rho[row], d_log_t[row] = sweep.changes(place, change)
+            if d_output is not None:
+                d_output[row] = sweep.mirrored.changes(place, change.mirrored())[0]
+        return self._cost.model(sweep, Slopes(d_rho, d_log_t, d_output), sharpness)
 
-    def _pointwise(self, sweep: Sweep) -> tuple[Floats, Floats]:
-        per_gain = 1 / (_squared(sweep.transmission) + 1e-100)
-        cost = per_gain - 1 if self._lossy else _squared(sweep.reflection) * per_gain
-        return np.maximum(cost, 1e-16), per_gain
+    def _places(self, kinds: Indices) -> list[_Place]:
+        return [{i: np.flatnonzero(own == i) for i in np.unique(own).tolist()} for own in kinds.T]
 
-    def _sweep(self, kinds: Indices, positions: Floats) -> Sweep:
-        count, length = kinds.shape
-        stacks = [Stack([k], self._mixed(kinds[:, k], positions[:, k])) for k in range(length)]
-        return Sweep(stacks, self._ends.source, self._ends.load, (count, self._ends.f.size))
+    def _sweep(self, places: Sequence[_Place], positions: Floats) -> tuple[Sweep, list[_Mixture]]:
+        shape, mixtures = (len(positions), self._f.size), []
+        for k, place in enumerate(places):
+            members = [self._member(i, rows, positions[rows, k]) for i, rows in place.items()]
+            mixtures.append(_Mixture(members, shape))
+        stacks = [Stack([k], mixture.two_port) for k, mixture in enumerate(mixtures)]
+        return Sweep(stacks, self._cost.ports, shape), mixtures
 
-    def _mixed(self, kinds: Indices, positions: Floats) -> TwoPort:
-        """Assemble one place in the cascade, where different rows hold different parts."""
-        shape, groups = (len(kinds), self._ends.f.size), []
-        for index, part in enumerate(self._parts):
-            if (rows := np.flatnonzero(kinds == index)).size:
-                pairs = part.values(positions[rows].T[:, :, None])
-                two_port = part.template.two_port(self._ends.f, *[value for value, _ in pairs])
-                groups.append((rows, two_port, list(part.template.parameters), pairs))
-
-        def slope(column: str) -> Chain:
-            i, pieces = int(column), []
-            for rows, two_port, names, pairs in groups:
-                if i < len(names):
-                    pieces.append((rows, [times(e, pairs[i][1]) for e in two_port.slope(names[i])]))
-                else:
-                    pieces.append((rows, [0, 0, 0, 0]))
-            return _assembled(pieces, shape)
-
-        return TwoPort(_assembled([(group[0], group[1].matrix) for group in groups], shape), slope)
-
-
-def _assembled(pieces: Sequence[tuple[Indices, Sequence[Entry]]], shape: tuple[int, int]) -> Chain:
-    entries: list[Entry] = []
-    for i in range(4):
-        own = [chain[i] for _, chain in pieces]
-        if len(own) == 1 or (all(type(entry) is int for entry in own) and len(set(own)) == 1):
-            entries.append(own[0])
-            continue
-        entries.append(np.empty(shape, dtype=complex))
-        for (rows, _), entry in zip(pieces, own, strict=True):
-            entries[-1][rows] = entry
-    return Chain(*entries)
-
-
-def _squared(z: Numbers) -> Floats:
-    return np.asarray(z.real**2 + z.imag**2)
-
-
-def _norm(pointwise: Floats, p: float) -> tuple[Floats, Floats]:
-    """Return the squared p-norm of each row's square roots, and each entry's share in it."""
-    top = pointwise.max(axis=1)
-    if np.isinf(p):
-        return top, pointwise
-    powers = np.maximum(pointwise / top[:, None], 1e-100 ** (1 / p)) ** (p / 2)
-    total = powers.sum(axis=1)
-    return top * (total / powers.shape[1]) ** (2 / p), powers / total[:, None]
+    def _member(self, index: int, rows: Indices, positions: Floats) -> _Member:
+        if index in self._fixed:
+            return _Member(rows, self._fixed[index], [])
+        choice = self._choices[index]
+        values, rates = zip(*choice.values(positions.T[:, :, None]), strict=True)
+        two_port = choice.template.two_port(self._f, *values)
+        return _Member(rows, two_port, list(zip(choice.template.parameters, rates, strict=True)))
 
 
 def _damped_step(x: Floats, gradient: Floats, hessian: Floats, damping: Floats) -> Floats:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, terminations, uses
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.variables import ANGLE, CAPACITANCE, IMPEDANCE, INDUCTANCE, is_free
 
 #: An unbounded value may move by this factor either way, by when its part has vanished.
@@ -16,7 +16,7 @@ class Logarithmic:
     """The logarithm of each value over its start; for lengths, the change in radians at `f` Hz."""
 
     def __init__(self, circuit: Cascade, f: float) -> None:
-        free = {var: places for var, places in uses(circuit).items() if is_free(var)}
+        free = {var: places for var, places in circuit.netlist.uses.items() if is_free(var)}
         self._first = np.array([var.value for var in free])
         self._linear = np.array([all(p.quantity.is_length for p in at) for at in free.values()])
         self._radians = np.array(
@@ -60,8 +60,10 @@ class Unbounded:
     """
 
     def __init__(self, circuit: Cascade, f: float) -> None:
-        free = {var: places[0].quantity for var, places in uses(circuit).items() if is_free(var)}
-        resistance = terminations(circuit)[0].impedance(np.array([f]))[0].real
+        free = {
+            var: places[0].quantity for var, places in circuit.netlist.uses.items() if is_free(var)
+        }
+        resistance = circuit.terminations.source.impedance(np.array([f]))[0].real
         known = {ANGLE: 90.0, IMPEDANCE: resistance}
         unit = np.array([known.get(quantity, var.value or 1.0) for var, quantity in free.items()])
         self._lower, upper = np.array([var.limits for var in free]).T

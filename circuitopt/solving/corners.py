@@ -3,7 +3,7 @@
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, evaluator, nominal_values
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.evaluator import Evaluator, batches
 from circuitopt.solving.peaks import Peaks, find_peaks
 from circuitopt.solving.sampling import scan_grid, thinned
@@ -11,6 +11,7 @@ from circuitopt.specs.criteria import Criterion
 
 #: Up to this many toleranced variables, every corner is tried.
 EXHAUSTIVE = 14
+#: Corners are compared at this many frequencies, and this many of them are then surveyed in full.
 SCREEN_POINTS, SHORTLIST = 300, 48
 
 
@@ -19,10 +20,12 @@ def worst_peaks(circuit: Cascade, criterion: Criterion, spreads: Floats) -> Peak
     nominal = find_peaks(circuit, criterion)
     if not spreads.any():
         return nominal
+    circuit = criterion.terminated(circuit)
     grids = [scan_grid(circuit, band, per_ripple=8) for band in criterion.bands]
     grid = thinned(np.concatenate([criterion.samples, *grids]), SCREEN_POINTS)
-    prepared = evaluator(circuit, np.concatenate([grid, nominal.f[:20]]))
-    values = nominal_values(circuit)[:, None]
+    ports = circuit.terminations.flat_ports(np.concatenate([grid, nominal.f[:20]]))
+    prepared = Evaluator(circuit.netlist, ports)
+    values = circuit.netlist.values[:, None]
     if np.count_nonzero(spreads) <= EXHAUSTIVE:
         corners = 1 + spreads[:, None] * _all_signs(spreads)
     else:
@@ -44,9 +47,10 @@ def _climbed(prepared: Evaluator, criterion: Criterion, values: Floats, spreads:
     """
     found = []
     for first_turn in 1, -1, 1j, -1j:
-        corners, turn = np.ones((values.size, prepared.f.size)), first_turn
+        corners, turn = np.ones((values.size, prepared.size)), first_turn
         for _ in range(4):
-            residuals, slopes = criterion.residuals(prepared.linearise(values * corners))
+            at = prepared.linearise(values * corners, output=criterion.needs_output)
+            residuals, slopes = criterion.residuals(*at)
             rising = (turn * residuals.conj() * slopes).real >= 0
             corners, turn = 1 + np.where(rising, 1, -1) * spreads[:, None], 1
             found.append(corners)
@@ -57,7 +61,7 @@ def _shortlist(
     prepared: Evaluator, criterion: Criterion, values: Floats, corners: Floats
 ) -> Floats:
     """Keep the corners that are the worst at some frequency, and the worst overall."""
-    points = prepared.f.size
+    points = prepared.size
     overall, envelope, owner = np.empty(corners.shape[1]), np.zeros(points), np.zeros(points, int)
     for batch in batches(corners.shape[1], points):
         errors = criterion.errors(prepared.sweep((values * corners[:, batch])[:, :, None]))

@@ -10,23 +10,27 @@ from typing import NamedTuple
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, nominal_values
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.variables import is_free
 from circuitopt.minimax import Evaluation, Result, Stage, Status
 from circuitopt.minimax.objective import Callback
-from circuitopt.solving.problem import NEGLIGIBLE, Iterate, Method, Problem
-from circuitopt.solving.working_set import survey
+from circuitopt.solving.problem import NEGLIGIBLE, RESERVE, Iterate, Method, Problem
+from circuitopt.solving.survey import FEASIBLE, Survey, survey
 from circuitopt.specs.specification import Specification
 
 MAX_EVALUATIONS, MAX_ROUNDS = 2000, 60
 #: The samples represent the band once no peak passes their level by this much, relatively.
 AGREEMENT = 1e-7
+#: The same for the violation of constraints that cannot hold, which is only reported.
+VIOLATION_AGREEMENT = 1e-4
+#: The most, relatively, that holding the constraints inside their limits may cost.
+RESERVE_COST = 1e-4
 #: The tolerance of the first round.
 ROUGH = 0.1
 #: A reflection is computed to about this absolute accuracy.
 ROUNDING = 2e-14
-#: Above this objective, a goal is missed or nearly all power reflected: try other ways in.
-HOPELESS = 0.99
+#: Above this objective, a goal is missed or nearly all power reflected: start again elsewhere.
+RESTART_ABOVE = 0.99
 #: Peaks this close below the level are added too, since the next round may raise them.
 NEARLY = 0.98
 #: A round that ends this much worse than the best has slipped between the samples; go back.
@@ -36,10 +40,10 @@ FIRST_STEP, LATER_STEP = 1.0, 0.1
 
 
 class Solution(NamedTuple):
-    """An optimised circuit, its true objective, and the engine's rounds joined into one result."""
+    """An optimised circuit, how it truly does, and the engine's rounds joined into one result."""
 
     circuit: Cascade
-    objective: float
+    survey: Survey
     result: Result
 
 
@@ -54,27 +58,51 @@ def solve(
 ) -> Solution:
     """Minimise the specification's objective from `circuit`; near the optimum if `warm`."""
     if not any(map(is_free, circuit.variables)):
-        return _unchanged(circuit, specification)
+        return as_given(circuit, specification, Status.CONVERGED)
     problem, start = Problem(circuit, specification, method, maxfun, callback), None
-    if specification.tolerance or warm:  # the start's own peaks will matter
-        start = problem.judge(problem.coordinates.start)
-        problem.samples.add(start.peaks, above=0.0)
+    if specification.tolerance is not None or warm or problem.is_constrained:
+        start = problem.judge(problem.coordinates.start)  # its own peaks will matter
+        problem.add_peaks(start, above=0.0)
     outcome = _exchange(problem, problem.first_point(), start, warm=warm)
-    for way_in in () if warm or method == "mini5w" else (problem.retuned, problem.best_on_average):
-        if outcome.best.objective <= HOPELESS or problem.spent or problem.stopped:
+    for restart in () if warm or method == "mini5w" else (problem.retuned, problem.best_on_average):
+        reached = outcome.best.survey
+        satisfactory = reached.is_feasible and reached.objective <= RESTART_ABOVE
+        if satisfactory or problem.spent or problem.stopped:
             break
-        start = problem.judge(way_in())
+        start = problem.judge(restart())
         other = _exchange(problem, start.x, start, warm=True)
-        if other.best.objective < outcome.best.objective * (1 - 10 * AGREEMENT):
+        if other.best.survey.score < reached.score * (1 - 10 * AGREEMENT):
             outcome = other
     best, last, status = outcome
-    pairs = zip(specification.criteria, best.peaks, strict=True)
-    if status is Status.CONVERGED and any(
-        peaks.errors[0] == best.objective and criterion.is_saturated(best.objective)
-        for criterion, peaks in pairs
-    ):
-        status = Status.PLATEAU
-    return Solution(best.circuit, best.objective, problem.joined(last, best, status))
+    status = _checked_status(status, best.survey, specification)
+    return Solution(best.circuit, best.survey, problem.joined(last, best, status))
+
+
+def as_given(circuit: Cascade, specification: Specification, status: Status) -> Solution:
+    """Return the circuit as it is, with a result of one evaluation."""
+    found, x = survey(circuit, specification), circuit.netlist.values
+    errors = np.concatenate([peaks.errors for peaks in found.peaks[: len(specification.criteria)]])
+    active = np.array([errors.argmax()])
+    multipliers = np.bincount(active, minlength=errors.size).astype(float)
+    fun, violation = found.objective, 0.0 if found.is_feasible else found.violation
+    if violation and status is Status.CONVERGED:
+        status = Status.INFEASIBLE
+    history = (Evaluation(x, fun, Stage.START, violation),)
+    result = Result(x, fun, errors, multipliers, active, 1, 0, status, history, violation)
+    return Solution(circuit, found, result)
+
+
+def _checked_status(status: Status, reached: Survey, specification: Specification) -> Status:
+    """Take back a success that the whole of the bands does not bear out."""
+    if status not in (Status.CONVERGED, Status.ZERO_RESIDUAL):
+        return status
+    if not reached.is_feasible:
+        return Status.INFEASIBLE
+    saturated = any(
+        peaks.errors[0] == reached.objective and criterion.is_saturated(reached.objective)
+        for criterion, peaks in zip(specification.criteria, reached.peaks, strict=False)
+    )
+    return Status.PLATEAU if saturated else status
 
 
 class _Outcome(NamedTuple):
@@ -92,32 +120,32 @@ def _exchange(problem: Problem, x: Floats, best: Iterate | None, *, warm: bool) 
         result = problem.run(x, dx, tol)
         latest = problem.judge(result.x)
         if best is None:  # the samples bound the start's objective from below
-            surely_better = latest.objective <= problem.history[0].fun
+            surely_better = latest.survey.objective <= problem.history[0].fun
             best = latest if surely_better else problem.judge(problem.coordinates.start)
-        best = latest if latest.objective <= best.objective else best
-        if best.objective <= NEGLIGIBLE:
+        best = latest if latest.survey.score <= best.survey.score else best
+        if best.survey.objective <= NEGLIGIBLE and best.survey.is_feasible:
             return _Outcome(best, result, Status.ZERO_RESIDUAL)
-        agreed = abs(best.objective - result.fun) <= AGREEMENT * result.fun + ROUNDING
-        if (agreed and tol == AGREEMENT) or problem.stopped:
+        if (_agree(best.survey, result) and tol == AGREEMENT) or problem.stopped:
             return _Outcome(best, result, result.status)
         if problem.spent or number == MAX_ROUNDS:
             break
-        problem.samples.add(latest.peaks, above=NEARLY * result.fun)
-        gap = latest.objective / max(result.fun, NEGLIGIBLE) - 1
+        problem.add_peaks(latest, above=NEARLY * result.fun)
+        gap = latest.survey.objective / max(result.fun, NEGLIGIBLE) - 1
         tol = max(AGREEMENT, min(tol / 100, gap**2)) if gap > ROUGH / 30 else AGREEMENT
-        astray = latest.objective > SETBACK * best.objective or result.fun > best.objective
-        x, dx = best.x if astray else latest.x, LATER_STEP
+        level = best.survey.objective
+        worse = latest.survey.objective > SETBACK * level or result.fun > level
+        worse = best.survey.is_feasible and (worse or result.status is Status.INFEASIBLE)
+        x, dx = best.x if worse else latest.x, LATER_STEP
     assert best is not None
     return _Outcome(best, result, Status.EVALUATION_LIMIT)
 
 
-def _unchanged(circuit: Cascade, specification: Specification) -> Solution:
-    """Return the solution for a circuit with no free variable: the circuit as it is."""
-    objective, peaks = survey(circuit, specification)
-    x = nominal_values(circuit)
-    errors = np.concatenate([found.errors for found in peaks])
-    active = np.array([errors.argmax()])
-    multipliers = np.bincount(active, minlength=errors.size).astype(float)
-    history = (Evaluation(x, objective, Stage.START),)
-    result = Result(x, objective, errors, multipliers, active, 1, 0, Status.CONVERGED, history)
-    return Solution(circuit, objective, result)
+def _agree(whole: Survey, sampled: Result) -> bool:
+    """Whether the optimum on the samples is the optimum over the whole of the bands."""
+    if sampled.violation > RESERVE:
+        return FEASIBLE < whole.violation <= (1 + VIOLATION_AGREEMENT) * sampled.violation + RESERVE
+    # The constraints' reserve costs a little of the objective, which a feasible start may keep.
+    slack = RESERVE_COST if whole.objective < sampled.fun and whole.violation else AGREEMENT
+    return (
+        whole.is_feasible and abs(whole.objective - sampled.fun) <= slack * sampled.fun + ROUNDING
+    )

@@ -5,14 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circuitopt.arrays import Floats
+from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.adjoint import Sweep
 from circuitopt.circuit.cascade import (
     Cascade,
-    evaluator,
-    has_function,
-    measured_data,
-    nominal_values,
 )
 from circuitopt.solving.sampling import scan_grid
 from circuitopt.specs.criteria import Criterion
@@ -22,53 +18,63 @@ from circuitopt.units import Band
 JUMP = 0.3
 MAX_SPLITS, MAX_POINTS = 12, 20_000
 #: Each zoom narrows a peak's bracket fourfold. These leave a relative error near 1e-9, where the
-#: response is smooth, and where it may have kinks that would mislead the final parabola.
+#: response is smooth between samples, and where a function may have a kink anywhere.
 ZOOMS_IF_SMOOTH, ZOOMS_IF_KINKED = 2, 6
+#: Where a zoom samples each side of a peak. Interpolated data has its kinks on the samples, and the
+#: two steps next to zero show at once whether the peak is such a kink, or the band's edge.
+_STEPS = np.array([-1, -0.75, -0.5, -0.25, -1e-5, 0, 1e-5, 0.25, 0.5, 0.75, 1])
 MAX_PEAKS = 300
 
 
 class Peaks(NamedTuple):
-    """Local maxima, highest first. `factors` scale the variables to each one's worst corner."""
+    """Local maxima, highest first, each with its state of the load and its worst corner.
+
+    `factors` has a row for each variable, and scales it to that corner.
+    """
 
     f: Floats
     errors: Floats
+    states: Indices
     factors: Floats
 
 
 def find_peaks(circuit: Cascade, criterion: Criterion, corners: Floats | None = None) -> Peaks:
-    """Find the peaks of the error or, given `corners`, of its envelope over them.
+    """Find the peaks of the error's envelope over the load's states and any `corners`.
 
     `corners` has a row for each variable and a column of factors for each corner.
     """
-    nominal = nominal_values(circuit)
+    circuit = criterion.terminated(circuit)
+    nominal, count = circuit.netlist.values, len(circuit.terminations.load.states)
     values = None if corners is None else (nominal[:, None] * corners)[:, :, None]
 
     def sweep(f: Floats) -> Sweep:
-        return evaluator(circuit, f).sweep(values)
+        return circuit.evaluator(f).sweep(values)
 
-    def envelope(f: Floats) -> Floats:
-        return np.asarray(np.atleast_2d(criterion.errors(sweep(f))).max(axis=0))
+    def curves(f: Floats) -> Floats:
+        return criterion.errors(sweep(f)).reshape(-1, f.size)
 
-    if criterion.samples:
-        f = np.array(criterion.samples)
-        errors = envelope(f)
-    else:
+    f = np.array(criterion.samples)
+    errors = curves(f).max(axis=0) if f.size else f
+    if criterion.bands:
         brackets = [_brackets(*_resolved(sweep, circuit, b, criterion)) for b in criterion.bands]
-        kinked = measured_data(circuit) or has_function(circuit)
-        zooms = ZOOMS_IF_KINKED if kinked else ZOOMS_IF_SMOOTH
-        f, errors = _zoom(envelope, np.concatenate(brackets), zooms)
+        zooms = ZOOMS_IF_KINKED if circuit.terminations.has_function else ZOOMS_IF_SMOOTH
+        found = _zoom(lambda f: curves(f).max(axis=0), np.concatenate(brackets), zooms)
+        f, errors = np.concatenate([(f, errors), found], axis=1)
     order = np.argsort(-errors, kind="stable")[:MAX_PEAKS]
     f, errors = f[order], errors[order]
-    if corners is None:
-        return Peaks(f, errors, np.ones((nominal.size, f.size)))
-    return Peaks(f, errors, corners[:, np.atleast_2d(criterion.errors(sweep(f))).argmax(axis=0)])
+    highest = np.zeros(f.size, int) if corners is None and count == 1 else curves(f).argmax(axis=0)
+    corner, state = np.divmod(highest, count)
+    factors = np.ones((nominal.size, f.size)) if corners is None else corners[:, corner]
+    return Peaks(f, errors, state, factors)
 
 
 def resolved_grid(circuit: Cascade, band: Band) -> Floats:
     """Return frequencies that resolve the circuit's response in `band`, resonances included."""
+    if band.lo == band.hi:
+        return np.array([band.lo])
 
     def sweep(f: Floats) -> Sweep:
-        return evaluator(circuit, f).sweep()
+        return circuit.evaluator(f).sweep()
 
     return _resolved(sweep, circuit, band, Criterion("reflection"))[0]
 
@@ -85,7 +91,7 @@ def _resolved(
     def observe(f: Floats) -> Floats:
         at = sweep(f)
         seen = at.phase, at.reflection * at.phase.conj(), criterion.errors(at)
-        return np.array([np.atleast_2d(part) for part in seen])
+        return np.array([part.reshape(-1, f.size) for part in seen])
 
     f = scan_grid(circuit, band)
     seen, budget = observe(f), MAX_POINTS
@@ -117,14 +123,16 @@ def _zoom(
 
     The best sample always stays among the next ones, so a peak at a kink is found exactly.
     """
-    steps, rows = np.linspace(-1, 1, 9), np.arange(len(brackets))[:, None]
+    middle, rows = _STEPS.size // 2, np.arange(len(brackets))[:, None]
     for _ in range(zooms):
         left, peak, right = brackets.T[:, :, None]
-        f = (peak + steps * np.where(steps < 0, peak - left, right - peak)).clip(left, right)
+        f = (peak + _STEPS * np.where(_STEPS < 0, peak - left, right - peak)).clip(left, right)
         errors = envelope(f.ravel()).reshape(f.shape)
         # At a band's edge half of the samples coincide with the peak, which must win the tie.
-        best = np.where(errors.max(axis=1) > errors[:, 4], errors.argmax(axis=1), 4)[:, None]
-        around = rows, (best + np.array([-1, 0, 1])).clip(0, steps.size - 1)
+        best = np.where(errors.max(axis=1) > errors[:, middle], errors.argmax(axis=1), middle)
+        if (best == middle).all():
+            return peak[:, 0], errors[:, middle]
+        around = rows, (best[:, None] + np.array([-1, 0, 1])).clip(0, _STEPS.size - 1)
         brackets, heights = f[around], errors[around]
     (left, peak, right), (before, top, after) = brackets.T, heights.T
     rise, fall = (top - before) * (right - peak), (top - after) * (peak - left)

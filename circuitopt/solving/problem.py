@@ -6,17 +6,20 @@ import itertools
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from scipy.optimize import NonlinearConstraint
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.cascade import Cascade, nominal_values, with_values
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.variables import is_free
+from circuitopt.errors import InputError
 from circuitopt.minimax import Evaluation, Result, Stage, Status, mini5w, minimize
 from circuitopt.minimax.objective import Callback
 from circuitopt.minimax.result import count_iterations
+from circuitopt.solving.clearances import Clearances
 from circuitopt.solving.coordinates import Logarithmic, Unbounded
 from circuitopt.solving.low_ripple import FEWEST_ELEMENTS, LOW_RIPPLE, gauss_newton_points
-from circuitopt.solving.peaks import Peaks
-from circuitopt.solving.working_set import WorkingSet, survey
+from circuitopt.solving.survey import Survey, survey
+from circuitopt.solving.working_set import Linearisation, WorkingSet
 from circuitopt.specs.specification import Specification
 
 Method: TypeAlias = Literal["minimize", "mini5w"]
@@ -24,16 +27,19 @@ Method: TypeAlias = Literal["minimize", "mini5w"]
 #: A reflection this small, 240 dB down, counts as zero.
 NEGLIGIBLE = 1e-12
 MEAN_EVALUATIONS = 100
+#: The factors by which a start's response is moved in frequency, in search of a better one.
 RETUNINGS = np.geomspace(1 / 30, 30, 100)
+#: The engine holds constraints this far inside their limits, about 1e-6 dB, so that they also
+#: hold between its samples.
+RESERVE = 1e-7
 
 
 class Iterate(NamedTuple):
-    """A point, its circuit, its true objective and the peaks of each criterion."""
+    """A point, its circuit, and how that does over the whole of the specification."""
 
     x: Floats
     circuit: Cascade
-    objective: float
-    peaks: list[Peaks]
+    survey: Survey
 
 
 class Problem:
@@ -51,11 +57,15 @@ class Problem:
         self._maxfun, self._callback = maxfun, callback
         kind = Unbounded if method == "mini5w" else Logarithmic
         self.coordinates: Logarithmic | Unbounded = kind(circuit, specification.span.hi or 1.0)
-        self.samples = WorkingSet(circuit, specification.criteria)
+        self.samples, self._clearances = WorkingSet(circuit, specification), Clearances(circuit)
+        self.is_constrained = bool(specification.constraints or self._clearances.jacobian.size)
+        if self.is_constrained and method == "mini5w":
+            raise InputError("mini5w cannot hold hard goals or clearances; leave out method=")
         self.history: list[Evaluation] = []
         self.stopped = False
-        self._values = nominal_values(circuit)
+        self._values = circuit.netlist.values
         self._free = np.array([is_free(var) for var in circuit.variables])
+        self._latest: dict[bytes, Linearisation] = {}
 
     @property
     def spent(self) -> bool:
@@ -64,14 +74,19 @@ class Problem:
 
     def judge(self, x: Floats) -> Iterate:
         """Measure a point over the whole of the bands and corners."""
-        circuit = with_values(self._circuit, self._all_values(x))
-        return Iterate(x, circuit, *survey(circuit, self._specification))
+        circuit = self._circuit.with_values(self._all_values(x))
+        return Iterate(x, circuit, survey(circuit, self._specification))
+
+    def add_peaks(self, point: Iterate, above: float) -> None:
+        """Add the point's peaks that rise above a level to the working set."""
+        self.samples.add(point.survey.peaks, above)
+        self._latest = {}
 
     def first_point(self) -> Floats:
         """Return the start or, if a very low ripple is in reach, a point near the optimum."""
         x, coordinates = self.coordinates.start, self.coordinates
         suited = self._specification.is_plain and len(self._circuit.elements) >= FEWEST_ELEMENTS
-        if not suited or isinstance(coordinates, Unbounded):
+        if not suited or self.is_constrained or isinstance(coordinates, Unbounded):
             return x
         points = gauss_newton_points(self._residuals, x, np.array(coordinates.bounds))
         lowest, stage = LOW_RIPPLE, Stage.START
@@ -92,6 +107,7 @@ class Problem:
             x,
             jac=True,
             bounds=self.coordinates.bounds,
+            constraints=self._constraints(),
             x_scale=1.0,
             dx=dx,
             tol=tol,
@@ -108,8 +124,13 @@ class Problem:
         assert isinstance(self.coordinates, Logarithmic)
 
         def mean_error(x: Floats) -> tuple[Floats, Floats]:
-            errors, gradients = self._moduli(x)
-            self._record(Evaluation(x, float(errors.max()), Stage.NEWTON))
+            (errors, gradients), at = self._moduli(x), self._linearised(x)
+            violation = float(at.excesses.max(initial=0.0))
+            self._record(Evaluation(x, float(errors.max()), Stage.NEWTON, violation))
+            if self.is_constrained:
+                past_limits = np.exp(at.excesses)
+                errors = np.concatenate([errors, past_limits])
+                gradients = np.vstack([gradients, past_limits[:, None] * at.excess_jacobian])
             excess = np.log1p(errors**2)  # near the miss in dB, and fading where there is none
             weights = 4 * excess * errors / (1 + errors**2)
             return (excess**2).mean(), weights @ gradients / errors.size
@@ -130,14 +151,15 @@ class Problem:
         assert isinstance(self.coordinates, Logarithmic)
         points = [self.coordinates.slowed(factor) for factor in RETUNINGS]
         values = np.transpose([self._all_values(x) for x in points])
-        return points[int(self.samples.objectives(values).argmin())]
+        return points[int(self.samples.scores(values).argmin())]
 
     def joined(self, last: Result, best: Iterate, status: Status) -> Result:
         """Return one result for all the rounds, with x in the variables' own units."""
         return dataclasses.replace(
             last,
-            x=nominal_values(best.circuit),
-            fun=best.objective,
+            x=best.circuit.netlist.values,
+            fun=best.survey.objective,
+            violation=0.0 if best.survey.is_feasible else best.survey.violation,
             status=status,
             nfev=len(self.history),
             nit=count_iterations(self.history),
@@ -145,15 +167,13 @@ class Problem:
         )
 
     def _record(self, evaluation: Evaluation) -> None:
-        self.history.append(
-            Evaluation(self._all_values(evaluation.x), evaluation.fun, evaluation.stage)
-        )
+        self.history.append(dataclasses.replace(evaluation, x=self._all_values(evaluation.x)))
         if self._callback is not None and not self.stopped:
             try:
                 self._callback(self.history[-1])
             except StopIteration:
                 self.stopped = True
-        if self.stopped or evaluation.fun < NEGLIGIBLE / 2:
+        if self.stopped or (evaluation.fun < NEGLIGIBLE / 2 and evaluation.violation < RESERVE):
             raise StopIteration
 
     def _all_values(self, x: Floats) -> Floats:
@@ -161,11 +181,32 @@ class Problem:
         values[self._free] = self.coordinates.values(x)[0]
         return values
 
+    def _linearised(self, x: Floats) -> Linearisation:
+        """Evaluate once for each point, at which the engine asks for three things in turn."""
+        if (key := x.tobytes()) not in self._latest:
+            values = self._values.copy()
+            values[self._free], slopes = self.coordinates.values(x)
+            residuals, jacobian, excesses, rows = self.samples.linearise(values)
+            if self.is_constrained:
+                excesses = np.concatenate([excesses, self._clearances.excesses(values)])
+                rows = np.vstack([rows, self._clearances.jacobian])[:, self._free] * slopes
+            jacobian = jacobian[:, self._free] * slopes
+            self._latest = {key: Linearisation(residuals, jacobian, excesses, rows)}
+        return self._latest[key]
+
     def _residuals(self, x: Floats) -> tuple[Numbers, Numbers]:
-        values = self._values.copy()
-        values[self._free], slopes = self.coordinates.values(x)
-        residuals, jacobian = self.samples.residuals(values)
-        return residuals, jacobian[:, self._free] * slopes
+        return self._linearised(x)[:2]
+
+    def _constraints(self) -> list[NonlinearConstraint]:
+        if not self.is_constrained:
+            return []
+
+        def jacobian(x: Floats) -> Floats:
+            return self._linearised(x).excess_jacobian
+
+        return [
+            NonlinearConstraint(lambda x: self._linearised(x).excesses, -np.inf, -RESERVE, jacobian)
+        ]
 
     def _moduli(self, x: Floats) -> tuple[Floats, Floats]:
         residuals, jacobian = self._residuals(x)

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, has_function, measured_data
-from circuitopt.circuit.element import Element
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.errors import InputError
 from circuitopt.units import Band
 
@@ -22,25 +21,9 @@ def clustered(band: Band, count: int) -> Floats:
     return np.asarray(points)
 
 
-def _radians(element: Element, f: float) -> float:
-    """Return the element's electrical length at `f` Hz."""
-    pairs = zip(element.values, element.parameters.values(), strict=True)
-    return sum(float(value) / element.radian(f) for value, quantity in pairs if quantity.is_length)
-
-
-def _stub_resonances(circuit: Cascade, band: Band) -> Floats:
-    """Return where a stub is a whole number of quarter waves; it can cut any narrow notch there."""
-    found = [np.empty(0)]
-    for element in circuit.elements:
-        if element.connection == "shunt" and (radians := _radians(element, band.hi)):
-            quarter = band.hi * np.pi / 2 / radians
-            found.append(quarter * np.arange(band.lo // quarter + 1, band.hi / quarter))
-    return np.concatenate(found).clip(*band)
-
-
 def ripples(circuit: Cascade, band: Band) -> int:
     """Estimate from above how many ripples the response has in `band`."""
-    radians = sum(_radians(element, band.hi) for element in circuit.elements)
+    radians = sum(element.radians(band.hi) for element in circuit.elements)
     count = max(len(circuit.elements), math.ceil(radians * (1 - band.lo / band.hi) / math.pi)) + 1
     if count > MAX_RIPPLES:
         raise InputError(
@@ -52,7 +35,8 @@ def ripples(circuit: Cascade, band: Band) -> int:
 
 def measured_points(circuit: Cascade, band: Band) -> Floats:
     """Return the frequencies inside `band` at which the circuit's data is tabulated."""
-    f = np.concatenate([[], *(data.f for data in measured_data(circuit))])
+    tables = [data.f for data in circuit.measured_data]
+    f = np.concatenate([[], *tables, *(each.f for each in circuit.terminations.efficiencies)])
     return np.unique(f[(f > band.lo) & (f < band.hi)])
 
 
@@ -67,10 +51,10 @@ def scan_grid(circuit: Cascade, band: Band, per_ripple: int = 16) -> Floats:
     grids = [
         clustered(band, count),
         measured_points(circuit, band),
-        _stub_resonances(circuit, band),
+        np.clip([f for element in circuit.elements for f in element.notches(*band)], *band),
     ]
     if band.hi > 20 * band.lo:  # lumped parts shape the response decade by decade
         grids.append(np.geomspace(max(band.lo, 1e-6 * band.hi), band.hi, count // 2))
-    if has_function(circuit):
+    if circuit.terminations.has_function:
         grids.append(np.linspace(*band, FUNCTION_POINTS))
     return np.unique(np.concatenate(grids))

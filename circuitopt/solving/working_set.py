@@ -1,42 +1,58 @@
-"""The finite set of frequencies and corners that stands in for a specification."""
+"""The finite set of frequencies, states and corners that stands in for a specification."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Linearised
-from circuitopt.circuit.cascade import Cascade, evaluator
-from circuitopt.solving.corners import worst_peaks
+from circuitopt.arrays import Floats, Indices, Numbers
+from circuitopt.circuit.adjoint import Ports
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.evaluator import Evaluator
 from circuitopt.solving.peaks import Peaks
 from circuitopt.solving.sampling import clustered, measured_points, ripples, thinned
+from circuitopt.solving.survey import excess, score
 from circuitopt.specs.criteria import Criterion
-from circuitopt.specs.specification import Specification, spreads
+from circuitopt.specs.specification import Specification
 
 #: The first samples of a band: this many for each ripple, and at most this many measured points.
 PER_RIPPLE, MEASURED_POINTS = 5, 60
+#: A constraint's peaks join the samples once their error is above this; the limit is 1.
+NEAR_LIMIT = 0.9
 
 
-def survey(circuit: Cascade, specification: Specification) -> tuple[float, list[Peaks]]:
-    """Return the true objective, and the peaks of each of the specification's criteria."""
-    spread = spreads(circuit, specification.tolerance)
-    peaks = [worst_peaks(circuit, criterion, spread) for criterion in specification.criteria]
-    return max(float(found.errors[0]) for found in peaks), peaks
+class _Samples(NamedTuple):
+    """Frequencies, each with a state of the load and a column of factors for the variables."""
+
+    f: Floats
+    states: Indices
+    factors: Floats
+
+
+class Linearisation(NamedTuple):
+    """The objective's residuals and the constraints' excesses, each with its Jacobian."""
+
+    residuals: Numbers
+    jacobian: Numbers
+    excesses: Floats
+    excess_jacobian: Floats
 
 
 class WorkingSet:
-    """For each criterion, some frequencies, each paired with a corner of the tolerance box."""
+    """Samples of each criterion and constraint, all evaluated in one sweep."""
 
-    def __init__(self, circuit: Cascade, criteria: Sequence[Criterion]) -> None:
-        self._circuit, self._criteria = circuit, criteria
-        self._f = [_first_samples(circuit, criterion) for criterion in criteria]
-        self._factors = [np.ones((len(circuit.variables), f.size)) for f in self._f]
+    def __init__(self, circuit: Cascade, specification: Specification) -> None:
+        self._netlist, self._objectives = circuit.netlist, len(specification.criteria)
+        self._criteria = specification.criteria + specification.constraints
+        self._circuits = [criterion.terminated(circuit) for criterion in self._criteria]
+        self._samples = list(map(_first_samples, self._circuits, self._criteria))
+        self._needs_output = any(criterion.needs_output for criterion in self._criteria)
         self._prepare()
 
     @property
     def size(self) -> int:
         """The number of samples."""
-        return self._prepared.f.size
+        return self._evaluator.size
 
     @property
     def is_partial(self) -> bool:
@@ -44,42 +60,54 @@ class WorkingSet:
         return any(criterion.bands for criterion in self._criteria)
 
     def add(self, peaks: Sequence[Peaks], above: float) -> None:
-        """Add the peaks that rise above a level."""
-        for k, found in enumerate(peaks):
-            new = np.flatnonzero(found.errors > above)[: 10 + 3 * len(found.factors)]
-            self._f[k] = np.concatenate([self._f[k], found.f[new]])
-            self._factors[k] = np.hstack([self._factors[k], found.factors[:, new]])
+        """Add the objective's peaks that rise above a level, and the constraints' near 1."""
+        for k, (found, old) in enumerate(zip(peaks, self._samples, strict=True)):
+            level = above if k < self._objectives else NEAR_LIMIT
+            new = np.flatnonzero(found.errors > level)[: 10 + 3 * len(found.factors)]
+            self._samples[k] = _Samples(
+                np.concatenate([old.f, found.f[new]]),
+                np.concatenate([old.states, found.states[new]]),
+                np.hstack([old.factors, found.factors[:, new]]),
+            )
         self._prepare()
 
-    def residuals(self, values: Floats) -> tuple[Numbers, Numbers]:
-        """Return the residuals, and their Jacobian with respect to the variables' values."""
-        whole = self._prepared.linearise(values[:, None] * self._all_factors)
-        if len(self._criteria) == 1:
-            residuals, slopes = self._criteria[0].residuals(whole)
-            return residuals, (slopes * self._all_factors).T
-        parts = [
-            criterion.residuals(Linearised(*(array[..., own] for array in whole)))
-            for criterion, own in zip(self._criteria, self._slices, strict=True)
-        ]
-        slopes = np.hstack([slopes for _, slopes in parts]) * self._all_factors
-        return np.concatenate([residuals for residuals, _ in parts]), slopes.T
+    def linearise(self, values: Floats) -> Linearisation:
+        """Evaluate at the variables' `values`. The Jacobians have a column for each."""
+        at = self._evaluator.linearise(values[:, None] * self._factors, output=self._needs_output)
+        residuals, slopes = [], []
+        for k, (criterion, points) in enumerate(zip(self._criteria, self._slices, strict=True)):
+            measure = criterion.residuals if k < self._objectives else criterion.moduli
+            own, own_slopes = measure(*at, points)
+            residuals.append(own)
+            slopes.append(own_slopes)
+        rows, jacobian = np.concatenate(residuals), (np.hstack(slopes) * self._factors).T
+        split = self._slices[self._objectives - 1].stop
+        errors, error_jacobian = rows[split:].real, jacobian[split:].real
+        excess_jacobian = error_jacobian * (2 / (1 + errors))[:, None]
+        return Linearisation(rows[:split], jacobian[:split], excess(errors), excess_jacobian)
 
-    def objectives(self, values: Floats) -> Floats:
-        """Return the largest error of each circuit in a batch; `values` has a column for each."""
-        sweep = self._prepared.sweep(values[:, :, None] * self._all_factors[:, None, :])
+    def scores(self, values: Floats) -> Floats:
+        """Return a lower bound of each circuit's `Survey.score`; `values` has a column for each."""
+        sweep = self._evaluator.sweep(values[:, :, None] * self._factors[:, None, :])
         pairs = zip(self._criteria, self._slices, strict=True)
-        return np.asarray(np.max([c.errors(sweep)[:, own].max(axis=1) for c, own in pairs], axis=0))
+        worst = np.array([criterion.errors(sweep, own).max(axis=1) for criterion, own in pairs])
+        violations = excess(worst[self._objectives :]).max(axis=0, initial=0.0)
+        return score(worst[: self._objectives].max(axis=0), violations)
 
     def _prepare(self) -> None:
-        self._prepared = evaluator(self._circuit, np.concatenate(self._f))
-        self._all_factors = np.hstack(self._factors)
-        ends = np.cumsum([f.size for f in self._f])
-        self._slices = [slice(end - f.size, end) for end, f in zip(ends, self._f, strict=True)]
+        pairs = zip(self._circuits, self._samples, strict=True)
+        ports = [circuit.terminations.ports(own.f, own.states) for circuit, own in pairs]
+        self._evaluator = Evaluator(self._netlist, Ports.joined(ports))
+        self._factors = np.hstack([own.factors for own in self._samples])
+        ends = np.cumsum([own.f.size for own in ports]).tolist()
+        self._slices = list(map(slice, [0, *ends], ends))
 
 
-def _first_samples(circuit: Cascade, criterion: Criterion) -> Floats:
-    samples = [np.array(criterion.samples)]
+def _first_samples(circuit: Cascade, criterion: Criterion) -> _Samples:
+    count, grids = len(circuit.terminations.load.states), [np.array(criterion.samples)]
     for band in criterion.bands:
-        samples.append(clustered(band, PER_RIPPLE * ripples(circuit, band) + 1))
-        samples.append(thinned(measured_points(circuit, band), MEASURED_POINTS))
-    return np.concatenate(samples)
+        grids.append(clustered(band, PER_RIPPLE * ripples(circuit, band) + 1))
+        grids.append(thinned(measured_points(circuit, band), MEASURED_POINTS // count**2))
+    f = np.concatenate(grids)
+    states = np.repeat(np.arange(count), f.size)
+    return _Samples(np.tile(f, count), states, np.ones((len(circuit.variables), states.size)))

@@ -1,30 +1,24 @@
 """What a design is asked to do. It travels with the design through every later step."""
 
+import dataclasses
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 
-import numpy as np
-
-from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, measured_data, terminations, uses
-from circuitopt.circuit.element import Element
-from circuitopt.circuit.variables import QUANTITIES
-from circuitopt.errors import InputError, require_positive
+from circuitopt.circuit.efficiency import Efficiency
 from circuitopt.specs.criteria import Criterion
-from circuitopt.specs.goals import Goal, goal_criteria, is_pass_band
+from circuitopt.specs.goals import Goal
 from circuitopt.units import Band
-
-ToleranceLike: TypeAlias = float | Mapping[Any, float]
 
 
 @dataclass(frozen=True)
 class Specification:
-    """The objective, and the goals to report on.
+    """The objective, and the constraints under which it is minimised.
 
-    The objective is the worst |rho| over `bands` or at `frequencies`, or the worst transducer
-    gain there if `by_gain`. With neither, it is the smallest weighted margin of the `goals`. With
-    `tolerance`, a fraction for each quantity's key, it is taken at the worst corner.
+    With `bands` or `frequencies`, the objective is the worst |rho| there, or the worst transducer
+    gain if `by_gain`, and the `goals` are constraints. With neither, it is the smallest weighted
+    margin of the goals, and the hard ones are constraints. With `tolerance`, a fraction for each
+    quantity's key, all of these are taken at the worst corner.
     """
 
     bands: tuple[Band, ...] = ()
@@ -32,31 +26,88 @@ class Specification:
     goals: tuple[Goal, ...] = ()
     by_gain: bool = False
     tolerance: Mapping[str, float] | None = None
+    _: KW_ONLY
+    #: The load's radiation efficiency in each state, which weights the gain.
+    efficiencies: tuple[Efficiency, ...] = ()
+    #: Whether the gain may pass 1, because the circuit holds an amplifier.
+    amplifies: bool = False
+    #: Whether the source stands for a load-pull target, of which it is the conjugate.
+    presents: bool = False
+
+    @cached_property
+    def criteria(self) -> tuple[Criterion, ...]:
+        """The error functions whose maximum is the objective."""
+        if not self.has_band:
+            traded = [goal for goal in self.goals if goal not in self._held]
+            heaviest = max(goal.weight for goal in traded)
+            return tuple(
+                dataclasses.replace(criterion, power=criterion.power * goal.weight / heaviest)
+                for goal in traded
+                for criterion in goal.criteria
+            )
+        if not self.by_gain:
+            return (self.reflection,)
+        if self.amplifies:
+            return (dataclasses.replace(self.inverse_gain, power=-1),)
+        return (dataclasses.replace(self.inverse_gain, response="shortfall", power=1),)
+
+    @cached_property
+    def constraints(self) -> tuple[Criterion, ...]:
+        """The error functions that must stay at or below 1."""
+        return tuple(criterion for goal in self._held for criterion in goal.criteria)
+
+    @cached_property
+    def _held(self) -> list[Goal]:
+        if self.has_band:
+            return [goal for goal in self.goals if not self._is_level_of_objective(goal)]
+        hard = [goal for goal in self.goals if goal.hard]
+        return hard if len(hard) < len(self.goals) else []  # else nothing is left to optimise
+
+    def _is_level_of_objective(self, goal: Goal) -> bool:
+        """Whether minimising the objective does all that can be done for the goal."""
+        plain = goal.response == "reflection" and goal.at_most is None
+        return (
+            plain and goal.bands == self.bands and not (self.by_gain or goal.has_own_terminations)
+        )
 
     @property
-    def criteria(self) -> list[Criterion]:
-        """The error functions whose maximum is the objective."""
-        if self.bands or self.frequencies:
-            return [self.shortfall if self.by_gain else self.reflection]
-        heaviest = max(goal.weight for goal in self.goals)
-        return [c for goal in self.goals for c in goal_criteria(goal, goal.weight / heaviest)]
+    def has_band(self) -> bool:
+        """Whether there is a band or samples to match, rather than goals alone."""
+        return bool(self.bands or self.frequencies)
 
     @property
     def is_plain(self) -> bool:
         """Whether the objective is simply the nominal circuit's worst |rho|."""
-        return bool(self.bands or self.frequencies) and not self.by_gain and not self.tolerance
+        return self.has_band and not self.by_gain and self.tolerance is None
 
-    @property
+    @cached_property
     def all_bands(self) -> tuple[Band, ...]:
         """Every band that matters, ascending; for samples, their span."""
-        span = [Band(min(self.frequencies), max(self.frequencies))] if self.frequencies else []
-        return tuple(sorted({*self.bands, *span, *(b for goal in self.goals for b in goal.bands)}))
+        return tuple(sorted({*self._matched, *(b for goal in self.goals for b in goal.bands)}))
+
+    @cached_property
+    def loaded_bands(self) -> tuple[Band, ...]:
+        """The bands in which the circuit's own source and load must be known."""
+        goals = [goal for goal in self.goals if not goal.has_own_terminations]
+        return tuple(sorted({*self.pass_bands, *(b for goal in goals for b in goal.bands)}))
+
+    @cached_property
+    def pass_bands(self) -> tuple[Band, ...]:
+        """Where a small reflection is wanted: the bands to match, or the goals' pass bands."""
+        goals = [goal for goal in self.goals if not goal.has_own_terminations] or self.goals
+        passing = [goal for goal in goals if goal.is_pass_band] or goals
+        return self._matched or tuple(sorted({band for goal in passing for band in goal.bands}))
 
     @property
-    def pass_bands(self) -> tuple[Band, ...]:
-        """Where a small reflection is wanted: all the bands but the goals' stop bands."""
-        wanted = sorted({b for goal in self.goals if is_pass_band(goal) for b in goal.bands})
-        return self.bands or tuple(wanted) or self.all_bands
+    def _matched(self) -> tuple[Band, ...]:
+        if self.frequencies:
+            return (Band(min(self.frequencies), max(self.frequencies)),)
+        return self.bands
+
+    @property
+    def is_one_frequency(self) -> bool:
+        """Whether the match is wanted at one frequency only."""
+        return len({edge for band in self.pass_bands for edge in band}) == 1
 
     @property
     def span(self) -> Band:
@@ -72,69 +123,16 @@ class Specification:
         edges = [edge for band in self.pass_bands for edge in band]
         return (min(edges) + max(edges)) / 2 or 1.0
 
-    @property
+    @cached_property
     def reflection(self) -> Criterion:
         """|rho| over the pass bands or at the samples."""
         return Criterion(
             "reflection", () if self.frequencies else self.pass_bands, self.frequencies
         )
 
-    @property
-    def shortfall(self) -> Criterion:
-        """sqrt(1 - gain) over the pass bands or at the samples."""
-        return Criterion("shortfall", self.reflection.bands, self.frequencies)
-
-    def check(self, circuit: Cascade) -> None:
-        """Raise an error unless the circuit's data covers every band, and is passive there."""
-        for band in self.all_bands:
-            for data in measured_data(circuit):
-                data.require_cover(*band)
-        for end in terminations(circuit):
-            if self.frequencies:
-                end.require_passive(np.sort(self.frequencies))
-                continue
-            for lo, hi in self.all_bands:
-                inner = np.linspace(lo, hi, 101) if end.measured is None else end.measured.f
-                inner = inner[(inner > lo) & (inner < hi)]
-                end.require_passive(np.r_[lo, inner, hi])
-
-
-def quantity_key(kind: Any) -> str:
-    """Return the key of the quantity that `kind` names: "C", "capacitance" or `ShuntC`."""
-    if isinstance(kind, type) and issubclass(kind, Element) and len(kind.parameters) == 1:
-        return next(iter(kind.parameters.values())).key
-    for quantity in QUANTITIES:
-        if str(kind).lower() in (quantity.key.lower(), quantity.name):
-            return quantity.key
-    keys = ", ".join(f'"{quantity.key}"' for quantity in QUANTITIES)
-    raise InputError(f"{kind!r} is not a kind of variable; use one of {keys}")
-
-
-def parse_tolerance(tolerance: ToleranceLike) -> dict[str, float]:
-    """Return a relative tolerance for each quantity's key."""
-    if not isinstance(tolerance, Mapping):
-        tolerance = dict.fromkeys([quantity.key for quantity in QUANTITIES], tolerance)
-    parsed: dict[str, float] = {}
-    for kind, given in tolerance.items():
-        key, fraction = quantity_key(kind), require_positive("a tolerance", given, or_zero=True)
-        if fraction >= 1:
-            raise InputError(
-                f"a tolerance must be below 1, not {given}; write 0.05, or 5% in a flag"
-            )
-        if parsed.setdefault(key, fraction) != fraction:
-            raise InputError(f'there are two tolerances for "{key}"; give one for each kind')
-    return parsed
-
-
-def spreads(circuit: Cascade, tolerance: Mapping[str, float] | None) -> Floats:
-    """Return each variable's relative tolerance."""
-    table = tolerance or {}
-    return np.array([table.get(places[0].quantity.key, 0.0) for places in uses(circuit).values()])
-
-
-def require_spread(circuit: Cascade, tolerance: Mapping[str, float] | None) -> None:
-    """Raise an error if there is a tolerance, but no variable that it applies to."""
-    if tolerance is not None and not spreads(circuit, dict.fromkeys(tolerance, 1.0)).any():
-        kinds = ", ".join(sorted({f'"{at[0].quantity.key}"' for at in uses(circuit).values()}))
-        cure = f"give one for {kinds}" if kinds else "only a Var has a tolerance, and there is none"
-        raise InputError(f"the tolerance applies to none of the circuit's variables; {cure}")
+    @cached_property
+    def inverse_gain(self) -> Criterion:
+        """One over the transducer gain, over the pass bands or at the samples."""
+        return dataclasses.replace(
+            self.reflection, response="transmission", power=-2, efficiencies=self.efficiencies
+        )

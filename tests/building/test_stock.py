@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import circuitopt as co
-from circuitopt.building.stock import SERIES
+from circuitopt.specs.stock import SERIES
 from tests import oracles
 from tests.conftest import ANTENNA, low_pass
 

@@ -5,7 +5,6 @@ import pytest
 from scipy.stats import binomtest
 
 import circuitopt as co
-from circuitopt.circuit.cascade import nominal_values, with_values
 from circuitopt.solving import corners
 from tests import oracles
 from tests.conftest import low_pass
@@ -18,9 +17,9 @@ def resistor():
 
 
 def test_the_worst_corner_agrees_with_scikit_rf(transformer):
-    spread, values = co.analyze_tolerance(transformer, 0.05), nominal_values(transformer.circuit)
+    spread, values = co.analyze_tolerance(transformer, 0.05), transformer.circuit.netlist.values
     every = [
-        oracles.worst(with_values(transformer.circuit, values * factors), transformer.bands)
+        oracles.worst(transformer.circuit.with_values(values * factors), transformer.bands)
         for factors in itertools.product([0.95, 1.05], repeat=3)
     ]
     assert spread.worst == pytest.approx(max(every), rel=1e-6)

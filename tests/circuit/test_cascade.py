@@ -4,22 +4,21 @@ import skrf
 from hypothesis import given
 
 import circuitopt as co
-from circuitopt.circuit.cascade import evaluator, nominal_values, with_values
 from tests import oracles
 from tests.strategies import IDEAL, F, circuits
 
 
 def differences(circuit, f, of):
-    values, columns = nominal_values(circuit), []
+    values, columns = circuit.netlist.values, []
     for step in np.diag(1e-6 * values):
-        up, down = (getattr(with_values(circuit, values + s), of)(f) for s in (step, -step))
+        up, down = (getattr(circuit.with_values(values + s), of)(f) for s in (step, -step))
         columns.append((up - down) / 2e-6)
     return np.reshape(columns, (len(values), len(f))).T
 
 
 def assert_gradients(circuit, f):
     for of in "reflection", "transmission":
-        relative = circuit.jacobian(f, of=of) * nominal_values(circuit)
+        relative = circuit.jacobian(f, of=of) * circuit.netlist.values
         np.testing.assert_allclose(relative, differences(circuit, f, of), rtol=1e-5, atol=1e-7)
 
 
@@ -39,13 +38,13 @@ def test_gradients_agree_with_differences(circuit):
 
 @given(circuits())
 def test_a_batch_is_its_circuits_one_by_one(circuit):
-    values = nominal_values(circuit)[:, None] * [0.9, 1.0, 1.2]
-    batch = evaluator(circuit, F).linearise(values[:, :, None])
+    values = circuit.netlist.values[:, None] * [0.9, 1.0, 1.2]
+    batch, slopes = circuit.evaluator(F).linearise(values[:, :, None])
     for k, own in enumerate(values.T):
-        single = with_values(circuit, own)
+        single = circuit.with_values(own)
         np.testing.assert_allclose(batch.reflection[k], single.reflection(F), atol=1e-12)
-        slopes = batch.d_reflection[:, k].T
-        np.testing.assert_allclose(slopes * own, single.jacobian(F) * own, atol=1e-8)
+        columns = slopes.reflection[:, k].T
+        np.testing.assert_allclose(columns * own, single.jacobian(F) * own, atol=1e-8)
 
 
 @given(circuits(IDEAL, most=30))

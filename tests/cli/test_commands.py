@@ -6,9 +6,8 @@ import pytest
 
 import circuitopt as co
 from circuitopt.cli import main
-from circuitopt.search.continuous import Search
 from tests import oracles
-from tests.conftest import ANTENNA
+from tests.conftest import ANTENNA, interrupt_after
 
 TRANSFORMER = "transformer --source 50 --load 500 --band 0.5-1.5GHz"
 MATCH = "match a.s1p --band 2.4-2.5GHz --max-elements 2"
@@ -119,13 +118,6 @@ def test_an_error_is_one_line_and_writes_nothing(run, tmp_path, line, cause):
 
 
 def test_an_interrupt_shows_what_was_found(run, monkeypatch):
-    longer = Search.longer
-
-    def interrupted(self, shorter, tick):
-        if shorter:
-            raise KeyboardInterrupt
-        return longer(self, shorter, tick)
-
-    monkeypatch.setattr(Search, "longer", interrupted)
+    interrupt_after(monkeypatch, parts=1)
     status, out, err = run(MATCH)
     assert (status, "rank" in out, "interrupted" in err) == (130, True, True)

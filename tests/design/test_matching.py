@@ -6,9 +6,8 @@ import pytest
 import skrf
 
 import circuitopt as co
-from circuitopt.search import continuous as search, ladders
 from tests import oracles
-from tests.conftest import ANTENNA, SHARED_LOADS, needs_shared_loads
+from tests.conftest import ANTENNA, SHARED_LOADS, interrupt_after, needs_shared_loads
 
 BAND = 2.3e9, 2.6e9
 KNOWN = SHARED_LOADS / "best_known.json"
@@ -79,14 +78,6 @@ def test_the_same_call_gives_the_same_answer(ranking):
     assert str(co.design_match(ANTENNA, "2.3-2.6 GHz", progress=False)) == str(ranking)
 
 
-def test_there_are_96_distinct_lc_ladders_of_up_to_four_parts():
-    parts, level, counts = ladders.make_parts("lumped", 1e9, None, *[(1, 2)] * 3), {()}, []
-    for _ in range(4):
-        level = {child for ladder in level for child in ladders.grown(ladder, parts)}
-        counts.append(len(level))
-    assert counts == [4, 10, 24, 58]
-
-
 def test_ranges_hold_midway_between_the_outermost_edges():
     ranges = {"reactance_range": (20, 80), "z0_range": (40, 60), "degrees_range": (10, 70)}
     designs = co.design_match(
@@ -137,14 +128,7 @@ def test_active_points_are_harmless_outside_the_band_and_named_inside():
 
 
 def test_an_interrupted_search_keeps_what_it_has(monkeypatch):
-    longer = search.Search.longer
-
-    def interrupted(self, shorter, tick):
-        if shorter and len(shorter[0].ladder) == 2:
-            raise KeyboardInterrupt
-        return longer(self, shorter, tick)
-
-    monkeypatch.setattr(search.Search, "longer", interrupted)
+    interrupt_after(monkeypatch, parts=2)
     with pytest.raises(KeyboardInterrupt) as caught:
         co.design_match(ANTENNA, BAND)
     assert len(caught.value.designs[0].circuit.elements) == 2
@@ -152,7 +136,7 @@ def test_an_interrupted_search_keeps_what_it_has(monkeypatch):
 
 @pytest.mark.parametrize("progress", [True, False])
 def test_a_long_search_shows_progress(monkeypatch, capsys, progress):
-    monkeypatch.setattr("circuitopt.design.matching.PATIENCE", 0)
+    monkeypatch.setattr("circuitopt.progress.DELAY", 0)
     co.design_match(ANTENNA, BAND, max_elements=1, progress=progress)
     assert ("searching" in capsys.readouterr().err) is progress
 

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 import skrf
 
-from circuitopt.arrays import Floats
-from circuitopt.circuit.adjoint import Chain, Entry, TwoPort
+from circuitopt.arrays import Floats, Values
+from circuitopt.circuit.chain import Chain, TwoPort
+from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Element
 from circuitopt.loads.measured import Measured
 
@@ -38,7 +39,7 @@ class Block(Element):
         """The network's data."""
         return Measured(self.network, 2, "a Block's network")
 
-    def two_port(self, f: Floats, *values: Entry) -> TwoPort:
+    def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return the ABCD matrix of the interpolated S-parameters."""
         ((s11, s12), (s21, s22)), (r1, r2) = self.measured.at(f)
         s21 = np.where(np.abs(s21) < _LEAST_TRANSMISSION, _LEAST_TRANSMISSION, s21)
@@ -51,6 +52,6 @@ class Block(Element):
         )
         return TwoPort(matrix, lambda _: Chain(0, 0, 0, 0), determinant=s12 / s21)
 
-    def describe(self, f: float) -> tuple[str, ...]:
+    def describe(self, f: float) -> Description:
         """Return the network's name."""
-        return (self.measured.name,)
+        return Description(self.measured.name)

@@ -8,11 +8,12 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from circuitopt.arrays import Floats
-from circuitopt.circuit.adjoint import Chain, Entry, TwoPort, dot, times
-from circuitopt.circuit.element import Element
+from circuitopt.arrays import Floats, Values
+from circuitopt.circuit.chain import Chain, Entry, TwoPort, dot, times
+from circuitopt.circuit.description import Description
+from circuitopt.circuit.element import Connection, Element
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, Quantity, Value
-from circuitopt.units import format_si
+from circuitopt.errors import InputError
 
 SPEED_OF_LIGHT = 299_792_458.0
 NEPERS_PER_DB = math.log(10) / 20
@@ -33,19 +34,26 @@ class Wave(NamedTuple):
 
 @dataclass(frozen=True)
 class Distributed(Element):
-    """A uniform line, either in the signal's path or in shunt with its far end open or shorted."""
+    """A uniform line, in the signal's path or as a stub with its far end open or shorted."""
 
     far_end: ClassVar[Literal["open", "short"] | None] = None
     symbol = "line"
 
     @abstractmethod
-    def wave(self, f: Floats, *values: Entry) -> Wave:
+    def wave(self, f: Floats, *values: Values) -> Wave:
         """Return the line's impedance and angle at the frequencies `f`, in Hz."""
 
-    def two_port(self, f: Floats, *values: Entry) -> TwoPort:
+    def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return the ABCD matrix of the line or stub."""
         wave = self.wave(f, *values)
-        return _through(wave) if self.far_end is None else _stub(wave, self.far_end)
+        if self.far_end is None:
+            return _through(wave)
+        return _stub(wave, self.far_end, self.connection)
+
+    @property
+    def letters(self) -> tuple[str, ...]:
+        """TL, for a transmission line."""
+        return ("TL",)
 
 
 def _through(wave: Wave) -> TwoPort:
@@ -62,16 +70,20 @@ def _through(wave: Wave) -> TwoPort:
     return TwoPort(Chain(cos, z0 * jsin, y0 * jsin, cos), slope)
 
 
-def _stub(wave: Wave, far_end: str) -> TwoPort:
-    jy0, tan = 1j / wave.z0, np.tan(wave.theta + _LEAST_ANGLE)
-    ratio = tan if far_end == "open" else -1 / tan  # either way, its derivative is 1 + ratio**2
-    y = jy0 * ratio
+def _stub(wave: Wave, far_end: str, connection: Connection) -> TwoPort:
+    """Return a shunt admittance j ratio / z0, or a series impedance j ratio z0."""
+    in_shunt, tan = connection == "shunt", np.tan(wave.theta + _LEAST_ANGLE)
+    ratio = tan if in_shunt == (far_end == "open") else -1 / tan  # its derivative is 1 + ratio**2
+    scale = 1j / wave.z0 if in_shunt else 1j * wave.z0
+    immittance = scale * ratio
 
     def slope(parameter: str) -> Chain:
         dz, dtheta = wave.slope(parameter)
-        return Chain(0, 0, dot(times(dz, -1 / wave.z0), y, times(dtheta, jy0), 1 + ratio**2), 0)
+        d_log_scale = times(dz, (-1 if in_shunt else 1) / wave.z0)
+        change = dot(d_log_scale, immittance, times(dtheta, scale), 1 + ratio**2)
+        return Chain(0, 0, change, 0) if in_shunt else Chain(0, change, 0, 0)
 
-    return TwoPort(Chain(1, 0, y, 1), slope)
+    return TwoPort(Chain(1, 0, immittance, 1) if in_shunt else Chain(1, immittance, 0, 1), slope)
 
 
 @dataclass(frozen=True)
@@ -83,6 +95,7 @@ class IdealLine(Distributed):
     f0: float
     _: KW_ONLY
     loss: float = 0.0
+    velocity_factor: float = 1.0
 
     parameters: ClassVar[dict[str, Quantity]] = {"z0": IMPEDANCE, "degrees": ANGLE}
 
@@ -90,8 +103,13 @@ class IdealLine(Distributed):
         super().__post_init__()
         self._check_positive("f0")
         self._check_positive("loss", or_zero=True)
+        self._check_positive("velocity_factor")
+        if self.velocity_factor > 1:
+            raise InputError(
+                f"velocity_factor is at most 1, as in 0.66, not {self.velocity_factor:g}"
+            )
 
-    def wave(self, f: Floats, *values: Entry) -> Wave:
+    def wave(self, f: Floats, *values: Values) -> Wave:
         """Return the line's impedance and angle at the frequencies `f`, in Hz."""
         z0, degrees = values
         per_degree: Entry = f * (math.pi / 180 / self.f0)
@@ -103,15 +121,16 @@ class IdealLine(Distributed):
         """Return the degrees at `f0` that make one radian at `f` Hz."""
         return math.degrees(self.f0 / f)
 
-    def describe(self, f: float) -> tuple[str, ...]:
-        """Return the impedance, the electrical length and the length in air."""
-        metres = float(self.degrees) / 360 * SPEED_OF_LIGHT / self.f0
-        loss = f", {self.loss:g} dB/wavelength" if self.loss else ""
-        return (
-            f"{self.z0:#.5g} ohm{loss}",
-            f"{self.degrees:.2f} deg at {format_si(self.f0, 'Hz')}",
-            (f"{100 * metres:#.5g} cm" if 0.01 <= metres < 1 else format_si(metres, "m"))
-            + " in air",
+    def describe(self, f: float) -> Description:
+        """Return the impedance, the electrical length and the length to cut."""
+        wavelength = self.velocity_factor * SPEED_OF_LIGHT / self.f0
+        return Description(
+            f"{self.z0:#.5g} ohm",
+            loss=f"{self.loss:g} dB/wavelength" if self.loss else "",
+            degrees=float(self.degrees),
+            frequency=self.f0,
+            length=float(self.degrees) / 360 * wavelength,
+            velocity_factor=self.velocity_factor,
         )
 
 
@@ -128,6 +147,8 @@ class Line(IdealLine):
         The frequency at which the length is given, in Hz.
     loss : float, optional
         The attenuation at `f0`, in dB for each wavelength. It grows as the root of frequency.
+    velocity_factor : float, optional
+        The speed of its waves over that of light. It sets the length to cut, and nothing else.
     """
 
 
@@ -136,7 +157,7 @@ class OpenStub(IdealLine):
 
     Parameters
     ----------
-    z0, degrees, f0, loss
+    z0, degrees, f0, loss, velocity_factor
         As for `Line`: ohms, degrees at `f0`, Hz, and dB for each wavelength.
     """
 
@@ -149,9 +170,35 @@ class ShortStub(IdealLine):
 
     Parameters
     ----------
-    z0, degrees, f0, loss
+    z0, degrees, f0, loss, velocity_factor
         As for `Line`: ohms, degrees at `f0`, Hz, and dB for each wavelength.
     """
 
     connection = "shunt"
+    far_end = "short"
+
+
+class SeriesOpenStub(IdealLine):
+    """A line whose input is in series with the signal's path, with its far end open.
+
+    Parameters
+    ----------
+    z0, degrees, f0, loss, velocity_factor
+        As for `Line`: ohms, degrees at `f0`, Hz, and dB for each wavelength.
+    """
+
+    connection = "series"
+    far_end = "open"
+
+
+class SeriesShortStub(IdealLine):
+    """A line whose input is in series with the signal's path, with its far end shorted.
+
+    Parameters
+    ----------
+    z0, degrees, f0, loss, velocity_factor
+        As for `Line`: ohms, degrees at `f0`, Hz, and dB for each wavelength.
+    """
+
+    connection = "series"
     far_end = "short"

@@ -6,13 +6,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from circuitopt.arrays import Floats
-from circuitopt.circuit.adjoint import Chain, Entry, TwoPort
+from circuitopt.arrays import Floats, Numbers, Values
+from circuitopt.circuit.chain import Chain, TwoPort
+from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE, RESISTANCE, Quantity, Value
-from circuitopt.units import si_prefix
+from circuitopt.units import format_part
 
-_SMALLEST_PREFIX = {"F": 1e-12, "H": 1e-9, "ohm": 1.0}
+
+def lossy_omega(f: Floats, q: float | None) -> Numbers:
+    """Return w (j + 1/Q) at `f` Hz: the impedance of 1 H, or the admittance of 1 F."""
+    return 2 * np.pi * (1j + (1 / q if q else 0)) * f
 
 
 @dataclass(frozen=True)
@@ -23,10 +27,10 @@ class Lumped(Element):
     exponent: ClassVar[int] = 1
 
     @abstractmethod
-    def unit_impedance(self, f: Floats) -> Entry:
+    def unit_impedance(self, f: Floats) -> Numbers:
         """Return the impedance, in ohms, of a part whose value is 1."""
 
-    def two_port(self, f: Floats, *values: Entry) -> TwoPort:
+    def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return the ABCD matrix of a series impedance or of a shunt admittance."""
         (value,), power = values, float(self.exponent)
         if self.connection == "series":
@@ -35,12 +39,9 @@ class Lumped(Element):
         y = value**-power * (1 / self.unit_impedance(f))
         return TwoPort(Chain(1, 0, y, 1), lambda _: Chain(0, 0, y * (-power / value), 0))
 
-    def describe(self, f: float) -> tuple[str, ...]:
+    def describe(self, f: float) -> Description:
         """Return the value with its unit."""
-        value, unit = float(self.value), self.parameters["value"].unit
-        # Catalogues say 0.3 pF and 0.8 nH, never 300 fF or 800 pH.
-        scale, prefix = si_prefix(max(value, _SMALLEST_PREFIX[unit]))
-        return (f"{value / scale:.5g} {prefix}{unit}",)
+        return Description(format_part(float(self.value), self.parameters["value"].unit))
 
 
 @dataclass(frozen=True)
@@ -54,21 +55,17 @@ class Reactive(Lumped):
         if self.q is not None:
             self._check_positive("q")
 
-    def describe(self, f: float) -> tuple[str, ...]:
+    def describe(self, f: float) -> Description:
         """Return the value with its unit, and Q."""
-        (value,) = super().describe(f)
-        return (f"{value}, Q {self.q:g}" if self.q else value,)
-
-    def _lossy_omega(self, f: Floats) -> Entry:
-        return 2 * np.pi * (1j + (1 / self.q if self.q else 0)) * f
+        return super().describe(f)._replace(loss=f"Q {self.q:g}" if self.q else "")
 
 
 class _Inductor(Reactive):
     parameters: ClassVar[dict[str, Quantity]] = {"value": INDUCTANCE}
     symbol = "inductor"
 
-    def unit_impedance(self, f: Floats) -> Entry:
-        return self._lossy_omega(f)
+    def unit_impedance(self, f: Floats) -> Numbers:
+        return lossy_omega(f, self.q)
 
 
 class _Capacitor(Reactive):
@@ -76,15 +73,15 @@ class _Capacitor(Reactive):
     symbol = "capacitor"
     exponent = -1
 
-    def unit_impedance(self, f: Floats) -> Entry:
-        return 1 / self._lossy_omega(f)
+    def unit_impedance(self, f: Floats) -> Numbers:
+        return 1 / lossy_omega(f, self.q)
 
 
 class _Resistor(Lumped):
     parameters: ClassVar[dict[str, Quantity]] = {"value": RESISTANCE}
     symbol = "resistor"
 
-    def unit_impedance(self, f: Floats) -> Entry:
+    def unit_impedance(self, f: Floats) -> Numbers:
         return np.ones_like(f)
 
 

@@ -9,12 +9,12 @@ import numpy as np
 import skrf
 from skrf.media import MLine
 
-from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Entry
+from circuitopt.arrays import Floats, Numbers, Values
+from circuitopt.circuit.chain import Entry
+from circuitopt.circuit.description import Description
 from circuitopt.circuit.elements.lines import Distributed, Wave
 from circuitopt.circuit.variables import LENGTH, WIDTH, Quantity, Value
 from circuitopt.errors import InputError, require_positive
-from circuitopt.units import format_si
 
 #: No board is thicker, in metres: such a height was meant in millimetres.
 MAX_HEIGHT = 0.05
@@ -76,7 +76,7 @@ class Substrate:
         )
 
 
-def strip_constants(substrate: Substrate, width: Entry, f: Floats) -> tuple[Numbers, Numbers]:
+def strip_constants(substrate: Substrate, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
     """Return a strip's impedance in ohms and its beta - j alpha in radians for each metre."""
     with warnings.catch_warnings():
         # It warns of unsorted frequencies, and near 0 Hz of strips under three skin depths.
@@ -110,7 +110,7 @@ class Strip(Distributed):
         if not isinstance(self.substrate, Substrate):
             raise InputError(f"a microstrip needs a Substrate, not {self.substrate!r}")
 
-    def wave(self, f: Floats, *values: Entry) -> Wave:
+    def wave(self, f: Floats, *values: Values) -> Wave:
         """Return the strip's impedance and angle at the frequencies `f`, in Hz."""
         width, length = values
         z0, per_metre = strip_constants(self.substrate, width, f)
@@ -131,13 +131,16 @@ class Strip(Distributed):
             strip_constants(self.substrate, float(self.width), np.array([f]))[1][0].real
         )
 
-    def describe(self, f: float) -> tuple[str, ...]:
+    def describe(self, f: float) -> Description:
         """Return the impedance and electrical length at `f` Hz, and the dimensions."""
-        z0, theta, _ = self.wave(np.array([f]), float(self.width), float(self.length))
-        return (
+        width, length = float(self.width), float(self.length)
+        z0, per_metre = strip_constants(self.substrate, width, np.array([f]))
+        return Description(
             f"{z0[0].real:#.5g} ohm",
-            f"{math.degrees(theta[0].real):.2f} deg at {format_si(f, 'Hz')}",
-            f"{1e3 * float(self.length):.4f} mm long, {1e3 * float(self.width):.4f} mm wide",
+            degrees=math.degrees(per_metre[0].real * length),
+            frequency=f,
+            length=length,
+            width=width,
         )
 
 

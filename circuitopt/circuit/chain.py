@@ -1,0 +1,84 @@
+"""ABCD matrices, and arithmetic that skips their zeros and ones.
+
+Most entries of a lumped part's matrix are exactly 0 or 1. They are written as Python ints, which
+`times` and `dot` recognise, so that no array is made or multiplied for them.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias, overload
+
+import numpy as np
+
+from circuitopt.arrays import Numbers
+
+#: An array that broadcasts with the frequencies, or one number for all of them.
+Entry: TypeAlias = Numbers | complex
+
+
+class Chain(NamedTuple):
+    """An ABCD (chain) matrix, or its derivative.
+
+    Attributes
+    ----------
+    a, b, c, d : ndarray or number
+        V1 = a V2 + b I2 and I1 = c V2 + d I2, with `b` in ohms and `c` in siemens.
+    """
+
+    a: Entry
+    b: Entry
+    c: Entry
+    d: Entry
+
+    def mirrored(self) -> "Chain":
+        """Return the matrix with its ports swapped, times its determinant."""
+        return Chain(self.d, self.b, self.c, self.a)
+
+
+class TwoPort(NamedTuple):
+    """What an element is at some frequencies.
+
+    Attributes
+    ----------
+    matrix : Chain
+        The ABCD matrix.
+    slope : callable
+        From a parameter's name to the matrix's derivative, per unit of that parameter.
+    determinant : ndarray or number
+        ad - bc, which is 1 for a reciprocal element.
+    """
+
+    matrix: Chain
+    slope: Callable[[str], Chain]
+    determinant: Entry = 1
+
+    def mirrored(self) -> "TwoPort":
+        """Return the two-port seen from its other side, with its matrix times its determinant."""
+        return TwoPort(
+            self.matrix.mirrored(), lambda name: self.slope(name).mirrored(), self.determinant
+        )
+
+
+def times(a: Entry, b: Entry) -> Entry:
+    """Return a b. It is the int 0 if either is."""
+    if type(a) is int:
+        return b if a == 1 else a and a * b
+    if type(b) is int:
+        return a if b == 1 else b and a * b
+    return a * b
+
+
+@overload
+def dot(a: Entry, x: Entry, b: Entry, y: Entry) -> Entry: ...
+@overload
+def dot(a: Entry, x: Entry, b: Entry, y: Entry, *, like: Numbers) -> Numbers: ...
+def dot(a: Entry, x: Entry, b: Entry, y: Entry, *, like: Numbers | None = None) -> Entry:
+    """Return a x + b y. That may be a mere number, unless `like` gives a shape to fill with it."""
+    if type(a) is type(x) is type(b) is type(y) is np.ndarray:
+        total: Entry = a * x + b * y
+        return total
+    first, second = times(a, x), times(b, y)
+    if type(first) is int and first == 0:
+        total = second
+    else:
+        total = first if type(second) is int and second == 0 else first + second
+    return total if like is None or isinstance(total, np.ndarray) else np.full_like(like, total)

@@ -1,0 +1,111 @@
+"""From `design_match`'s arguments to a job that has been checked."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from circuitopt.arrays import Floats
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.efficiency import Efficiency, EfficiencyLike
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.terminations import (
+    Load,
+    LoadLike,
+    Termination,
+    TerminationLike,
+    Terminations,
+    parse_load,
+)
+from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE
+from circuitopt.errors import InputError, require_positive
+from circuitopt.search.rules import Rules
+from circuitopt.specs.checks import require_consistent, require_data
+from circuitopt.specs.specification import Specification
+from circuitopt.specs.tolerances import quantity_key
+
+QLike: TypeAlias = float | Mapping[Any, float]
+EfficienciesLike: TypeAlias = (
+    EfficiencyLike | Mapping[str, EfficiencyLike] | Sequence[EfficiencyLike]
+)
+
+SYSTEM_IMPEDANCE = 50.0
+#: A fixed element whose power gain is this far from 1 is lossy or active, and no rounding error.
+LOSSLESS = 1e-6
+#: Noise can take a passive two-port's gain past 1. Only above this, 0.4 dB, is it an amplifier.
+AMPLIFIES = 1.1
+
+
+def bare_circuit(
+    load: LoadLike, source: TerminationLike | None, present: TerminationLike | None, rules: Rules
+) -> Cascade:
+    """Return the source and the load, with the footprint's fixed elements between them."""
+    if present is None:
+        return Cascade(rules.fixed, SYSTEM_IMPEDANCE if source is None else source, load)
+    if source is not None:
+        raise InputError(
+            "give source= or present=, not both: to present an impedance to a device is to match "
+            "a source that is its conjugate"
+        )
+    target = Termination(present, "impedance to present")
+    return Cascade(rules.fixed).between(Terminations(target.conjugate(), parse_load(load)))
+
+
+def parse_q(q: QLike | None) -> dict[str, float]:
+    """Return the quality factor under "L" and under "C"; a kind that is left out is lossless."""
+    keys = INDUCTANCE.key, CAPACITANCE.key
+    if not isinstance(q, Mapping):
+        return {} if q is None else dict.fromkeys(keys, require_positive("q", q))
+    parsed = {quantity_key(kind): require_positive("q", each) for kind, each in q.items()}
+    if not set(parsed) <= set(keys):
+        raise InputError('q is for inductors and capacitors; write it like {"L": 40, "C": 300}')
+    return parsed
+
+
+def parse_efficiencies(given: EfficienciesLike | None, load: Load) -> tuple[Efficiency, ...]:
+    """Return an efficiency for each of the load's states, or none at all."""
+    if given is None:
+        return ()
+    if isinstance(given, Mapping):
+        if set(map(str, given)) != set(load.names):
+            states = ", ".join(load.names) or "there are none"
+            raise InputError(f"give one efficiency, or one for each of the load's states: {states}")
+        by_name = {str(name): each for name, each in given.items()}
+        return tuple(Efficiency.parse(by_name[name]) for name in load.names)
+    if isinstance(given, Sequence) and not isinstance(given, str):
+        return tuple(map(Efficiency.parse, given))
+    return (Efficiency.parse(given),) * len(load.states)
+
+
+def checked(specification: Specification, bare: Cascade, rules: Rules) -> Specification:
+    """Check the specification, and make it one of gain if the footprint's elements call for that.
+
+    An amplifier does. So does a lossy element with a place after it, where a part could lower
+    |rho| by burning the power in that element.
+    """
+    require_data(bare, specification)
+    require_consistent(bare, specification)
+    if min(specification.bands).lo == 0 and {"block", "ground"} & set(rules.dc):
+        raise InputError(
+            f'the band starts at 0 Hz, where dc="{rules.dc[0]}" reflects everything; raise its edge'
+        )
+    footprint = rules.footprint or ()
+    last_place = max((k for k, each in enumerate(footprint) if isinstance(each, str)), default=0)
+    if any(_power_gains(element, specification).max() > AMPLIFIES for element in rules.fixed):
+        return dataclasses.replace(specification, by_gain=True, amplifies=True)
+    if any(
+        _power_gains(e, specification).min() < 1 - LOSSLESS for e in _fixed(footprint[:last_place])
+    ):
+        return dataclasses.replace(specification, by_gain=True)
+    return specification
+
+
+def _fixed(footprint: Iterable[str | Element]) -> list[Element]:
+    return [each for each in footprint if isinstance(each, Element)]
+
+
+def _power_gains(element: Element, specification: Specification) -> Floats:
+    """Return the extremes of power out over power in, at a few frequencies of each band."""
+    f = np.unique([np.linspace(*band, 5) for band in specification.bands])
+    return np.asarray(np.linalg.svd(Cascade([element]).to_network(f).s, compute_uv=False) ** 2)

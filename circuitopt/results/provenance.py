@@ -1,0 +1,26 @@
+"""What a design remembers of how it came about."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from circuitopt.circuit.footprint import EmptyPlace
+from circuitopt.specs.stock import Stock
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """What the circuit and the specification do not say, and tables and the tuner need."""
+
+    #: How many of the elements were on the board already, and so are no parts to count.
+    fixed_elements: int = 0
+    #: The places of the board's footprint that hold no part.
+    empty_places: tuple[EmptyPlace, ...] = ()
+    #: For each snapped kind of value, such as "L": the name of its series, or its values.
+    stock: Mapping[str, Stock] = field(default_factory=dict)
+    #: A sentence for each rule that the search kept, and each building step since.
+    steps: tuple[str, ...] = ()
+
+    def then(self, step: str) -> "Provenance":
+        """Return this with one more step."""
+        return dataclasses.replace(self, steps=(*self.steps, step))

@@ -1,0 +1,132 @@
+"""A smooth stand-in for a specification, which Gauss-Newton steps can minimise.
+
+The cost at one point is c = 1 / gain - 1. Without loss that is |K|^2, where K = rho / t is linear
+in each element's matrix and, unlike rho, does not flatten out far from a match. Over the points,
+
+    cost = ln(p-norm of c) + penalty * sum of (each goal's excess over its limit) ** 2.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from circuitopt.arrays import Floats, Numbers
+from circuitopt.circuit.adjoint import Ports, Sweep
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.evaluator import Slopes
+from circuitopt.search.job import Job
+from circuitopt.solving.survey import excess
+from circuitopt.specs.criteria import Criterion
+
+#: Added to c where there are goals, so that a perfect match cannot outweigh any miss: 50 dB down.
+FLOOR_WITH_GOALS = 1e-5
+#: Keeps logarithms and quotients finite, at a perfect match and at total reflection.
+LEAST_COST, LEAST_GAIN = 1e-16, 1e-100
+
+
+class Sharpness(NamedTuple):
+    """How closely the cost follows the true problem. Lower values are easier to minimise."""
+
+    p: float
+    penalty: float
+
+
+class Cost:
+    """The cost at the frequencies that `grid` gives for each of a job's error functions."""
+
+    def __init__(self, job: Job, grid: Callable[[Cascade, Criterion], Floats]) -> None:
+        specification = job.specification
+        self._constraints, parts = specification.constraints, []
+        for criterion in *specification.criteria, *self._constraints:
+            circuit = criterion.terminated(job.bare)
+            parts.append(circuit.terminations.flat_ports(grid(circuit, criterion)))
+        self.ports = Ports.joined(parts)
+        ends = np.cumsum([part.f.size for part in parts]).tolist()
+        self._band, *self._goal_points = map(slice, [0, *ends], ends)
+        self.needs_output = any(criterion.needs_output for criterion in self._constraints)
+        self._floor = FLOOR_WITH_GOALS if self._constraints else 0.0
+        self._by_gain, self._amplifies = specification.by_gain, specification.amplifies
+        # A fixed element may be lossy. Then the reflection has a K of its own, with 1 - |rho|^2 in
+        # place of the gain.
+        self._from_reflection = not self._by_gain and bool(job.rules.fixed)
+
+    def values(self, sweep: Sweep, sharpness: Sharpness) -> Floats:
+        """Return the cost of each circuit of a batch."""
+        cost = np.log(_norm(self._pointwise(sweep)[0], sharpness.p)[0] + self._floor)
+        for misses in self._misses(sweep):
+            cost += sharpness.penalty * np.vecdot(misses, misses)
+        return np.asarray(cost)
+
+    def estimates(self, sweep: Sweep, penalty: float) -> tuple[Floats, Floats]:
+        """Estimate each circuit's objective once the goals hold, and return its violation now.
+
+        At the minimum of a quadratic penalty, mending the misses costs twice that penalty.
+        """
+        worst, violation = self._pointwise(sweep)[0].max(axis=1), np.zeros(len(sweep.reflection))
+        for misses in self._misses(sweep):
+            worst = worst * np.exp(np.minimum(2 * penalty * np.vecdot(misses, misses), 10))
+            violation = np.maximum(violation, misses.max(axis=1))
+        return np.sqrt(worst if self._amplifies else worst / (1 + worst)), violation
+
+    def model(
+        self, sweep: Sweep, slopes: Slopes, sharpness: Sharpness
+    ) -> tuple[Floats, Floats, Floats]:
+        """Return the costs, and half of their gradients and of their Gauss-Newton Hessians."""
+        cost, gradient, hessian = self._match_model(sweep, slopes, sharpness.p)
+        for criterion, points in zip(self._constraints, self._goal_points, strict=True):
+            errors, d_errors = criterion.moduli(sweep, slopes, points)
+            misses = np.maximum(excess(errors), 0)
+            d_misses = (d_errors * (2 / (1 + errors) * (misses > 0))).swapaxes(0, 1)
+            cost += sharpness.penalty * np.vecdot(misses, misses)
+            gradient += sharpness.penalty * np.vecdot(d_misses, misses[:, None])
+            hessian += sharpness.penalty * (d_misses @ d_misses.mT)
+        return cost, gradient, hessian
+
+    def _match_model(self, sweep: Sweep, slopes: Slopes, p: float) -> tuple[Floats, Floats, Floats]:
+        pointwise, per_gain = self._pointwise(sweep)
+        norm, share = _norm(pointwise, p)
+        rho = sweep.reflection[:, None, self._band]
+        d_rho = slopes.reflection[..., self._band].swapaxes(0, 1)
+        d_log_t = slopes.log_transmission[..., self._band].swapaxes(0, 1)
+        if self._from_reflection:
+            d_log_t = 1j * d_log_t.imag - (rho.conj() * d_rho).real * per_gain[:, None]
+        # The residual is K, or 1 / t for an amplifier. This is its derivative, times t.
+        d_residual = d_log_t if self._amplifies else d_rho - rho * d_log_t
+        rise = d_log_t.real * (-per_gain / pointwise)[:, None]  # half of d ln(c)
+        gradient = np.vecdot(rise, share[:, None])
+        scaled = d_residual * np.sqrt(share * per_gain / pointwise)[:, None]
+        parts = np.ascontiguousarray(scaled).view(float)
+        hessian = parts @ parts.mT
+        if p > 2:
+            rise -= gradient[:, :, None]
+            hessian += (rise * ((p - 2) * share)[:, None]) @ rise.mT
+        weight = (norm / (norm + self._floor))[:, None]
+        return np.log(norm + self._floor), weight * gradient, weight[:, None] * hessian
+
+    def _pointwise(self, sweep: Sweep) -> tuple[Floats, Floats]:
+        """Return c, and one over the gain."""
+        reflected = _squared(sweep.reflection[:, self._band])
+        if self._from_reflection:
+            per_gain = 1 / np.maximum(1 - reflected, LEAST_COST)
+        else:
+            per_gain = 1 / (_squared(sweep.transmission[:, self._band]) + LEAST_GAIN)
+        if self._by_gain:
+            return np.maximum(per_gain - (not self._amplifies), LEAST_COST), per_gain
+        return np.maximum(reflected * per_gain, LEAST_COST), per_gain
+
+    def _misses(self, sweep: Sweep) -> Sequence[Floats]:
+        pairs = zip(self._constraints, self._goal_points, strict=True)
+        return [np.maximum(excess(each.errors(sweep, points)), 0) for each, points in pairs]
+
+
+def _squared(z: Numbers) -> Floats:
+    return np.asarray(z.real**2 + z.imag**2)
+
+
+def _norm(pointwise: Floats, p: float) -> tuple[Floats, Floats]:
+    """Return the squared p-norm of each row's square roots, and each entry's share in it."""
+    top = pointwise.max(axis=1)
+    powers = np.maximum(pointwise / top[:, None], 1e-100 ** (1 / p)) ** (p / 2)
+    total = powers.sum(axis=1)
+    return top * (total / powers.shape[1]) ** (2 / p), powers / total[:, None]

@@ -1,0 +1,58 @@
+"""What every search is given, and what it gives back."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.footprint import EmptyPlace
+from circuitopt.search.rules import Rules
+from circuitopt.solving.exchange import Solution
+from circuitopt.specs.specification import Specification
+
+
+class Job(NamedTuple):
+    """A question for a search. `bare` has the source, the load and any fixed elements."""
+
+    bare: Cascade
+    specification: Specification
+    rules: Rules
+    max_elements: int
+    effort: float
+
+
+class Match(NamedTuple):
+    """A network that a search has found, and the places of the footprint that it leaves empty."""
+
+    solution: Solution
+    empty_places: tuple[EmptyPlace, ...] = ()
+
+
+class Search(Protocol):
+    """A search that goes on by one part at a time."""
+
+    def deepen(self, advance: Callable[[float], object]) -> bool:
+        """Search the networks of one more part; return whether still longer ones could help.
+
+        `advance` is told each share of this work that is done.
+        """
+
+    def best(self, count: int | None) -> list[Match]:
+        """Return the best `count` networks so far and the best of each size, best first.
+
+        Each keeps the rules. If any meets the goals, all do. The list is empty only if no
+        network so far keeps the rules.
+        """
+
+    @property
+    def remarks(self) -> list[str]:
+        """What the user should know of the answer so far."""
+
+
+#: How many networks a search returns by default, besides the best of each size.
+COUNT = 10
+
+
+def shortlist(ranked: list[Match], count: int | None) -> list[Match]:
+    """Keep the first `count` of some matches that are in order, and the first of each size."""
+    sizes = [len(match.solution.circuit.elements) for match in ranked]
+    return [m for k, m in enumerate(ranked) if k < (count or COUNT) or sizes.index(sizes[k]) == k]

@@ -1,0 +1,40 @@
+"""How wide a match at one frequency is."""
+
+import numpy as np
+
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.terminations import Load, Termination, Terminations
+from circuitopt.units import loss_magnitude
+
+#: The bandwidth is taken at this return loss, in dB.
+RETURN_LOSS = 10.0
+#: It is looked for from 0 Hz up to this multiple of the frequency.
+HIGHEST = 3.0
+_OFFSETS = np.r_[0, np.geomspace(1e-6, 1, 300)]
+
+
+def bandwidth(circuit: Cascade, f: float, return_loss: float = RETURN_LOSS) -> float:
+    """Return the width, in Hz, of the stretch about `f` Hz that has `return_loss` dB.
+
+    It ends where the circuit's data does. A termination that is known at `f` alone, or is a
+    function, is taken to keep its impedance there.
+    """
+    ends = [_known_around(end, f) for end in circuit.terminations.all]
+    load = Load(tuple(ends[1:]), circuit.terminations.load.names)
+    circuit = circuit.between(Terminations(ends[0], load))
+    spans, level = [data.span for data in circuit.measured_data], loss_magnitude(return_loss)
+    lowest = min(f, max([0.0, *(span.lo for span in spans)]))
+    highest = max(f, min([HIGHEST * f, *(span.hi for span in spans)]))
+    width = 0.0
+    for end in lowest, highest:
+        rho = np.abs(np.atleast_2d(circuit.reflection(f + (end - f) * _OFFSETS))).max(axis=0)
+        last = int(np.argmax(rho > level)) if (rho > level).any() else rho.size
+        crossing = slice(max(last - 1, 0), last + 1)
+        width += abs(end - f) * float(np.interp(level, rho[crossing], _OFFSETS[crossing]))
+    return width
+
+
+def _known_around(end: Termination, f: float) -> Termination:
+    if end.measured is not None and end.measured.f.size > 1:
+        return end
+    return Termination(complex(end.impedance(np.array([f]))[0]), end.role)

@@ -1,0 +1,69 @@
+"""Whether a specification makes sense for a circuit, before any work is done."""
+
+import numpy as np
+
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.variables import RESISTANCE
+from circuitopt.errors import InputError
+from circuitopt.specs.criteria import Criterion
+from circuitopt.specs.goals import Goal
+from circuitopt.specs.specification import Specification
+
+#: A stop band of this many dB, inside the band to be matched, leaves nothing to match.
+CONTRADICTION = 3.0
+
+
+def require_data(circuit: Cascade, specification: Specification) -> None:
+    """Raise an error unless the circuit's data covers every band, and is passive there."""
+    if len(specification.efficiencies) not in (0, len(circuit.terminations.load.states)):
+        raise InputError("give one efficiency for all the load's states, or one for each")
+    _require_terminations(circuit, specification.inverse_gain)
+    for goal in specification.goals:
+        try:
+            _require_terminations(circuit, goal.criteria[0])
+        except InputError as error:
+            if not specification.has_band or goal.has_own_terminations:
+                raise
+            cure = "give it a source and a load of its own, as in load=50 (--goal-load 50)"
+            raise InputError(f"{error}. For the goal '{goal}', {cure}") from None
+
+
+def _require_terminations(circuit: Cascade, criterion: Criterion) -> None:
+    terminated, samples = criterion.terminated(circuit), np.sort(criterion.samples)
+    spans = [*criterion.bands, *([(samples[0], samples[-1])] if samples.size else [])]
+    for lo, hi in spans:
+        terminated.require_cover(lo, hi)
+    for end in terminated.terminations.all:
+        known = [np.linspace(*band, 101) for band in criterion.bands]
+        if end.measured is not None:
+            f = end.measured.f
+            known = [np.r_[lo, f[(f > lo) & (f < hi)], hi] for lo, hi in criterion.bands]
+        end.require_passive(np.concatenate([samples, *known]))
+
+
+def require_consistent(circuit: Cascade, specification: Specification) -> None:
+    """Raise an error if a goal asks for the power to be stopped where it is to be matched.
+
+    With a resistor or a measured two-port in the circuit, both can be had: that is an attenuator.
+    """
+    if not specification.bands or any(
+        element.measured or RESISTANCE in element.parameters.values()
+        for element in circuit.elements
+    ):
+        return
+    for goal in filter(_stops_power, specification.goals):
+        for band in specification.bands:
+            if any(lo <= band.hi and hi >= band.lo for lo, hi in goal.bands):
+                raise InputError(
+                    f"the goal '{goal}' contradicts the match in {band}, which it overlaps; move "
+                    "the goal outside the band, or narrow the band"
+                )
+
+
+def _stops_power(goal: Goal) -> bool:
+    upper_limits = [c.limit for c in goal.criteria if c.power > 0]
+    lower_limits = [c.limit for c in goal.criteria if c.power < 0]
+    half_power = 10 ** (-CONTRADICTION / 20)
+    if goal.response == "transmission":
+        return any(limit <= half_power for limit in upper_limits)
+    return goal.response != "instability" and any(limit >= half_power for limit in lower_limits)
