@@ -27,6 +27,7 @@ from .circuit.elements.microstrip import (
     MicrostripShortStub as MicrostripShortStub,
     Substrate as Substrate,
 )
+from .circuit.elements.parts import SeriesPart as SeriesPart, ShuntPart as ShuntPart
 from .circuit.elements.transformer import Transformer as Transformer
 from .circuit.elements.traps import SeriesTrap as SeriesTrap, ShuntTrap as ShuntTrap
 from .circuit.variables import IMPEDANCE as IMPEDANCE, Value as Value, Var as Var
@@ -38,6 +39,9 @@ from .design.optimize import evaluate as evaluate, optimize as optimize
 from .design.transformer import design_transformer as design_transformer
 from .errors import InputError as InputError
 from .loads import read_load as read_load
+from .parts.library import Library as Library
+from .parts.part import Part as Part
+from .parts.typical import typical_parts as typical_parts
 from .results.design import Design as Design, read_design as read_design
 from .results.ranking import Ranking as Ranking
 from .specs.goals import (

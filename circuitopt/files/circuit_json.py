@@ -14,7 +14,10 @@ from circuitopt.circuit.elements.kinds import KINDS
 from circuitopt.circuit.elements.microstrip import Substrate
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count
-from circuitopt.loads.measured import make_network
+from circuitopt.loads.measured import Measured, make_network
+from circuitopt.parts.data import require_passive
+from circuitopt.parts.models import Model
+from circuitopt.parts.part import Part, Tolerance
 
 
 def encode_circuits(circuit: Cascade, initial: Cascade) -> dict[str, Any]:
@@ -90,6 +93,8 @@ def encode_value(value: Any) -> Any:
         data = {"f": value.f, "s": value.s, "z0": value.z0.real}
         name = None if value.name is None else str(value.name)
         return {"network": {"name": name, **{k: encode_array(v) for k, v in data.items()}}}
+    if isinstance(value, Part):
+        return {"part": _encode_part(value)}
     if isinstance(value, Substrate):
         return {"substrate": dataclasses.asdict(value)}
     return encode_array(np.array(value)) if isinstance(value, complex) else value
@@ -106,6 +111,8 @@ def decode_value(data: Any, variables: Sequence[Var] = ()) -> Any:
             return {name: decode_value(state) for name, state in states.items()}
         case {"re": _}:
             return complex(decode_array(data))
+        case {"part": dict(fields)}:
+            return _decode_part(fields)
         case {"substrate": fields}:
             return Substrate(**fields)
         case {"network": {"name": str() | None as name, "f": f, "s": s, "z0": z0}}:
@@ -114,3 +121,25 @@ def decode_value(data: Any, variables: Sequence[Var] = ()) -> Any:
                 raise InputError("a network's arrays differ in length")
             return make_network(f, s, z0, name)
     raise InputError(f"{data!r:.40} is not a value")
+
+
+def _encode_part(part: Part) -> dict[str, Any]:
+    fields = {field.name: getattr(part, field.name) for field in dataclasses.fields(part)}
+    if isinstance(part.model, Model):
+        model = {"typical": dataclasses.asdict(part.model)}
+    else:
+        model = encode_value(part.model.network(part.name))
+    tolerance = dataclasses.asdict(part.tolerance) if part.tolerance else None
+    return fields | {"model": model, "tolerance": tolerance}
+
+
+def _decode_part(fields: dict[str, Any]) -> Part:
+    model: Model | Measured
+    if "typical" in fields["model"]:
+        model = Model(**fields["model"]["typical"])
+    else:
+        model = require_passive(Measured(decode_value(fields["model"]), 2, "a part"))
+    tolerance = None if fields["tolerance"] is None else Tolerance(**fields["tolerance"])
+    return Part(
+        fields["name"], fields["kind"], fields["value"], model, tolerance, fields["package"]
+    )

@@ -1,74 +1,87 @@
 """A circuit's elements as a SPICE subcircuit."""
 
-import math
 import re
+from collections.abc import Iterator, Sequence
 
-import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 
 from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.lines import Distributed, IdealLine
-from circuitopt.circuit.elements.lumped import Lumped, Reactive
-from circuitopt.errors import InputError
 from circuitopt.files.comments import commented
-from circuitopt.units import format_si
+from circuitopt.files.spice_cards import Card, Place, cards, passive
+from circuitopt.units import Band
+
+#: ngspice rewrites these words wherever they stand, in any case, even as a subcircuit's name.
+RESERVED = ("gnd", "temper")
+#: In ohms: resistors that give the operating point a solution, and change S by less than 1e-6.
+LEAK, LOOP_RESISTANCE = 1e12, 1e-9
 
 
-def subcircuit(circuit: Cascade, name: str, f: float, description: str) -> str:
-    """Return a subcircuit with the pins ``in`` and ``out``; losses are those at `f` Hz."""
+def subcircuit(
+    circuit: Cascade, name: str, f: float, description: str, *, span: Band | None = None
+) -> str:
+    """Return a subcircuit with the pins ``in`` and ``out``.
+
+    Ideal elements have their losses at `f` Hz. Library parts are fitted over `span`, or at `f`.
+    """
     name = re.sub(r"\W", "_", name, flags=re.A)
-    name = name if name[:1].isalpha() else f"net_{name}"
-    in_path = [k for k, e in enumerate(circuit.elements, start=1) if e.connection != "shunt"]
-    node, cards = "in", []
-    for k, element in enumerate(circuit.elements, start=1):
-        far = "0" if element.connection == "shunt" else "out" if k == in_path[-1] else f"n{k}"
-        cards += _cards(element, k, node, far, float(f))
-        node = node if element.connection == "shunt" else far
+    name = name if name[:1].isalpha() and name.lower() not in RESERVED else f"net_{name}"
+    stages = circuit.netlist.stages
+    in_path = [k for k, stage in enumerate(stages) if stage.connection != "shunt"]
+    path, lines = ["in"], list[Card | str]()
+    for k, (stage, designator) in enumerate(zip(stages, _designators(circuit), strict=True)):
+        far = "0" if stage.connection == "shunt" else "out" if k == in_path[-1] else f"n{k + 1}"
+        lines += cards(stage, Place(designator, path[-1], far), float(f), span or Band(f, f))
+        path += [far] * (far != "0")
     if not in_path:
-        cards.append("Vthrough in out 0")
+        lines.append(Card("Vthrough", "in", "out", "0", "short"))
+    lines = [*_without_loops(lines), *_leaks(lines, path)]
     about = (
         "Written by circuitopt. Pin in faces the source, pin out the load; ground is node 0.\n\n"
     )
-    body = "".join(f"{card}\n" for card in cards)
+    body = "".join(commented(x, "*") if isinstance(x, str) else f"{x}\n" for x in lines)
     return f"{commented(about + description, '*')}.subckt {name} in out\n{body}.ends {name}\n"
 
 
-def _cards(element: Element, k: int, near: str, far: str, f: float) -> list[str]:
-    if isinstance(element, Lumped):
-        return _lumped(element, k, near, far, f)
-    if isinstance(element, Distributed):
-        return _line(element, k, near, f"end{k}" if element.far_end == "open" else far, f)
-    raise InputError(
-        f"element {k}, a {type(element).__name__}, has no SPICE model; save the design as .s2p"
-    )
+def _designators(circuit: Cascade) -> Iterator[str]:
+    """Name each stage: an element by its designator, and a junction's model by its number."""
+    unused = list(zip(circuit.elements, circuit.designators, strict=True))
+    for k, stage in enumerate(circuit.netlist.stages, start=1):
+        own = next((i for i, (element, _) in enumerate(unused) if element is stage), None)
+        yield " ".join(f"{x}j{k}" for x in stage.letters) if own is None else unused.pop(own)[1]
 
 
-def _lumped(part: Lumped, k: int, near: str, far: str, f: float) -> list[str]:
-    letter, value = part.parameters["value"].key, float(part.value)
-    if not isinstance(part, Reactive) or part.q is None:
-        return [f"{letter}{k} {near} {far} {value!r}"]
-    note = f"* Approximation: R{k} gives {letter}{k} its Q of {part.q:g} at {_hertz(f)} only."
-    loss = 2 * math.pi * f * value / part.q
-    if letter == "L":
-        return [note, f"L{k} {near} q{k} {value!r}", f"R{k} q{k} {far} {loss!r}"]
-    return [note, f"C{k} {near} {far} {value!r}", f"R{k} {near} {far} {1 / loss!r}"]
+def _without_loops(lines: Sequence[Card | str]) -> Iterator[Card | str]:
+    """Put a resistor in each loop of inductors and lines, whose current at 0 Hz is undefined.
+
+    A ladder's loops close at ground, where even so small a resistor causes no rounding error.
+    """
+    shorted: DisjointSet[str] = DisjointSet()
+    for line in lines:
+        if isinstance(line, str) or line.dc != "short" or _join(shorted, line):
+            yield line
+        else:
+            node, resistor = f"loop_{line.name}", f"Rdc_{line.name}"
+            yield f"{resistor} is no part: it opens a loop of shorts at 0 Hz, for .op."
+            yield line._replace(far=node)
+            yield passive(resistor, node, line.far, LOOP_RESISTANCE)
 
 
-def _line(line: Distributed, k: int, near: str, far: str, f: float) -> list[str]:
-    wave = line.wave(np.array([f]), *map(float, line.values))
-    z0, theta = float(np.ravel(wave.z0)[0].real), complex(np.ravel(wave.theta)[0])
-    cards, nepers = [], -theta.imag
-    if not isinstance(line, IdealLine) or line.loss:
-        cards.append(
-            f"* Approximation: T{k} has the impedance, delay and loss of its {type(line).__name__} "
-            f"at {_hertz(f)}, at every frequency."
-        )
-    if nepers > 1e-9:  # a matched attenuator and a lossless line make a lossy line
-        arm, leg = z0 * math.tanh(nepers / 2), z0 / math.sinh(nepers)
-        cards += [f"Ra{k} {near} p{k} {arm!r}", f"Rb{k} p{k} 0 {leg!r}", f"Rc{k} p{k} t{k} {arm!r}"]
-        near = f"t{k}"
-    return [*cards, f"T{k} {near} 0 {far} 0 Z0={z0!r} TD={theta.real / (2 * math.pi * f)!r}"]
+def _leaks(lines: Sequence[Card | str], path: Sequence[str]) -> Iterator[Card | str]:
+    """Tie to ground each group of nodes that has no path at 0 Hz to ground or to a pin."""
+    joined = DisjointSet(["0", "out", *path])
+    joined.merge("0", "in")
+    joined.merge("0", "out")
+    for line in lines:
+        if isinstance(line, Card) and line.dc != "open":
+            _join(joined, line)
+    for node in path:
+        if joined.merge("0", node):
+            yield f"Rdc_{node} is no part: it gives node {node} a path to ground at 0 Hz, for .op."
+            yield passive(f"Rdc_{node}", node, "0", LEAK)
 
 
-def _hertz(f: float) -> str:
-    return format_si(f, "Hz", 9)
+def _join(nodes: "DisjointSet[str]", card: Card) -> bool:
+    """Join a card's two nodes, and return whether they were apart."""
+    nodes.add(card.near)
+    nodes.add(card.far)
+    return nodes.merge(card.near, card.far)

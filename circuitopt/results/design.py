@@ -256,7 +256,8 @@ class Design(Displayable):
     def _text(self, target: Path, frequencies: ArrayLike | None) -> str:
         specification, suffix = self.specification, target.suffix.lower()
         if suffix == ".cir":
-            return subcircuit(self.circuit, target.stem, specification.centre, repr(self))
+            centre, span = specification.centre, specification.span
+            return subcircuit(self.circuit, target.stem, centre, repr(self), span=span)
         if suffix == ".json":
             contents = archive.Contents(
                 self.circuit, self.initial, self.result, specification, self.provenance

@@ -8,16 +8,15 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.errors import InputError, require_positive
+from circuitopt.parts.typical import E24
 
 StockLike: TypeAlias = str | Iterable[float]
 #: The name of a series, or ascending values in H, F or ohms.
 Stock: TypeAlias = str | tuple[float, ...]
 
-# IEC 60063. The coarse series are tabulated, and the fine ones are rounded powers of ten.
-_E24 = [100, 110, 120, 130, 150, 160, 180, 200, 220, 240, 270, 300]
-_E24 += [330, 360, 390, 430, 470, 510, 560, 620, 680, 750, 820, 910]
+# IEC 60063. The coarse series are taken from E24, and the fine ones are rounded powers of ten.
 _E96 = [round(100 * 10 ** (i / 96)) for i in range(96)]
-SERIES = {"E6": _E24[::4], "E12": _E24[::2], "E24": _E24, "E48": _E96[::2], "E96": _E96}
+SERIES = {"E6": E24[::4], "E12": E24[::2], "E24": E24, "E48": _E96[::2], "E96": _E96}
 
 
 def parse_stock(stock: StockLike) -> Stock:

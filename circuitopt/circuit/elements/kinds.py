@@ -15,6 +15,7 @@ from circuitopt.circuit.elements.microstrip import (
     MicrostripOpenStub,
     MicrostripShortStub,
 )
+from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
 from circuitopt.circuit.elements.transformer import Transformer
 from circuitopt.circuit.elements.traps import SeriesTrap, ShuntTrap
 
@@ -23,6 +24,7 @@ _ALL: tuple[type[Element], ...] = (
     *(SeriesTrap, ShuntTrap, Transformer),
     *(SeriesL, ShuntL, SeriesC, ShuntC, SeriesR, ShuntR),
     *(Microstrip, MicrostripOpenStub, MicrostripShortStub),
+    *(SeriesPart, ShuntPart),
     Block,
 )
 KINDS = {kind.__name__: kind for kind in _ALL}

@@ -1,0 +1,61 @@
+"""The parts to buy and fit, as CSV."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.parts import Mounted
+from circuitopt.circuit.footprint import EmptyPlace
+from circuitopt.circuit.variables import LUMPED_QUANTITIES
+from circuitopt.units import format_part
+
+
+class _Row(NamedTuple):
+    designator: str
+    connection: str
+    value: str
+    tolerance: str = ""
+    package: str = ""
+    part: str = ""
+
+
+def bill_of_materials(circuit: Cascade, empty_places: Sequence[EmptyPlace] = ()) -> str:
+    """Return a row for each inductor, capacitor, resistor and empty place, from the source on.
+
+    Lines and blocks are not bought as parts, and have no row.
+    """
+    pairs = zip(circuit.elements, circuit.designators, strict=True)
+    groups = [list(_rows(element, designator)) for element, designator in pairs]
+    for place in reversed(empty_places):
+        groups.insert(place.position, [_Row("", place.connection, place.instruction)])
+    text = io.StringIO()
+    rows = (map(_cell, row) for group in groups for row in group)
+    csv.writer(text, lineterminator="\n").writerows([_Row._fields, *rows])
+    return text.getvalue()
+
+
+def _rows(element: Element, designator: str) -> Iterator[_Row]:
+    if isinstance(element, Mounted):
+        part = element.part
+        tolerance = part.tolerance.text(part.unit) if part.tolerance else ""
+        name = f"{part.name} (a model, no maker's part)" if part.typical else part.name
+        value = element.describe(0.0).value
+        yield _Row(designator, element.connection, value, tolerance, part.package or "", name)
+        return
+    pairs = zip(element.values, element.parameters.values(), strict=True)
+    values = [format_part(float(v), kind.unit) for v, kind in pairs if kind in LUMPED_QUANTITIES]
+    for name, value in zip(designator.split(), values, strict=False):
+        yield _Row(name, element.connection, value)
+
+
+def _cell(text: str) -> str:
+    """Return text that a spreadsheet shows as it is, in any code page, and never runs.
+
+    A spreadsheet may split cells at a semicolon, so what follows one is guarded too.
+    """
+    pieces = text.replace("±", "").replace("µ", "u").split(";")
+    formulas = tuple("=+-@")
+    return ";".join(f"'{p}" if p.lstrip(' "').startswith(formulas) else p for p in pieces)

@@ -1,0 +1,1 @@
+"""Inductors and capacitors that can be bought: makers' files, and typical models."""
