@@ -31,6 +31,7 @@ from .circuit.elements.parts import SeriesPart as SeriesPart, ShuntPart as Shunt
 from .circuit.elements.transformer import Transformer as Transformer
 from .circuit.elements.traps import SeriesTrap as SeriesTrap, ShuntTrap as ShuntTrap
 from .circuit.variables import IMPEDANCE as IMPEDANCE, Value as Value, Var as Var
+from .design.deembedding import deembed as deembed
 from .design.matching import (
     SearchInterrupted as SearchInterrupted,
     design_match as design_match,

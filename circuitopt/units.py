@@ -28,6 +28,8 @@ _EXAMPLES = {
     "m": "a length, such as 0.5mm, 35um or 62mil",
     "H": "an inductance, such as 10nH",
     "F": "a capacitance, such as 2.2pF",
+    "deg": "an angle, such as 40deg",
+    "s": "a time, such as 0.7ns",
 }
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _FREQUENCY = re.compile(rf"({_NUMBER})\s*([^\W\d]*)")
@@ -125,8 +127,8 @@ def frequency_exponent(unit: str) -> int:
 
 def parse_quantity(text: str, unit: str = "") -> float:
     """Read a number with an optional SI prefix and `unit`, such as ``4.7pF`` or ``0.5 mm``."""
-    if unit == "m" and (mils := re.fullmatch(rf"({_NUMBER})\s*mils?", text.strip())):
-        return float(mils[1]) * 25.4e-6
+    if unit == "m" and (length := re.fullmatch(rf"({_NUMBER})\s*(mils?|cm)", text.strip())):
+        return _scaled(length[1], -2) if length[2] == "cm" else float(length[1]) * 25.4e-6
     spellings = "(?i:ohms?|Ω|R)" if unit == "ohm" else unit
     match = re.fullmatch(rf"({_NUMBER})\s*([fpnuµμmkMG])??(?:{spellings})?", text.strip())
     if match is None:

@@ -123,7 +123,7 @@ class Spread(Displayable):
         from circuitopt.plots.figures import rendered
 
         target = checked_target(path, PICTURES)
-        write_atomically(target, rendered(self.plot, target.suffix.lower()))
+        write_atomically({target: rendered(self.plot, target.suffix.lower())})
         return target
 
     def _blocks(self) -> list[str | Table]:

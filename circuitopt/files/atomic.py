@@ -1,10 +1,12 @@
-"""Writing a file whole or not at all."""
+"""Writing files whole or not at all, and never over what must be kept."""
 
+import contextlib
 import errno
 import os
 import secrets
 import shutil
-from collections.abc import Sequence
+import stat
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from circuitopt.errors import InputError
@@ -13,8 +15,10 @@ PICTURES = (".png", ".svg", ".pdf")
 FORMATS = (".json", ".s2p", ".cir", ".csv", *PICTURES)
 
 
-def checked_target(path: str | os.PathLike[str], formats: Sequence[str] = FORMATS) -> Path:
-    """Return `path`, if its extension is one of `formats` and its folder exists."""
+def checked_target(
+    path: str | os.PathLike[str], formats: Sequence[str] = FORMATS, inputs: Iterable[Path] = ()
+) -> Path:
+    """Return `path`, if it has one of the extensions `formats`, may be written, and is no input."""
     target = Path(path)
     if target.suffix.lower() not in formats:
         raise InputError(
@@ -23,24 +27,40 @@ def checked_target(path: str | os.PathLike[str], formats: Sequence[str] = FORMAT
         )
     if not target.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, "no such folder; create it first", str(target.parent))
-    if target.is_dir():
+    try:
+        mode = target.stat().st_mode
+    except FileNotFoundError:
+        return target
+    if stat.S_ISDIR(mode):
         raise IsADirectoryError(errno.EISDIR, "this is a folder; choose another name", str(target))
+    if not stat.S_ISREG(mode):
+        raise InputError(f"{target} is not an ordinary file; choose another name")
+    # Renaming over a file needs no permission to write it, so that must be asked here.
+    if not mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH) or not os.access(target, os.W_OK):
+        cure = "this file is read-only; choose another name, or allow writing"
+        raise PermissionError(errno.EACCES, cure, str(target))
+    if any(each.exists() and target.samefile(each) for each in inputs):
+        raise InputError(f"{target} is already an input, and would be lost; choose another name")
     return target
 
 
-def write_atomically(target: Path, data: bytes) -> None:
-    """Write beside the target and rename, so that a failure leaves any old file as it was."""
-    real = target.resolve()  # write through a symbolic link rather than replace it
-    temporary = real.with_name(f".circuitopt-{secrets.token_hex(8)}.tmp")
-    try:
-        with temporary.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if real.exists():
-            shutil.copymode(real, temporary)
-        temporary.replace(real)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), str(target)) from None
-    finally:
-        temporary.unlink(missing_ok=True)
+def write_atomically(files: Mapping[Path, bytes]) -> None:
+    """Write beside each target and then rename all, so that a failure leaves old files whole."""
+    with contextlib.ExitStack() as cleanup:
+        renames = []
+        for target, data in files.items():
+            real = target.resolve()  # write through a symbolic link rather than replace it
+            temporary = real.with_name(f".circuitopt-{secrets.token_hex(8)}.tmp")
+            cleanup.callback(temporary.unlink, missing_ok=True)
+            try:
+                with temporary.open("xb") as file:
+                    file.write(data)
+                    file.flush()
+                    os.fsync(file.fileno())
+                if real.exists():
+                    shutil.copymode(real, temporary)
+            except OSError as error:
+                raise OSError(error.errno, error.strerror or str(error), str(target)) from None
+            renames.append((temporary, real))
+        for temporary, real in renames:
+            temporary.replace(real)

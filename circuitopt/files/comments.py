@@ -1,5 +1,9 @@
 """Text inside another program's file."""
 
+import csv
+import io
+from collections.abc import Iterable
+
 from circuitopt.units import printable
 
 
@@ -12,3 +16,13 @@ def commented(text: str, mark: str) -> str:
     lines = (printable(line).replace("µ", "u") for line in text.split("\n"))
     marked = "".join(f"{mark} | {line}".rstrip() + "\n" for line in lines)
     return marked.encode("ascii", "backslashreplace").decode()
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """Return rows as CSV. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    file = io.StringIO()
+    csv.writer(file, lineterminator="\n").writerows(
+        [f"'{c}" if isinstance(c, str) and c.startswith(tuple("=+-@")) else c for c in row]
+        for row in rows
+    )
+    return file.getvalue()

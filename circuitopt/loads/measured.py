@@ -1,6 +1,7 @@
 """Tabulated S-parameters: interpolated linearly, and never extrapolated."""
 
 import warnings
+from pathlib import Path
 
 import numpy as np
 import skrf
@@ -38,11 +39,15 @@ class Measured:
         self.z0: Floats = z0[first]
         if not np.allclose(self.s[back], s, rtol=0, atol=1e-9):
             raise InputError(f"{self.name} repeats a frequency with conflicting values; keep one")
+        #: The file that the data was read from, if that is known.
+        self.path = Path(path) if (path := (network.params or {}).get("path")) else None
         self.span = Band(float(self.f[0]), float(self.f[-1]))
 
     def network(self, name: str | None) -> skrf.Network:
         """Return the data as a new network."""
-        return make_network(self.f, self.s, self.z0, name)
+        network = make_network(self.f, self.s, self.z0, name)
+        network.params = None if self.path is None else {"path": str(self.path)}
+        return network
 
     def require_cover(self, lo: float, hi: float) -> None:
         """Raise an error that gives both ranges, unless the data covers `lo` to `hi` Hz."""

@@ -17,6 +17,7 @@ from circuitopt.files.response import response_csv, touchstone
 from circuitopt.files.spice import subcircuit
 from circuitopt.minimax import Result
 from circuitopt.results import archive
+from circuitopt.results.inputs import input_files
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import design_blocks, heading
@@ -245,12 +246,13 @@ class Design(Displayable):
         pathlib.Path
             The file.
         """
-        target = checked_target(path)
+        inputs = input_files(self.circuit, self.specification, Path(path))
+        target = checked_target(path, inputs=inputs)
         suffix = target.suffix.lower()
         if suffix in PICTURES:
-            write_atomically(target, self._picture(suffix, view, scale))
+            write_atomically({target: self._picture(suffix, view, scale)})
         else:
-            write_atomically(target, self._text(target, frequencies).encode())
+            write_atomically({target: self._text(target, frequencies).encode()})
         return target
 
     def _text(self, target: Path, frequencies: ArrayLike | None) -> str:

@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import overload
 
 from circuitopt.results.design import Design
-from circuitopt.results.report import format_gain, format_loss, heading, misses
+from circuitopt.results.report import format_gain, format_loss, format_reflection, heading, misses
 from circuitopt.solving import bandwidth
 from circuitopt.tables import Displayable, Table
 from circuitopt.units import format_si
+
+#: A design's own table shows every state of the load; a ranking has room for this many.
+MOST_STATES_SHOWN = 4
 
 
 class Ranking(Displayable, Sequence[Design]):
@@ -55,12 +58,12 @@ class Ranking(Displayable, Sequence[Design]):
     def _columns(self) -> Iterator[tuple[str, Callable[[Design], str]]]:
         specification = self[0].specification
         yield "parts", lambda design: str(design.part_count)
-        yield "worst |rho|", lambda design: f"{design.worst:#.5g}"
+        yield "worst |rho|", lambda design: format_reflection(design.worst)
         yield "return loss", lambda design: format_loss(design.worst)
         if specification.by_gain:
             yield "worst gain", lambda design: format_gain(design.worst_gain)
         for state in self[0].circuit.terminations.load.names[:MOST_STATES_SHOWN]:
-            yield f"in {state}", _return_loss_in(state)
+            yield state, _return_loss_in(state)
         if specification.is_one_frequency:
             title = f"{bandwidth.RETURN_LOSS:g} dB bandwidth"
             yield title, lambda design: format_si(design.after.bandwidth, "Hz", 4)
@@ -79,10 +82,6 @@ class Ranking(Displayable, Sequence[Design]):
                 "what a device is to see, as from load-pull, give it as present= (--present)."
             )
         yield from self.remarks
-
-
-#: A design's own table shows every state of the load; a ranking has room for this many.
-MOST_STATES_SHOWN = 4
 
 
 def _return_loss_in(state: str) -> Callable[[Design], str]:

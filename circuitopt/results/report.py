@@ -10,6 +10,7 @@ from circuitopt.circuit.variables import is_free
 from circuitopt.minimax import Result, Status
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.provenance import Provenance
+from circuitopt.solving.problem import NEGLIGIBLE
 from circuitopt.specs.specification import Specification
 from circuitopt.tables import Table
 from circuitopt.units import loss_db, vswr
@@ -92,7 +93,7 @@ def shows_gain(performance: Performance) -> bool:
 def _figures(before: Performance, after: Performance) -> Table:
     both = before, after
     rows = [
-        ("worst |rho|", *(f"{side.worst:#.5g}" for side in both)),
+        ("worst |rho|", *(format_reflection(side.worst) for side in both)),
         ("return loss", *(format_loss(side.worst) for side in both)),
         ("VSWR", *(f"{vswr(side.worst):#.4g}" for side in both)),
     ]
@@ -108,7 +109,7 @@ def _states(before: Performance, after: Performance) -> Table:
         (
             name,
             f"{before.states[name].worst:#.5g}",
-            f"{state.worst:#.5g}",
+            format_reflection(state.worst),
             format_loss(state.worst),
             format_gain(state.worst_gain) if shows_gain(after) else "",
         )
@@ -147,7 +148,12 @@ def _verdict(after: Performance, result: Result) -> Iterator[str]:
 
 def format_loss(reflection: float) -> str:
     """Write a reflection as a return loss in dB."""
-    return f"{loss_db(reflection):z.2f} dB"
+    return "perfect" if reflection < NEGLIGIBLE else f"{loss_db(reflection):z.2f} dB"
+
+
+def format_reflection(reflection: float) -> str:
+    """Write |rho| to five digits, or 0 where only rounding errors are left of it."""
+    return "0" if reflection < NEGLIGIBLE else f"{reflection:#.5g}"
 
 
 def format_gain(gain: float) -> str:

@@ -24,7 +24,7 @@ def require_data(circuit: Cascade, specification: Specification) -> None:
         except InputError as error:
             if not specification.has_band or goal.has_own_terminations:
                 raise
-            cure = "give it a source and a load of its own, as in load=50 (--goal-load 50)"
+            cure = "give it a source and a load of its own, as in load=50"
             raise InputError(f"{error}. For the goal '{goal}', {cure}") from None
 
 

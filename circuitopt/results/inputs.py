@@ -1,0 +1,24 @@
+"""The files from which a design's data came, which saving must not overwrite."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.files.response import is_own_export
+from circuitopt.specs.specification import Specification
+
+
+def input_files(circuit: Cascade, specification: Specification, target: Path) -> Iterator[Path]:
+    """Yield the files that the design's data was read from.
+
+    Data that came through a saved design, or through scikit-rf, has a name but no path. Then
+    `target` counts as its file if it has that name, and was not written by circuitopt.
+    """
+    circuits = [circuit, *(goal.criteria[0].terminated(circuit) for goal in specification.goals)]
+    origins = [(data.path, data.name) for each in circuits for data in each.measured_data]
+    origins += [(each.path, each.name) for each in specification.efficiencies]
+    for path, name in origins:
+        if path is not None:
+            yield path
+        elif name == target.name or (name == target.stem and target.suffix.lower() == ".s2p"):
+            yield from () if is_own_export(target) else [target]
