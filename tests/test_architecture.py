@@ -16,13 +16,22 @@ LAYERS = [
 ]
 
 
+def is_module(package, name):
+    return ROOT.joinpath(*package.split("."), f"{name}.py").exists()
+
+
 def imports():
     """Map each module to those of the package that it imports, at any depth in its code."""
     graph = {}
     for path in (ROOT / "circuitopt").rglob("*.py"):
         name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
         nodes = [n for n in ast.walk(ast.parse(path.read_bytes())) if isinstance(n, ast.ImportFrom)]
-        graph[name] = {n.module for n in nodes if n.module.startswith("circuitopt.")}
+        graph[name] = {
+            f"{node.module}.{alias.name}" if is_module(node.module, alias.name) else node.module
+            for node in nodes
+            if node.module.startswith("circuitopt.")
+            for alias in node.names
+        }
     return graph
 
 

@@ -1,25 +1,29 @@
 """The command line's grammar. It imports nothing heavy, so that help comes at once."""
 
 import argparse
-import re
+import functools
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 from circuitopt import __version__
+from circuitopt.cli import values
 from circuitopt.errors import InputError
 from circuitopt.files.atomic import FORMATS
 from circuitopt.units import parse_bands, parse_quantity, printable
 
+Parser: TypeAlias = argparse.ArgumentParser
+
 _EPILOG = """examples:
   circuitopt example
   circuitopt transformer --source 50 --load 500 --band 0.5-1.5GHz --sections 3 -o t.png -o t.s2p
-  circuitopt match antenna.s1p --band 2.4-2.5GHz --parts lumped --max-elements 4 --json
+  circuitopt match 25-40j --band 915MHz
+  circuitopt match antenna.s1p --band 2.4-2.5GHz --package 0402 --footprint pi --bom parts.csv
+  circuitopt limit antenna.s1p --band 2.4-2.5GHz
 
 exit status: 0 done, 1 bad input, 2 bad usage, 3 a target is missed, 130 interrupted"""
-_BOARD = "er=3.66,height=0.508mm,thickness=35um,tan_delta=0.0037"
 
 
-class _Parser(argparse.ArgumentParser):
+class _Parser(Parser):
     def __init__(self, **options: Any) -> None:
         # Abbreviations would stop working whenever a new flag made them ambiguous.
         super().__init__(allow_abbrev=False, **options)
@@ -28,7 +32,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"circuitopt: error: {printable(message)} (see {self.prog} --help)\n")
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser() -> Parser:
     """Return the parser for all the commands."""
     parser = _Parser(
         prog="circuitopt",
@@ -39,53 +43,120 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"circuitopt {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+    def command(name: str, summary: str, *groups: Callable[[Parser], None]) -> None:
+        own = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        )
+        for add_group in groups:
+            add_group(own)
 
-    example = command("example", "optimise the classic 3-section 10:1 transformer")
-    _add_outputs(example, "by default, transformer.png")
-    transformer = command("transformer", "design quarter-wave sections between two resistances")
-    _add_transformer(transformer)
-    match = command("match", "find the best networks for a measured load")
-    _add_match(match)
-    show = command("show", "print, build or export a design saved as JSON")
-    show.add_argument("file", metavar="FILE", help="a .json file from -o or design.save")
-    for each in transformer, match, show:
-        _add_building(each)
-        _add_outputs(each, "may be repeated")
+    built, given = (_building, _outputs), (_job, _circuit, _parts, _reading, _cable)
+    command("example", "optimise the classic 3-section 10:1 transformer", _outputs)
+    command(
+        "transformer", "design quarter-wave sections between two resistances", _transformer, *built
+    )
+    command(
+        "match",
+        "find the best networks for a load",
+        _job,
+        _search,
+        _parts,
+        _reading,
+        _cable,
+        *built,
+    )
+    command("optimize", "adjust the values of a given circuit", *given, *built)
+    command("evaluate", "show what a given circuit does", *given, *built)
+    command("show", "print, build, correct or export a saved design", _saved, _parts, *built)
+    command(
+        "limit",
+        "say what no network can beat, and where a load could work",
+        _limit,
+        _reading,
+        _cable,
+    )
+    command("deembed", "recover a load from behind a known two-port", _deembed, _reading, _cable)
     return parser
 
 
-def _add_transformer(parser: argparse.ArgumentParser) -> None:
-    add, ohms = parser.add_argument, _typed(lambda text: parse_quantity(text, "ohm"))
-    add("--source", type=ohms, default=50.0, metavar="OHMS", help="resistance (default: 50)")
-    add("--load", type=ohms, required=True, metavar="OHMS", help="resistance")
-    _add_band(parser)
+def _transformer(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--source", type=_in("ohm"), default=50.0, metavar="OHMS", help="resistance (default: 50)")
+    add("--load", type=_in("ohm"), required=True, metavar="OHMS", help="resistance")
+    _band(parser, required=True)
     size = parser.add_mutually_exclusive_group(required=True).add_argument
     size("--sections", type=int, metavar="N", help="this many sections")
     size("--return-loss", type=float, metavar="DB", help="the fewest sections that reach this")
     size("--vswr", type=float, help="the fewest sections that reach this")
-    _add_range(parser, "--z0-range", "impedances that can be built, in ohms")
+    add("--z0-range", **_range("impedances that can be built, in ohms"))
     add("--free-lengths", action="store_true", help="optimise the lengths too")
 
 
-def _add_match(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("file", metavar="FILE", help="the load: Touchstone, CSV or TSV")
-    _add_band(parser)
-    add(
-        "--source", type=_source, metavar="Z", help="ohms, as 50 or 20-15j, or a file (default: 50)"
+def _job(parser: Parser) -> None:
+    _ends(parser)
+    _band(parser, required=parser.prog.endswith("match"))
+    kinds = ", ".join(values.GOALS)
+    parser.add_argument(
+        "--goal",
+        type=_typed(values.goal),
+        action="append",
+        help=f"KIND=LEAST:MOST@BAND in dB, as in {values.GOAL}, for {kinds}. Add ,hard ,weight=W "
+        ",source=Z or ,load=Z as needed; may be repeated",
     )
+
+
+def _ends(parser: Parser) -> None:
+    add = parser.add_argument
+    add(
+        "loads",
+        nargs="+",
+        metavar="LOAD",
+        help="a file, or ohms as in 25-40j. Several are states of one load; NAME=FILE names one",
+    )
+    add("--source", type=values.termination, metavar="Z", help="ohms or a file (default: 50)")
+
+
+def _band(parser: Parser, *, required: bool) -> None:
+    summary = "such as 2.4-2.5GHz or 915MHz; repeat it for several bands"
+    parser.add_argument(
+        "--band", type=_typed(parse_bands), action="extend", required=required, help=summary
+    )
+
+
+def _search(parser: Parser) -> None:
+    add = parser.add_argument
+    add(
+        "--present",
+        type=values.termination,
+        metavar="Z",
+        help="what a device is to see, in place of --source",
+    )
+    add(
+        "--efficiency",
+        type=values.efficiency,
+        action="append",
+        metavar="FILE",
+        help="radiation efficiency, or a share such as 60%%; once, or once for each state",
+    )
+    add("--return-loss", type=float, metavar="DB", help="the fewest parts that reach this")
+    add = parser.add_argument_group("the search").add_argument
+    add(
+        "--footprint",
+        type=_typed(values.footprint),
+        metavar="PLACES",
+        help="pi, tee, or places and fixed elements: shunt,series,Line=50:40deg@2GHz,switch.s2p",
+    )
+    add("--dc", choices=("block", "pass", "ground"), action="append", help="the rule at 0 Hz")
     add(
         "--parts",
-        choices=("lumped", "lines", "all"),
-        help="L and C, or lines and stubs (default: lumped)",
+        choices=("lumped", "lines", "all", "traps"),
+        help="L and C; lines and stubs; both; or L, C and LC traps (default: lumped)",
     )
-    add("--max-elements", type=int, metavar="N", help="the most parts (default: 4)")
-    add("--q", type=float, help="the Q of every L and C; designs are then ranked by gain")
-    _add_range(parser, "--reactance-range", "of L and C, in ohms (default: 0.01 to 100 x source)")
-    _add_range(parser, "--z0-range", "of lines, in ohms (default: 20 120)")
-    _add_range(parser, "--degrees-range", "of lines (default: 5 180)")
+    add("--max-elements", type=int, metavar="N", help="the most parts (default: 4, or the places)")
+    add("--q", type=_typed(values.quality), help="such as 60 or L=40,C=300; ranks designs by gain")
+    add("--reactance-range", **_range("of L and C, in ohms (default: 0.01 to 100 x source)"))
+    add("--z0-range", **_range("of lines, in ohms (default: 20 120)"))
+    add("--degrees-range", **_range("of lines (default: 5 180)"))
     add("--count", type=int, metavar="N", help="how many designs to list (default: 10)")
     add("--effort", type=float, metavar="X", help="multiplies the random starts (default: 1)")
     add(
@@ -95,6 +166,67 @@ def _add_match(parser: argparse.ArgumentParser) -> None:
         metavar="RANK",
         help="the design to build and write (default: 1)",
     )
+    add("--ranking", metavar="PICTURE", help="draw the best result against the number of parts")
+
+
+def _circuit(parser: Parser) -> None:
+    summary = f"from the source to the load, as in {values.CIRCUIT}; or SeriesPart=NAME"
+    parser.add_argument(
+        "--circuit", type=_typed(values.circuit), required=True, metavar="ELEMENTS", help=summary
+    )
+
+
+def _saved(parser: Parser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a .json file from -o or design.save")
+    add(
+        "--correct",
+        metavar="S2P",
+        help="improve it from a solved or measured two-port of its board",
+    )
+
+
+def _limit(parser: Parser) -> None:
+    add = parser.add_argument
+    _ends(parser)
+    _band(parser, required=False)
+    add(
+        "--return-loss",
+        type=float,
+        default=10.0,
+        metavar="DB",
+        help="for the widest band (default: 10)",
+    )
+    add(
+        "-o",
+        "--output",
+        action="append",
+        metavar="PICTURE",
+        help="the widest band across the load's range (default: limit.png)",
+    )
+    add("--json", action="store_true", help="print JSON instead of text")
+
+
+def _deembed(parser: Parser) -> None:
+    add = parser.add_argument
+    add("loads", nargs=1, metavar="FILE", help="the measurement")
+    add("-o", "--output", action="append", required=True, metavar="FILE", help="the load, as .s1p")
+
+
+def _parts(parser: Parser) -> None:
+    add = parser.add_argument_group("real parts").add_argument
+    add(
+        "--library",
+        action="append",
+        metavar="PATH",
+        help="a folder, zip or file of makers' two-ports; may be repeated",
+    )
+    add("--package", choices=("0201", "0402", "0603"), help="typical parts, which are no maker's")
+    add("--via-inductance", type=_in("H"), metavar="L", help="under each shunt part, as in 0.3nH")
+    add("--pad-capacitance", type=_in("F"), metavar="C", help="of each pad, as in 0.05pF")
+
+
+def _reading(parser: Parser) -> None:
     add = parser.add_argument_group("for a file that does not say").add_argument
     add("--port", type=int, metavar="N", help="the port of a multiport (default: 1)")
     add("--unit", help="of frequency: Hz, kHz, MHz or GHz")
@@ -102,28 +234,63 @@ def _add_match(parser: argparse.ArgumentParser) -> None:
     add("--reference", type=float, metavar="OHMS", help="of a table's reflections (default: 50)")
 
 
-def _add_building(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("building the design, in this order").add_argument
-    metres = _typed(lambda text: parse_quantity(text, "m"))
-    add("--microstrip", type=_typed(_substrate), metavar="BOARD", help=f"such as {_BOARD}")
-    add("--min-width", type=metres, metavar="WIDTH", help="of a strip (default: 0.1mm)")
+def _cable(parser: Parser) -> None:
+    add = parser.add_argument_group(
+        "what the load was measured through, in this order"
+    ).add_argument
+    add("--delay", type=_in("s"), metavar="TIME", help="of a lossless 50 ohm line, one way: 0.7ns")
+    add(
+        "--cable",
+        type=_typed(values.cable),
+        help=f"{values.CABLE}, and z0=, and loss= in dB/m at 1 GHz",
+    )
+    add("--through", metavar="FILE", help="a two-port, or a saved design whose network was fitted")
+
+
+def _building(parser: Parser) -> None:
+    group = parser.add_argument_group("building the design, in this order")
+    add, either, board = (
+        group.add_argument,
+        group.add_mutually_exclusive_group(),
+        _typed(values.substrate),
+    )
+    either.add_argument("--board", type=board, help=f"strips and junctions on {values.BOARD}")
+    either.add_argument(
+        "--microstrip", type=board, metavar="BOARD", help="the same without junctions"
+    )
+    add("--min-width", type=_in("m"), metavar="WIDTH", help="of a strip (default: 0.1mm)")
+    add("--via-diameter", type=_in("m"), metavar="SIZE", help="on the board")
+    add("--feed-widths", type=_in("m"), nargs=2, metavar=("IN", "OUT"), help="of the board's feeds")
     add(
         "--centre", "--center", action="store_true", help="optimise the worst corner of --tolerance"
     )
     add(
-        "--snap", type=_typed(_stock), metavar="VALUES", help="E6 to E96, or a list: 1pF,2.2pF,10nH"
+        "--snap",
+        type=_typed(values.stock),
+        metavar="VALUES",
+        help="E6 to E96, or a list: 1pF,2.2pF,10nH",
     )
-    add("--tolerance", type=_typed(_tolerance), metavar="T", help="analyse 5%%, or L=5%%,C=2%%")
+    add(
+        "--tolerance",
+        type=_typed(values.tolerance),
+        metavar="T",
+        help="analyse 5%%, L=5%%,C=2%%, or own: each part's",
+    )
     add("--yield-return-loss", type=float, metavar="DB", help="with which a sample passes")
     add("--samples", type=int, metavar="N", help="for the yield (default: 10000)")
     add("--seed", type=int, metavar="N", help="for the yield (default: 0)")
     add("--envelope", metavar="PICTURE", help="draw the response within --tolerance")
 
 
-def _add_outputs(parser: argparse.ArgumentParser, remark: str) -> None:
+def _outputs(parser: Parser) -> None:
     add = parser.add_argument_group("output").add_argument
-    formats = " ".join(FORMATS)
-    add("-o", "--output", action="append", default=[], metavar="FILE", help=f"{formats}; {remark}")
+    add(
+        "-o",
+        "--output",
+        action="append",
+        metavar="FILE",
+        help=f"{' '.join(FORMATS)}; may be repeated",
+    )
     add(
         "--scale",
         choices=("linear", "db", "vswr"),
@@ -132,84 +299,26 @@ def _add_outputs(parser: argparse.ArgumentParser, remark: str) -> None:
     )
     add("--smith", metavar="PICTURE", help="draw a Smith chart")
     add("--schematic", metavar="PICTURE", help="draw the circuit")
+    add("--layout", metavar="PICTURE", help="draw the board to scale")
+    add("--bom", metavar="CSV", help="write the bill of materials")
     add("--json", action="store_true", help="print JSON instead of tables")
 
 
-def _add_band(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--band",
-        type=_typed(parse_bands),
-        action="extend",
-        required=True,
-        help="such as 2.4-2.5GHz; repeat it for several bands",
-    )
+def _range(summary: str) -> dict[str, Any]:
+    return {"type": float, "nargs": 2, "metavar": ("LO", "HI"), "help": summary}
 
 
-def _add_range(parser: argparse.ArgumentParser, flag: str, summary: str) -> None:
-    parser.add_argument(flag, type=float, nargs=2, metavar=("LO", "HI"), help=summary)
+def _in(unit: str) -> Callable[[str], object]:
+    return _typed(functools.partial(parse_quantity, unit=unit))
 
 
-def _typed(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+def _typed(parse: Callable[[str], object]) -> Callable[[str], object]:
     """Let a parser's own message through, which argparse would replace by a generic one."""
 
-    def typed(text: str) -> Any:
+    def typed(text: str) -> object:
         try:
             return parse(text)
         except InputError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
 
     return typed
-
-
-def _source(text: str) -> complex | str:
-    try:
-        return complex(re.sub(r"j([\d.]+)$", r"\1j", text.replace(" ", "")))
-    except ValueError:
-        return text
-
-
-def _pairs(text: str, example: str) -> dict[str, str]:
-    pairs = [item.partition("=") for item in text.split(",")]
-    if not all(equals for _, equals, _ in pairs):
-        raise InputError(f"cannot read {text!r}; write it like {example}")
-    return {name.strip(): value for name, _, value in pairs}
-
-
-def _substrate(text: str) -> dict[str, float]:
-    units = {
-        "er": "",
-        "height": "m",
-        "thickness": "m",
-        "tan_delta": "",
-        "resistivity": "",
-        "roughness": "m",
-    }
-    given = _pairs(text, _BOARD)
-    if not {"er", "height"} <= set(given) <= set(units):
-        raise InputError(
-            f"a board needs er and height, and takes {', '.join(units)}; as in {_BOARD}"
-        )
-    return {name: parse_quantity(value, units[name]) for name, value in given.items()}
-
-
-def _stock(text: str) -> str | dict[str, list[float]]:
-    if text[:1].isalpha():
-        return text
-    stock: dict[str, list[float]] = {}
-    for item in text.split(","):
-        kinds = [
-            (k, u) for k, u in (("L", "H"), ("C", "F"), ("R", "ohm")) if item.strip().endswith(u)
-        ]
-        if not kinds:
-            raise InputError(f"{item!r} needs a unit: H, F or ohm, as in 10nH or 2.2pF")
-        stock.setdefault(kinds[0][0], []).append(parse_quantity(item, kinds[0][1]))
-    return stock
-
-
-def _tolerance(text: str) -> float | dict[str, float]:
-    def fraction(item: str) -> float:
-        return parse_quantity(item.strip().removesuffix("%")) / (100 if "%" in item else 1)
-
-    if "=" not in text:
-        return fraction(text)
-    return {kind: fraction(value) for kind, value in _pairs(text, "L=5%,C=2%").items()}

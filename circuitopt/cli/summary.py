@@ -7,6 +7,7 @@ from typing import Any
 from circuitopt.building.tolerance import Spread
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.variables import Var
+from circuitopt.parts.part import Part
 from circuitopt.results.design import Design
 from circuitopt.results.performance import holds
 from circuitopt.results.ranking import Ranking
@@ -17,12 +18,14 @@ def summary(design: Design, ranking: Ranking | None, spread: Spread | None) -> d
     return {
         "design": _design(design),
         "designs": [_design(each) for each in ranking or [design]],
+        "remarks": ranking.remarks if ranking else [],
         "tolerance": spread and _spread(spread),
     }
 
 
 def _design(design: Design) -> dict[str, Any]:
     goals = zip(design.goals, design.margins, strict=True)
+    typical = design.after.with_typical_parts
     return {
         "worst": design.worst,
         "initial_worst": design.initial_worst,
@@ -31,6 +34,14 @@ def _design(design: Design) -> dict[str, Any]:
         "worst_gain": design.worst_gain,
         "bands": design.bands,
         "elements": [_element(element) for element in design.circuit.elements],
+        "designators": design.circuit.designators,
+        "empty_places": [place._asdict() for place in design.provenance.empty_places],
+        "junctions": design.circuit.junctions and dataclasses.asdict(design.circuit.junctions),
+        "states": design.states,
+        "typical_gain": typical and typical.worst_gain,
+        "remarks": [remark and str(remark) for remark in design.after.buying_remarks],
+        "bandwidth": design.after.bandwidth if design.specification.is_one_frequency else None,
+        "steps": design.provenance.steps,
         "goals": [{"goal": str(g), "margin": _finite(m), "met": holds(m)} for g, m in goals],
         "met": design.met,
         "success": design.result.success,
@@ -40,10 +51,12 @@ def _design(design: Design) -> dict[str, Any]:
 
 def _element(element: Element) -> dict[str, Any]:
     described: dict[str, Any] = {"kind": type(element).__name__}
-    for name in (field.name for field in dataclasses.fields(element)):
+    for name in (field.name for field in dataclasses.fields(element) if field.name != "nominal"):
         value = getattr(element, name)
         if isinstance(value, Var | float):
             described[name] = float(value)
+        elif isinstance(value, Part):
+            described[name] = value.name
         elif dataclasses.is_dataclass(value):
             described[name] = vars(value)
     return described

@@ -110,7 +110,7 @@ def _warn(f: Floats, magnification: Floats, size: Floats) -> None:
         )
     elif (active := f[size > ACTIVE]).size:
         warnings.warn(
-            f"the recovered load has |S11| up to {size.max():.3g} in {Band(active[0], active[-1])}; "
-            "the two-port has less loss than was given, or its ports are swapped",
+            f"the recovered load has |S11| up to {size.max():.3g} in {Band(active[0], active[-1])}"
+            "; the two-port has less loss than was given, or its ports are swapped",
             stacklevel=3,
         )

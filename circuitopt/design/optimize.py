@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from numpy.typing import ArrayLike
 
 from circuitopt.circuit.cascade import Cascade, as_frequencies
+from circuitopt.circuit.elements.block import Block
 from circuitopt.circuit.variables import is_free
 from circuitopt.errors import InputError, require_count
 from circuitopt.minimax import Status
@@ -124,7 +125,8 @@ def _circuit(given: Cascade | Design, caller: str) -> Cascade:
 
 
 def _checked(design: Design) -> Design:
-    if any(element.measured for element in design.circuit.elements) and design.after.may_oscillate:
+    has_block = any(isinstance(element, Block) for element in design.circuit.elements)
+    if has_block and design.after.may_oscillate:
         warnings.warn(OSCILLATION, stacklevel=3)
     return design
 

@@ -4,6 +4,8 @@ import dataclasses
 from functools import cached_property
 
 from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.elements.block import Block
+from circuitopt.results.realism import NotForSale, buying_remarks, with_typical_parts
 from circuitopt.solving.bandwidth import bandwidth
 from circuitopt.solving.corners import worst_peaks
 from circuitopt.solving.peaks import find_peaks
@@ -54,10 +56,21 @@ class Performance:
     @cached_property
     def may_oscillate(self) -> bool:
         """Whether either port shows a negative resistance in the pass bands."""
-        if not any(element.measured for element in self.circuit.elements):
+        if not any(isinstance(element, Block) for element in self.circuit.elements):
             return self.worst > ACTIVE_REFLECTION
         at_output = dataclasses.replace(self.specification.reflection, response="output reflection")
         return max(self.worst, self._highest(at_output)) > ACTIVE_REFLECTION
+
+    @cached_property
+    def with_typical_parts(self) -> "Performance | None":
+        """The same with typical parts in place of ideal ones, where that means something."""
+        circuit = with_typical_parts(self.circuit, self.specification.centre)
+        return None if circuit is None else Performance(circuit, self.specification)
+
+    @cached_property
+    def buying_remarks(self) -> list[NotForSale | None]:
+        """For each element: None, or a mark that its value cannot be bought."""
+        return buying_remarks(self.circuit, self.specification.reflection, self.worst)
 
     @cached_property
     def bandwidth(self) -> float:

@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import overload
 
 from circuitopt.results.design import Design
+from circuitopt.results.realism import PACKAGE
 from circuitopt.results.report import format_gain, format_loss, format_reflection, heading, misses
 from circuitopt.solving import bandwidth
 from circuitopt.tables import Displayable, Table
-from circuitopt.units import format_si
+from circuitopt.units import format_si, loss_db
 
 #: A design's own table shows every state of the load; a ranking has room for this many.
 MOST_STATES_SHOWN = 4
+#: With typical parts, the first design is a bad choice if another delivers this many dB more.
+BAD_CHOICE = 0.3
 
 
 class Ranking(Displayable, Sequence[Design]):
@@ -62,6 +65,8 @@ class Ranking(Displayable, Sequence[Design]):
         yield "return loss", lambda design: format_loss(design.worst)
         if specification.by_gain:
             yield "worst gain", lambda design: format_gain(design.worst_gain)
+        if any(design.after.with_typical_parts for design in self):
+            yield "typical gain", lambda design: format_gain(_typical_gain(design))
         for state in self[0].circuit.terminations.load.names[:MOST_STATES_SHOWN]:
             yield state, _return_loss_in(state)
         if specification.is_one_frequency:
@@ -75,6 +80,7 @@ class Ranking(Displayable, Sequence[Design]):
         first = self[0]
         if missed := misses(first.after):
             yield f"No network found meets every goal. The nearest misses {'; '.join(missed)}."
+        yield from self._typical_parts()
         source = first.circuit.source
         if isinstance(source, complex) and not first.specification.presents:
             yield (
@@ -83,6 +89,27 @@ class Ranking(Displayable, Sequence[Design]):
             )
         yield from self.remarks
 
+    def _typical_parts(self) -> Iterator[str]:
+        if any(any(design.after.buying_remarks) for design in self):
+            yield "* This value cannot be bought."
+        if not any(design.after.with_typical_parts for design in self):
+            return
+        yield f"Typical gain: with typical {PACKAGE} parts, no maker's, of the same reactances."
+        losses = [loss_db(_typical_gain(design)) / 2 for design in self]
+        best = losses.index(min(losses))
+        cure = f'Search real parts with parts=typical_parts("{PACKAGE}") (--package {PACKAGE}).'
+        if losses[0] > losses[best] + BAD_CHOICE:
+            yield (
+                f"Design 1 is a bad choice for the bench: it would lose {losses[0]:.1f} dB, where "
+                f"design {best + 1} loses {losses[best]:.1f} dB. {cure}"
+            )
+        elif losses[0] > loss_db(self[0].worst_gain) / 2 + 2 * BAD_CHOICE:
+            yield f"On the bench, design 1 would lose {losses[0]:.1f} dB. {cure}"
+
+
+def _typical_gain(design: Design) -> float:
+    return (design.after.with_typical_parts or design.after).worst_gain
+
 
 def _return_loss_in(state: str) -> Callable[[Design], str]:
     return lambda design: format_loss(design.after.states[state].worst)
@@ -90,10 +117,13 @@ def _return_loss_in(state: str) -> Callable[[Design], str]:
 
 def _one_line(design: Design) -> str:
     cells = []
-    for element in design.circuit.elements:
+    for element, remark in zip(design.circuit.elements, design.after.buying_remarks, strict=True):
         shown = element.describe(design.specification.centre)
         length = "" if shown.degrees is None else f" {shown.degrees:.2f} deg"
-        cells.append(f"{type(element).__name__} {shown.value}{length}")
+        advice = f" ({remark.advice})" if remark and remark.advice else ""
+        cells.append(
+            f"{type(element).__name__} {shown.value}{length}{'*' if remark else ''}{advice}"
+        )
     for place in reversed(design.provenance.empty_places):
         cells.insert(place.position, f"({place.instruction})")
     return ", ".join(cells) or "no network"

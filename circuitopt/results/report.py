@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.circuit.variables import is_free
 from circuitopt.minimax import Result, Status
+from circuitopt.parts.library import TYPICAL_NOTE
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.provenance import Provenance
 from circuitopt.solving.problem import NEGLIGIBLE
@@ -46,7 +48,7 @@ def design_blocks(
 ) -> list[str | Table]:
     """Return the paragraphs and tables that describe a design."""
     circuit, specification = after.circuit, after.specification
-    elements = _elements(circuit, provenance.empty_places, specification.centre)
+    elements = _elements(after, provenance.empty_places)
     blocks: list[str | Table] = [
         "\n".join([*_introduction(circuit, specification), *provenance.steps]),
         elements if elements.rows else "No network helps.",
@@ -67,21 +69,24 @@ def _introduction(circuit: Cascade, specification: Specification) -> Iterator[st
         yield "Optimised for the worst gain, not the least reflection."
     if names := dict.fromkeys(each.name for each in specification.efficiencies):
         yield f"The gain includes the radiation efficiency: {', '.join(names)}."
+    if any(isinstance(e, Mounted) and e.part.typical for e in circuit.elements):
+        yield TYPICAL_NOTE
     for board in dict.fromkeys(e.substrate for e in circuit.elements if isinstance(e, Strip)):
         yield f"Substrate: {board}"
 
 
-def _elements(circuit: Cascade, empty_places: Sequence[EmptyPlace], f: float) -> Table:
+def _elements(after: Performance, empty_places: Sequence[EmptyPlace]) -> Table:
+    circuit, f = after.circuit, after.specification.centre
     rows: list[tuple[str, ...]] = []
     for k, (name, element) in enumerate(zip(circuit.designators, circuit.elements, strict=True)):
         shown = element.describe(f)
         lengths = shown.electrical_length, shown.physical_length
-        kind = type(element).__name__
-        rows.append((str(k + 1), name, kind, shown.value_and_loss, shown.part, *lengths))
+        kind, remark = type(element).__name__, str(after.buying_remarks[k] or "")
+        rows.append((str(k + 1), name, kind, shown.value_and_loss, shown.part, *lengths, remark))
     for place in reversed(empty_places):
         rows.insert(place.position, ("-", "", f"{place.connection} place", place.instruction))
     header = "#", "name", "element", "value", "part", "electrical length", "physical length"
-    return Table(header, rows)
+    return Table((*header, "remark"), rows)
 
 
 def shows_gain(performance: Performance) -> bool:

@@ -14,8 +14,8 @@ from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Connection, Element
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, Quantity, Value
 from circuitopt.errors import InputError
+from circuitopt.units import SPEED_OF_LIGHT as SPEED_OF_LIGHT
 
-SPEED_OF_LIGHT = 299_792_458.0
 NEPERS_PER_DB = math.log(10) / 20
 #: Added to a stub's angle, so that a shorted stub of no length is a very good short, not 1/0.
 _LEAST_ANGLE = 1e-40

@@ -1,0 +1,128 @@
+"""The commands that end in a design: make it, build it, analyse it, print it and write it."""
+
+import sys
+
+import circuitopt as co
+from circuitopt.cli import values
+from circuitopt.cli.console import note, show, show_json
+from circuitopt.cli.example import run_example
+from circuitopt.cli.flags import Flags
+from circuitopt.cli.summary import summary
+from circuitopt.errors import InputError, require_count
+from circuitopt.results.design import View
+from circuitopt.results.report import OSCILLATION, misses
+
+#: Flags that each write one view of the design.
+VIEWS: tuple[View, ...] = "smith", "schematic", "layout", "bom"
+
+
+def run(flags: Flags) -> bool:
+    """Carry out the command; return whether the design meets its goals."""
+    ranking, spread = None, None
+    if flags["command"] == "example":
+        design, text = run_example()
+    else:
+        ranking = _match(flags) if flags["command"] == "match" else None
+        first = _first_design(flags, ranking)
+        design = _built(first, flags, searched=ranking is not None)
+        spread = _analysed(design, flags)
+        changed = "" if design is first else ", after the building steps, which changed its values"
+        title = ranking and f"{ranking}\n\nDesign {flags['pick']}{changed}:"
+        text = "\n\n".join(str(block) for block in (title, design, spread) if block is not None)
+    try:
+        show_json(summary(design, ranking, spread)) if "json" in flags else show(text)
+    finally:  # the files are wanted even if nobody reads the text
+        _write(design, ranking, spread, flags)
+    if not design.result.success and design.result.status is not co.minimax.Status.EVALUATED:
+        note(f"warning: the solver did not converge: {design.result.message}")
+    if not design.met:
+        missed = "; ".join(misses(design.after))
+        note(f"the design misses {missed}" if missed else OSCILLATION)
+    return design.met
+
+
+def _match(flags: Flags) -> co.Ranking:
+    options = flags.given("source", "present", "return_loss", "dc", "parts", "max_elements", "q")
+    options |= flags.given("reactance_range", "z0_range", "degrees_range", "count", "effort")
+    if shares := flags["efficiency"]:
+        options["efficiency"] = shares[0] if len(shares) == 1 else shares
+    if isinstance(footprint := flags["footprint"], list):
+        footprint = [flags.made(e) if isinstance(e, values.Call) else e for e in footprint]
+    if flags.library is not None:
+        if "parts" in flags:
+            raise InputError("give --parts, or else --library or --package; --board adds strips")
+        options |= {"parts": flags.library, **flags.mounting}
+    if "board" in flags:
+        options |= {"board": co.Substrate(**flags["board"]), **flags.board_options}
+    return co.design_match(
+        flags.load,
+        flags["band"],
+        goals=flags.goals,
+        footprint=footprint,
+        progress=sys.stderr.isatty(),
+        **options,
+    )
+
+
+def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
+    if ranking is not None:
+        return ranking[require_count("--pick", flags["pick"], most=len(ranking)) - 1]
+    if flags["command"] == "show":
+        design = co.read_design(flags["file"])
+        return co.correct(design, flags["correct"]) if "correct" in flags else design
+    if flags["command"] == "transformer":
+        options = flags.given("sections", "return_loss", "vswr", "z0_range", "free_lengths")
+        return co.design_transformer(flags["source"], flags["load"], flags["band"], **options)
+    if not flags.given("band", "goal"):
+        raise InputError("say what the circuit is for, with --band, --goal or both")
+    free = flags["command"] == "optimize"
+    elements = [flags.made(call, free=free) for call in flags["circuit"]]
+    circuit = co.Cascade(elements, load=flags.load, **flags.given("source"))
+    return (co.optimize if free else co.evaluate)(circuit, band=flags["band"], goals=flags.goals)
+
+
+def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:
+    """Apply the building steps, but for those that a search has taken into account already."""
+    if "microstrip" in flags:
+        design = co.to_microstrip(
+            design, co.Substrate(**flags["microstrip"]), **flags.board_options
+        )
+    if "board" in flags and not searched:
+        design = co.to_board(design, co.Substrate(**flags["board"]), **flags.board_options)
+    if "centre" in flags:
+        design = co.optimize(design, tolerance=flags["tolerance"])
+    if "snap" in flags:
+        snapped = co.snap(design, flags["snap"])
+        if snapped is design:
+            note("warning: --snap found no ideal L, C or R to snap")
+        design = snapped
+    names_parts = any(call.kind.endswith("Part") for call in flags["circuit"] or ())
+    if flags.library is not None and not searched and not names_parts:
+        design = co.snap(design, flags.library, **flags.mounting)
+    return design
+
+
+def _analysed(design: co.Design, flags: Flags) -> co.Spread | None:
+    if "tolerance" not in flags:
+        return None
+    return co.analyze_tolerance(
+        design,
+        flags["tolerance"],
+        return_loss=flags["yield_return_loss"],
+        progress=sys.stderr.isatty(),
+        **flags.given("samples", "seed"),
+    )
+
+
+def _write(
+    design: co.Design, ranking: co.Ranking | None, spread: co.Spread | None, flags: Flags
+) -> None:
+    for name in flags["output"] or ():
+        note(f"wrote {design.save(name, scale=flags['scale'])}")
+    for view in VIEWS:
+        if view in flags:
+            note(f"wrote {design.save(flags[view], view=view)}")
+    if ranking is not None and "ranking" in flags:
+        note(f"wrote {ranking.save(flags['ranking'])}")
+    if spread is not None and "envelope" in flags:
+        note(f"wrote {spread.save(flags['envelope'])}")

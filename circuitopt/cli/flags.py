@@ -1,0 +1,122 @@
+"""The flags that were given, as the library's own objects."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import circuitopt as co
+from circuitopt.cli import values
+from circuitopt.errors import InputError, require_positive
+from circuitopt.units import SPEED_OF_LIGHT
+
+#: A cable's loss is given at this frequency, in Hz.
+CABLE_FREQUENCY = 1e9
+
+
+class Flags:
+    """A command's arguments. A flag that is absent, or that the command lacks, reads as None."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        self._given = {k: v for k, v in vars(arguments).items() if v is not None and v is not False}
+
+    def __getitem__(self, name: str) -> Any:
+        return self._given.get(name)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._given
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """Return those of some options that were given, so that the defaults are the library's."""
+        return {name: self[name] for name in names if name in self}
+
+    def input_files(self) -> Iterator[Path]:
+        """Yield every file that the command will read."""
+        calls = [*(self["goal"] or ()), *(self["circuit"] or ()), *(self["footprint"] or ())]
+        found: list[object] = [values.state(text)[1] for text in self["loads"] or ()]
+        found += [self[name] for name in ("file", "source", "present", "through", "correct")]
+        found += [*(self["efficiency"] or ()), *(self["library"] or ())]
+        for call in calls:
+            if isinstance(call, values.Call):
+                found += [*call.arguments, *call.options.values()]
+        yield from (Path(each) for each in found if isinstance(each, str))
+
+    @cached_property
+    def load(self) -> Any:
+        """The load, or a dict of its states, with whatever it was measured through taken off."""
+        named = [values.state(text) for text in self["loads"]]
+        loads = [self._one_load(given) for _, given in named]
+        if len(named) == 1 and named[0][0] is None:
+            return loads[0]
+        names = [
+            name or (Path(at).stem if isinstance(at, str) else f"{at:g} ohm") for name, at in named
+        ]
+        if len(set(names)) < len(names):
+            raise InputError("two states have one name; name them, as in free=a.s1p hand=b.s1p")
+        return dict(zip(names, loads, strict=True))
+
+    def _one_load(self, given: complex | str) -> Any:
+        if not isinstance(given, str):
+            if self.given("delay", "cable", "through"):
+                raise InputError(
+                    "--delay, --cable and --through apply to a load's file, not to ohms"
+                )
+            return given
+        load = co.read_load(given, **self.given("port", "unit", "columns", "reference"))
+        if "delay" in self:
+            load = co.deembed(
+                load, co.Line(50, 360 * self["delay"] * CABLE_FREQUENCY, CABLE_FREQUENCY)
+            )
+        if "cable" in self:
+            load = co.deembed(load, _cable(**self["cable"]))
+        return co.deembed(load, self["through"]) if "through" in self else load
+
+    @cached_property
+    def library(self) -> "co.Library | None":
+        """The makers' parts and the typical ones that were asked for."""
+        libraries = [co.read_parts(*self["library"])] if "library" in self else []
+        libraries += [co.typical_parts(self["package"])] if "package" in self else []
+        return sum(libraries[1:], libraries[0]) if libraries else None
+
+    @property
+    def mounting(self) -> dict[str, Any]:
+        """The options for library parts' pads and vias."""
+        return self.given("via_inductance", "pad_capacitance")
+
+    @property
+    def board_options(self) -> dict[str, Any]:
+        """The options for a board's strips and junctions."""
+        return self.given("min_width", "via_diameter", "feed_widths")
+
+    @property
+    def goals(self) -> list[Any]:
+        """The goals."""
+        return [self.made(call) for call in self["goal"] or ()]
+
+    def made(self, call: values.Call, *, free: bool = False) -> Any:
+        """Make a goal or an element; with `free`, one whose values may be optimised."""
+        arguments, options = call.arguments, call.options
+        if call.kind in ("SeriesPart", "ShuntPart"):
+            if self.library is None:
+                raise InputError(f"a {call.kind} needs --library or --package")
+            arguments, options = (self.library[str(arguments[0])],), self.mounting
+            if call.kind == "SeriesPart":
+                options.pop("via_inductance", None)
+        elif free:
+            arguments = tuple(co.Var(x) if isinstance(x, float) else x for x in arguments)
+        return getattr(co, call.kind)(*arguments, **options)
+
+
+def _cable(length: float, velocity_factor: float, z0: float = 50, loss: float = 0) -> "co.Line":
+    """Return a line of `length` m, whose `loss` is in dB for each metre at 1 GHz."""
+    wavelength = (
+        require_positive("velocity_factor", velocity_factor) * SPEED_OF_LIGHT / CABLE_FREQUENCY
+    )
+    return co.Line(
+        z0,
+        360 * length / wavelength,
+        CABLE_FREQUENCY,
+        loss=loss * wavelength,
+        velocity_factor=velocity_factor,
+    )

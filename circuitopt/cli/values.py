@@ -1,0 +1,176 @@
+"""The values of flags, from text. Nothing heavy is imported, so that help comes at once."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from circuitopt.errors import InputError
+from circuitopt.units import Band, parse_bands, parse_frequency, parse_quantity
+
+BOARD = "er=3.66,height=0.508mm,thickness=35um,tan_delta=0.0037"
+CIRCUIT = "SeriesL=4.7nH,ShuntC=1pF,Line=50:40deg@2GHz,amplifier.s2p"
+CABLE = "length=15cm,velocity_factor=0.7"
+GOAL = "insertion-loss=30@1726-1856MHz"
+#: For each goal's name here: its class, and the arguments that the name implies.
+GOALS: dict[str, tuple[str, dict[str, object]]] = {
+    "insertion-loss": ("InsertionLoss", {}),
+    "return-loss": ("ReturnLoss", {}),
+    "output-return-loss": ("ReturnLoss", {"port": 2}),
+    "gain": ("Gain", {}),
+    "stability": ("Stability", {}),
+}
+_LUMPED_UNITS = {"L": "H", "C": "F", "R": "ohm"}
+#: For each element, the units of the values after its name. A line also takes ``@frequency``.
+_ELEMENTS = {
+    **{f"{at}{k}": (unit,) for at in ("Series", "Shunt") for k, unit in _LUMPED_UNITS.items()},
+    **dict.fromkeys(["SeriesTrap", "ShuntTrap"], ("H", "F")),
+    **dict.fromkeys(
+        ["Line", "OpenStub", "ShortStub", "SeriesOpenStub", "SeriesShortStub"], ("ohm", "deg")
+    ),
+    "Transformer": ("",),
+}
+
+
+class Call(NamedTuple):
+    """One of the library's classes, by name, and the arguments to make it with."""
+
+    kind: str
+    arguments: tuple[object, ...]
+    options: dict[str, object]
+
+
+def termination(text: str) -> complex | str:
+    """Read an impedance, such as ``50``, ``25-40j`` or ``25-j40``; anything else is a file."""
+    number = re.sub(r"(?i)ohms?$|Ω$", "", text.replace(" ", "").replace("−", "-"))
+    number = re.sub(r"[ij]([\d.]+)$|([\d.]+)i$", lambda m: f"{m[1] or m[2]}j", number)
+    try:
+        return text if Path(text).is_file() else complex(number)
+    except ValueError:
+        return text
+
+
+def state(text: str) -> tuple[str | None, complex | str]:
+    """Read a load with an optional name, as in ``hand=b.s1p``."""
+    name, equals, load = text.partition("=")
+    if equals and not Path(text).exists():
+        return name, termination(load)
+    return None, termination(text)
+
+
+def efficiency(text: str) -> float | str:
+    """Read a share, such as ``0.6`` or ``60%``; anything else is a file."""
+    try:
+        return text if Path(text).is_file() else _fraction(text)
+    except InputError:
+        return text
+
+
+def substrate(text: str) -> dict[str, float]:
+    """Read a board's figures."""
+    units = dict.fromkeys(["er", "tan_delta", "resistivity"], "")
+    units |= dict.fromkeys(["height", "thickness", "roughness"], "m")
+    return _figures(text, "a board", ["er", "height"], units, BOARD)
+
+
+def cable(text: str) -> dict[str, float]:
+    """Read a cable's figures. Its `loss` is in dB for each metre at 1 GHz."""
+    units = {"length": "m", "velocity_factor": "", "z0": "ohm", "loss": ""}
+    return _figures(text, "a cable", ["length", "velocity_factor"], units, CABLE)
+
+
+def stock(text: str) -> str | dict[str, list[float]]:
+    """Read a series' name, or values with their units."""
+    if text[:1].isalpha():
+        return text
+    values: dict[str, list[float]] = {}
+    for item in text.split(","):
+        kinds = [kind for kind, unit in _LUMPED_UNITS.items() if item.strip().endswith(unit)]
+        if not kinds:
+            raise InputError(f"{item!r} needs a unit: H, F or ohm, as in 10nH or 2.2pF")
+        values.setdefault(kinds[0], []).append(parse_quantity(item, _LUMPED_UNITS[kinds[0]]))
+    return values
+
+
+def tolerance(text: str) -> float | dict[str, float]:
+    """Read ``5%``, ``L=5%,C=2%``, or ``own`` for each library part's own."""
+    if "=" not in text:
+        return {} if text == "own" else _fraction(text)
+    return {kind: _fraction(value) for kind, value in _pairs(text, "L=5%,C=2%").items()}
+
+
+def quality(text: str) -> float | dict[str, float]:
+    """Read ``60`` or ``L=40,C=300``."""
+    if "=" not in text:
+        return parse_quantity(text)
+    return {kind: parse_quantity(value) for kind, value in _pairs(text, "L=40,C=300").items()}
+
+
+def goal(text: str) -> Call:
+    """Read ``KIND=LEAST:MOST@BAND``, and any further bands and options after commas."""
+    match = re.fullmatch(r"([a-z-]+)(?:=(-?[\d.]*)(?:dB)?(?::(-?[\d.]*)(?:dB)?)?)?@(.+)", text)
+    if match is None or match[1] not in GOALS:
+        raise InputError(f"cannot read {text!r}; write it like {GOAL}, for {', '.join(GOALS)}")
+    (kind, options), bands = GOALS[match[1]], list[Band]()
+    try:
+        limits = {"at_least": match[2], "at_most": match[3]}
+        options = options | {side: float(db) for side, db in limits.items() if db}
+    except ValueError:
+        raise InputError(f"cannot read the limits in {text!r}; write it like {GOAL}") from None
+    for name, _, value in (item.strip().partition("=") for item in match[4].split(",")):
+        if name in ("source", "load"):
+            options[name] = termination(value)
+        elif name in ("hard", "weight"):
+            options[name] = parse_quantity(value) if name == "weight" else True
+        else:
+            bands += parse_bands(name)
+    return Call(kind, (bands,), options)
+
+
+def circuit(text: str) -> list[Call]:
+    """Read elements from the source to the load, separated by commas."""
+    return [_element(item.strip()) for item in text.split(",")]
+
+
+def footprint(text: str) -> str | list[str | Call]:
+    """Read ``pi``, ``tee``, or places and fixed elements separated by commas."""
+    if text.lower() in ("pi", "tee"):
+        return text
+    items = [item.strip() for item in text.split(",")]
+    return [item if item in ("series", "shunt") else _element(item) for item in items]
+
+
+def _element(text: str) -> Call:
+    if Path(text).is_file() or re.search(r"(?i)\.(s2p|ts)$", text):
+        return Call("Block", (text,), {})
+    name, _, rest = text.partition("=")
+    kinds = {kind.lower(): kind for kind in (*_ELEMENTS, "SeriesPart", "ShuntPart")}
+    kind, (figures, _, f0) = kinds.get(name.lower()), rest.partition("@")
+    if kind in ("SeriesPart", "ShuntPart"):
+        return Call(kind, (rest,), {})
+    units = _ELEMENTS.get(kind or "", ())
+    if kind is None or len(figures.split(":")) != len(units) or bool(f0) != ("deg" in units):
+        raise InputError(f"cannot read the element {text!r}; write elements like {CIRCUIT}")
+    values = map(parse_quantity, figures.split(":"), units)
+    return Call(kind, tuple(values), {"f0": parse_frequency(f0)} if f0 else {})
+
+
+def _fraction(text: str) -> float:
+    return parse_quantity(text.strip().removesuffix("%")) / (100 if "%" in text else 1)
+
+
+def _pairs(text: str, example: str) -> dict[str, str]:
+    pairs = [item.partition("=") for item in text.split(",")]
+    if not all(equals for _, equals, _ in pairs):
+        raise InputError(f"cannot read {text!r}; write it like {example}")
+    return {name.strip(): value for name, _, value in pairs}
+
+
+def _figures(
+    text: str, what: str, needed: list[str], units: dict[str, str], example: str
+) -> dict[str, float]:
+    given = _pairs(text, example)
+    if not set(needed) <= set(given) <= set(units):
+        raise InputError(
+            f"{what} needs {' and '.join(needed)}, and takes {', '.join(units)}; as in {example}"
+        )
+    return {name: parse_quantity(value, units[name]) for name, value in given.items()}
