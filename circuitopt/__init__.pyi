@@ -25,11 +25,12 @@ from .circuit.elements.microstrip import (
     Microstrip as Microstrip,
     MicrostripOpenStub as MicrostripOpenStub,
     MicrostripShortStub as MicrostripShortStub,
-    Substrate as Substrate,
 )
 from .circuit.elements.parts import SeriesPart as SeriesPart, ShuntPart as ShuntPart
 from .circuit.elements.transformer import Transformer as Transformer
 from .circuit.elements.traps import SeriesTrap as SeriesTrap, ShuntTrap as ShuntTrap
+from .circuit.junctions import Junctions as Junctions
+from .circuit.substrate import Substrate as Substrate
 from .circuit.variables import IMPEDANCE as IMPEDANCE, Value as Value, Var as Var
 from .design.deembedding import deembed as deembed
 from .design.matching import (

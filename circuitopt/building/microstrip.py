@@ -13,9 +13,8 @@ from circuitopt.circuit.elements.microstrip import (
     MicrostripOpenStub,
     MicrostripShortStub,
     Strip,
-    Substrate,
-    strip_constants,
 )
+from circuitopt.circuit.substrate import Substrate, strip_constants
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, LENGTH, WIDTH, Value, Var, is_free
 from circuitopt.errors import InputError, require_positive
 from circuitopt.results.design import Design, require_design

@@ -96,7 +96,7 @@ class Cascade:
     @property
     def measured_data(self) -> list[Measured]:
         """All the tabulated data that the response depends on."""
-        found = [owner.measured for owner in self.netlist.stages + self.terminations.all]
+        found = [owner.measured for owner in self.elements + self.terminations.all]
         return [data for data in found if data is not None]
 
     def reflection(self, frequencies: ArrayLike) -> Numbers:

@@ -1,28 +1,111 @@
-"""What happens where strips meet."""
+"""What happens where strips meet and end."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from circuitopt.circuit.board import expansion, geometry, validity
+from circuitopt.circuit.board.clearances import DRAWING_TOLERANCE, Clearance as Clearance, rules
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.variables import Value
+from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.substrate import MAX_HEIGHT, Substrate, strip_width
+from circuitopt.errors import InputError, require_positive
+
+#: The drill that most makers offer at no extra cost, in m.
+VIA_DIAMETER = 0.3e-3
+FEED_IMPEDANCE = 50.0
+#: No via or feed is wider, in m: such a size was meant in millimetres.
+MAX_VIA_DIAMETER, MAX_FEED_WIDTH = 0.01, 4 * MAX_HEIGHT
 
 
-class Clearance(NamedTuple):
-    """A rule of geometry: the sum of each value times its coefficient is at least `least` m."""
-
-    terms: tuple[tuple[Value, float], ...]
-    least: float
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Junctions:
-    """The geometry between a board's strips."""
+    """Steps in width, T-junctions, open ends, vias and pads, for a `Cascade` of microstrips.
+
+    Lines abut on one axis. A stub's length runs from that axis to its open end, or to its via's
+    centre. Two stubs at one node stand on opposite sides, as a cross.
+
+    Parameters
+    ----------
+    via_diameter : float
+        Of every via, in m.
+    feed_widths : (float, float), optional
+        The widths of the lines that lead to the source and to the load, in m; by default, those of
+        50 ohm. The steps to them are part of the circuit, and the feeds themselves are not.
+    substrate : Substrate, optional
+        The board under library parts, if there is no strip to tell it.
+    """
+
+    via_diameter: float = VIA_DIAMETER
+    feed_widths: tuple[float, float] | None = None
+    substrate: Substrate | None = None
+
+    def __post_init__(self) -> None:
+        diameter = _size("via_diameter", self.via_diameter, MAX_VIA_DIAMETER)
+        object.__setattr__(self, "via_diameter", diameter)
+        if self.feed_widths is not None:
+            try:
+                first, last = self.feed_widths
+            except (TypeError, ValueError):
+                raise InputError(
+                    "feed_widths must be a pair in metres, for the source and the load, such as "
+                    f"(1.1e-3, 1.1e-3), not {self.feed_widths!r:.40}"
+                ) from None
+            widths = tuple(_size("each of feed_widths", w, MAX_FEED_WIDTH) for w in (first, last))
+            object.__setattr__(self, "feed_widths", widths)
+        if not isinstance(self.substrate, Substrate | None):
+            raise InputError(f"substrate must be a Substrate, not {self.substrate!r:.40}")
+
+    def substrate_of(self, elements: Sequence[Element]) -> Substrate | None:
+        """Return the one substrate that the elements stand on, or None if nothing tells it."""
+        found = {each.substrate for each in elements if isinstance(each, Strip)}
+        found |= {self.substrate} if self.substrate else set()
+        if len(found) > 1:
+            raise InputError(
+                "junctions join strips on one substrate, and these are on several; put them on "
+                "the same one, or leave junctions out"
+            )
+        return next(iter(found), None)
+
+    def feeds(self, substrate: Substrate) -> tuple[float, float]:
+        """Return the feeds' widths on a substrate, in m."""
+        return self.feed_widths or (strip_width(substrate, FEED_IMPEDANCE),) * 2
 
     def expanded(self, elements: Sequence[Element]) -> tuple[Element, ...]:
         """Return the two-ports that model the elements and their junctions."""
-        return tuple(elements)
+        if (substrate := self.substrate_of(elements)) is None:
+            return tuple(elements)
+        nodes = geometry.nodes(elements, substrate)
+        return tuple(expansion.stages(nodes, substrate, self.via_diameter, self.feeds(substrate)))
 
     def clearances(self, elements: Sequence[Element]) -> list[Clearance]:
         """Return the rules that keep the shapes apart."""
-        return []
+        return [rule for rule, _ in self._rules(elements)]
+
+    def faults(self, elements: Sequence[Element]) -> list[str]:
+        """Say why the elements cannot be drawn; the list is empty if they can."""
+        found = [why for rule, why in self._rules(elements) if rule.shortfall > DRAWING_TOLERANCE]
+        substrate = self.substrate_of(elements)
+        nodes = geometry.nodes(elements, substrate) if substrate else []
+        if any(len(node.branches) > len(geometry.SIDES) for node in nodes):
+            found.append("more than two branches share a node")
+        return list(dict.fromkeys(found))
+
+    def cautions(self, elements: Sequence[Element], f: float) -> list[str]:
+        """Say what cannot be drawn, and which models are outside their range at `f` Hz."""
+        if (substrate := self.substrate_of(elements)) is None:
+            return []
+        faults = (f"the board cannot be drawn: {fault}" for fault in self.faults(elements))
+        outside = validity.outside_range(self.expanded(elements), substrate, f)
+        return list(dict.fromkeys([*faults, *outside]))
+
+    def _rules(self, elements: Sequence[Element]) -> Iterator[tuple[Clearance, str]]:
+        if (substrate := self.substrate_of(elements)) is not None:
+            nodes = geometry.nodes(elements, substrate)
+            yield from rules(nodes, substrate, self.via_diameter, self.feeds(substrate))
+
+
+def _size(name: str, value: object, most: float) -> float:
+    size = require_positive(name, value)
+    if size >= most:
+        raise InputError(f"{name} is {size:g} m; give it in metres, such as {size:g}e-3")
+    return size

@@ -11,7 +11,8 @@ from circuitopt.arrays import Numbers
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.kinds import KINDS
-from circuitopt.circuit.elements.microstrip import Substrate
+from circuitopt.circuit.junctions import Junctions
+from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count
 from circuitopt.loads.measured import Measured, make_network
@@ -34,7 +35,8 @@ def decode_circuits(data: dict[str, Any]) -> tuple[Cascade, Cascade]:
     """Reverse `encode_circuits`."""
     bare = Cascade([], decode_value(data["source"]), decode_value(data["load"]))
     circuit, initial = (
-        bare.with_elements(_decode_elements(data[k])) for k in ("circuit", "initial")
+        bare.on_board(_decode_elements(data[k]), _decode_junctions(data[k].get("junctions")))
+        for k in ("circuit", "initial")
     )
     return circuit, initial
 
@@ -72,7 +74,15 @@ def _encode_elements(circuit: Cascade) -> dict[str, Any]:
             for n, v in values.items()
         }
         elements.append({"kind": type(element).__name__, **encoded})
-    return {"variables": [dataclasses.asdict(var) for var in index], "elements": elements}
+    board = {"junctions": dataclasses.asdict(circuit.junctions)} if circuit.junctions else {}
+    return {"variables": [dataclasses.asdict(var) for var in index], "elements": elements, **board}
+
+
+def _decode_junctions(fields: dict[str, Any] | None) -> Junctions | None:
+    if fields is None:
+        return None
+    substrate = None if fields["substrate"] is None else Substrate(**fields["substrate"])
+    return Junctions(**fields | {"substrate": substrate})
 
 
 def _decode_elements(data: dict[str, Any]) -> list[Element]:

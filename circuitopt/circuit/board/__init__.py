@@ -1,0 +1,1 @@
+"""Strips on a board: how they are drawn, what happens where they meet, and their synthesis."""

@@ -1,0 +1,74 @@
+"""The rules that a board's dimensions must keep, so that it can be drawn."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from circuitopt.circuit.board.geometry import (
+    LEAST_FEATURE,
+    SIDES,
+    Node,
+    branch_width,
+    least_via_width,
+)
+from circuitopt.circuit.elements.microstrip import MicrostripShortStub, Strip
+from circuitopt.circuit.substrate import Substrate
+from circuitopt.circuit.variables import Value
+
+#: A rule that is broken by less than this, in m, holds as far as any drawing can show.
+DRAWING_TOLERANCE = 0.5e-6
+
+
+class Clearance(NamedTuple):
+    """A rule of geometry: the sum of each value times its coefficient is at least `least` m."""
+
+    terms: tuple[tuple[Value, float], ...]
+    least: float
+
+    @property
+    def shortfall(self) -> float:
+        """By how much the rule is broken, in m; negative if it holds."""
+        return self.least - sum(float(value) * coefficient for value, coefficient in self.terms)
+
+
+def branch_gap(substrate: Substrate) -> float:
+    """Return the least gap between neighbouring branches, in m.
+
+    Their coupling is not modelled. A wider gap would lessen it, but forbid more designs.
+    """
+    return max(substrate.height, LEAST_FEATURE)
+
+
+def rules(
+    nodes: Sequence[Node], substrate: Substrate, via_diameter: float, feeds: tuple[float, float]
+) -> Iterator[tuple[Clearance, str]]:
+    """Yield every rule, with the fault of a board that breaks it."""
+    for node in nodes:
+        if node.after:
+            yield Clearance(((node.after.length, 1),), LEAST_FEATURE), "a line is too short to draw"
+        for branch in node.branches:
+            for line in filter(None, (node.before, node.after)):
+                terms = (line.length, 1), (branch_width(branch), -0.5)
+                yield Clearance(terms, LEAST_FEATURE), "a branch reaches past the line beside it"
+            if isinstance(branch, Strip):
+                yield from _stub_rules(branch, node.widths(feeds), via_diameter)
+
+    forks = [k for k, node in enumerate(nodes) if node.branches]
+    for first, second in itertools.pairwise(forks):
+        lines = tuple((node.after.length, 1) for node in nodes[first:second] if node.after)
+        for pair in zip(nodes[first].branches[: len(SIDES)], nodes[second].branches, strict=False):
+            halves = tuple((branch_width(branch), -0.5) for branch in pair)
+            yield Clearance(lines + halves, branch_gap(substrate)), "two branches stand too close"
+
+
+def _stub_rules(
+    stub: Strip, main_widths: tuple[Value, Value], via_diameter: float
+) -> Iterator[tuple[Clearance, str]]:
+    protrusion = LEAST_FEATURE
+    if isinstance(stub, MicrostripShortStub):
+        protrusion += via_diameter / 2
+        least = least_via_width(via_diameter)
+        yield Clearance(((stub.width, 1),), least), "a shorted stub is too narrow for its via"
+    for width in main_widths:
+        terms = (stub.length, 1), (width, -0.5)
+        yield Clearance(terms, protrusion), "a stub ends inside the main line"

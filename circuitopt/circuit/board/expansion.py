@@ -1,0 +1,77 @@
+"""From a board's nodes to the two-ports that model it."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+
+from circuitopt.circuit.board.geometry import SIDES, Branch, Node, branch_width
+from circuitopt.circuit.board.stages import Cross, End, Step, Tee
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
+from circuitopt.circuit.substrate import Substrate
+from circuitopt.circuit.variables import Value
+
+
+def stages(
+    nodes: Sequence[Node], substrate: Substrate, via_diameter: float, feeds: tuple[float, float]
+) -> Iterator[Element]:
+    """Yield each node's junction and elements, and the line that follows it."""
+    for k, node in enumerate(nodes):
+        before, after = node.widths(feeds)
+        if node.branches:
+            yield from _forks(node, before, after, substrate, via_diameter)
+        else:
+            if _is_step(node) and before != after:
+                back = _beyond(nodes[k - 1], 0, feeds) if node.before else (0.0, before)
+                ahead = _beyond(nodes[k + 1], 1, feeds) if node.after else (0.0, after)
+                yield Step(substrate, before, after, *back, *ahead)
+            yield from map(_bare, node.elements)
+        if node.after:
+            yield node.after
+
+
+def _is_step(node: Node) -> bool:
+    """Whether the two lines meet. A part has no length, but a block or an ideal line parts them."""
+    return not node.branches and all(each.connection != "through" for each in node.elements)
+
+
+def _beyond(far: Node, side: int, feeds: tuple[float, float]) -> tuple[Value, Value]:
+    """Return the length of the line that leads to the node `far`, and the width past that node."""
+    line = far.before if side else far.after
+    assert line is not None
+    return line.length, far.widths(feeds)[side] if _is_step(far) else line.width
+
+
+def _forks(
+    node: Node, before: Value, after: Value, substrate: Substrate, via_diameter: float
+) -> Iterator[Element]:
+    """Yield a node's elements, with its branches in tees and crosses.
+
+    Elements in shunt can swap places, so a branch waits for a partner until one in series comes.
+    """
+    waiting: list[Branch] = []
+    for element in (*node.elements, None):
+        if isinstance(element, Branch):
+            waiting.append(element)
+        parted = element is None or element.connection != "shunt"
+        if len(waiting) == len(SIDES) or (waiting and parted):
+            first, *second = map(_arguments, waiting)
+            common = substrate, before, after, via_diameter
+            yield Cross(*common, *first, *second[0]) if second else Tee(*common, *first)
+            before, waiting = after, []
+        if element is not None and not isinstance(element, Branch):
+            yield element
+
+
+def _arguments(branch: Branch) -> tuple[End, Value, Value]:
+    if isinstance(branch, ShuntPart):
+        bare = dataclasses.replace(branch, pad_capacitance=0.0, via_inductance=0.0)
+        return bare, branch_width(branch), branch.value
+    assert branch.far_end is not None
+    return branch.far_end, branch.width, branch.length
+
+
+def _bare(element: Element) -> Element:
+    """Return a part without its own allowance for pads, since the board has the real ones."""
+    if isinstance(element, SeriesPart) and element.pad_capacitance:
+        return dataclasses.replace(element, pad_capacitance=0.0)
+    return element

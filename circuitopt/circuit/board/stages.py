@@ -1,0 +1,199 @@
+"""The junctions as two-ports, whose parameters are their neighbours' own dimensions."""
+
+import functools
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Literal, TypeAlias
+
+import numpy as np
+
+from circuitopt.arrays import Floats, Values
+from circuitopt.circuit.board import discontinuities as models
+from circuitopt.circuit.board.discontinuities import Guide
+from circuitopt.circuit.board.geometry import ground_pad, pads
+from circuitopt.circuit.board.ladder import Ladder, Segment, Series, Shunt, Spur, Turns, chain
+from circuitopt.circuit.chain import Chain, TwoPort
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.parts import ShuntPart
+from circuitopt.circuit.substrate import Substrate, strip_constants
+from circuitopt.circuit.variables import LENGTH, WIDTH, Quantity, Value
+
+#: The relative step of the central differences. It balances truncation against rounding.
+_STEP = 1e-5
+
+#: What a branch ends in.
+End: TypeAlias = Literal["open", "short"] | ShuntPart
+
+
+@dataclass(frozen=True)
+class Junction(Element):
+    """An equivalent circuit between two lines, of the widths `before` and `after`."""
+
+    substrate: Substrate
+    before: Value
+    after: Value
+
+    @abstractmethod
+    def ladder(self, f: Floats, *values: Values) -> Ladder:
+        """Return the equivalent circuit at the frequencies `f`, in Hz."""
+
+    def two_port(self, f: Floats, *values: Values) -> TwoPort:
+        """Return the ladder's matrix. Its derivatives are central differences, in one batch."""
+        axes, count = max(map(np.ndim, (f, *values))), len(values)
+
+        @functools.cache
+        def slopes() -> dict[str, Chain]:
+            steps = [
+                _STEP * (value + self.substrate.height * quantity.is_length)
+                for value, quantity in zip(values, self.parameters.values(), strict=True)
+            ]
+            signs = np.kron(np.eye(count), [1, -1]).reshape(count, -1, *[1] * axes)
+            moved = (x + sign * step for x, sign, step in zip(values, signs, steps, strict=True))
+            entries = np.array(np.broadcast_arrays(*chain(self.ladder(f, *moved), axes + 1)))
+            return {
+                name: Chain(*(entries[:, 2 * k] - entries[:, 2 * k + 1]) / (2 * steps[k]))
+                for k, name in enumerate(self.parameters)
+            }
+
+        return TwoPort(chain(self.ladder(f, *values), axes), lambda name: slopes()[name])
+
+
+@dataclass(frozen=True)
+class Step(Junction):
+    """A step in width. Each of its lines has a length, and steps to another width beyond that."""
+
+    length_before: Value
+    beyond_before: Value
+    length_after: Value
+    beyond_after: Value
+
+    parameters: ClassVar[dict[str, Quantity]] = {
+        "before": WIDTH,
+        "after": WIDTH,
+        "length_before": LENGTH,
+        "beyond_before": WIDTH,
+        "length_after": LENGTH,
+        "beyond_after": WIDTH,
+    }
+
+    def ladder(self, f: Floats, *values: Values) -> Ladder:
+        """Return more of the wide line, an inductance, and less of the narrow line."""
+        *widths, length_a, beyond_a, length_b, beyond_b = values
+        a, b, past_a, past_b = (Guide(self.substrate, w, f) for w in (*widths, beyond_a, beyond_b))
+        shift = models.step_shift(a, b)
+        inductance = models.step_inductance(a, b, length_a, past_a)
+        inductance = inductance + models.step_inductance(b, a, length_b, past_b)
+        return (
+            Segment(a.z0, a.beta * shift),
+            Series(2j * math.pi * f * inductance),
+            Segment(b.z0, -b.beta * shift),
+        )
+
+
+@dataclass(frozen=True)
+class Tee(Junction):
+    """A T-junction with its branch. `size` is a stub's length, or a part's value."""
+
+    via_diameter: float
+    end: End
+    width: Value
+    size: Value
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "parameters", _parameters(*map(_size_quantity, self.ends)))
+
+    @property
+    def ends(self) -> tuple[End, ...]:
+        """What each branch ends in."""
+        return (self.end,)
+
+    def ladder(self, f: Floats, *values: Values) -> Ladder:
+        """Return the branch between two negative lengths of the main line."""
+        a, b, branch = (Guide(self.substrate, width, f) for width in values[:3])
+        model = models.tee(a, b, branch)
+        spur = self._spur(self.end, branch, values[3], model.shift_branch, (a, b))
+        return _between(a, b, model, [spur])
+
+    def _spur(
+        self, end: End, strip: Guide, size: Values, shift: Floats, main: tuple[Guide, Guide]
+    ) -> Spur:
+        """Return a branch, from `shift` m off the axis to its end."""
+
+        def line(guide: Guide, length: Values, extra: Values) -> Segment:
+            z0, per_metre = strip_constants(self.substrate, guide.width, guide.f)
+            return Segment(z0, per_metre * length + per_metre.real * extra)
+
+        turn = Series(strip.radiation_resistance)
+        if isinstance(end, ShuntPart):
+            reach = np.maximum(main[0].width, main[1].width) / 2 + pads(end).length
+            width, length = ground_pad(end, self.via_diameter)
+            pad = Guide(self.substrate, width, strip.f)
+            part = Series(1 / end.two_port(strip.f, size).matrix.c, end)
+            via = Series(pad.via_impedance(self.via_diameter))
+            ladder = turn, line(strip, reach, -shift), part, line(pad, length, 0.0), via
+            return Spur(ladder, grounded=True)
+        if end == "short":
+            via = Series(strip.via_impedance(self.via_diameter))
+            return Spur((turn, line(strip, size, -shift), via), grounded=True)
+        radiation = Shunt(strip.radiation_resistance / strip.z0**2)
+        return Spur((turn, line(strip, size, strip.end_extension - shift), radiation))
+
+
+@dataclass(frozen=True)
+class Cross(Tee):
+    """Two branches on opposite sides of one node."""
+
+    other_end: End
+    other_width: Value
+    other_size: Value
+
+    @property
+    def ends(self) -> tuple[End, ...]:
+        """What each branch ends in."""
+        return self.end, self.other_end
+
+    def ladder(self, f: Floats, *values: Values) -> Ladder:
+        """Return two T-junctions at once, whose branches share an inductance.
+
+        A current from one branch into the other goes straight on, and is shortened only as a main
+        line is. So that much of each branch's shift is its own, and the rest is common to both.
+        """
+        a, b, one, other = (Guide(self.substrate, values[k], f) for k in (0, 1, 2, 4))
+        first, second = models.tee(a, b, one), models.tee(a, b, other)
+        main = Guide(self.substrate, np.sqrt(a.width * b.width), f)
+        straight = models.tee(one, other, main)
+        reactances = [
+            branch.z0 * branch.beta * (model.shift_branch - own)
+            for branch, model, own in zip((one, other), (first, second), straight, strict=False)
+        ]
+        common = np.minimum(*reactances)
+        spurs = [
+            self._spur(end, x, size, model.shift_branch - common / (x.z0 * x.beta), (a, b))
+            for end, x, size, model in zip(
+                self.ends, (one, other), values[3::2], (first, second), strict=True
+            )
+        ]
+        both = models.TeeModel(*map(np.add, first, second))
+        both = both._replace(coupling=both.coupling / 2)
+        return _between(a, b, both, [Series(-1j * common), *spurs])
+
+
+def _between(a: Guide, b: Guide, model: models.TeeModel, branches: Ladder) -> Ladder:
+    return (
+        Segment(a.z0, -a.beta * model.shift_before),
+        Shunt(1j * model.susceptance),
+        Spur((Turns(model.coupling**-0.5), *branches)),
+        Segment(b.z0, -b.beta * model.shift_after),
+    )
+
+
+def _size_quantity(end: End) -> Quantity:
+    return end.parameters["value"] if isinstance(end, ShuntPart) else LENGTH
+
+
+@functools.cache
+def _parameters(size: Quantity, other_size: Quantity | None = None) -> dict[str, Quantity]:
+    """Return one shared dict for all junctions of a kind, so that they are computed together."""
+    first = {"before": WIDTH, "after": WIDTH, "width": WIDTH, "size": size}
+    return first | ({"other_width": WIDTH, "other_size": other_size} if other_size else {})
