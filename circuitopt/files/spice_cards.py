@@ -19,7 +19,7 @@ from circuitopt.parts.equivalent import Equivalent, fit
 from circuitopt.units import LEAST_FREQUENCY, Band, format_si
 
 #: A part is fitted at this many frequencies, and its error is found at this many and its data's.
-FIT_POINTS, CHECK_POINTS = 61, 2001
+FIT_POINTS, CHECK_POINTS = 151, 2001
 
 
 class Card(NamedTuple):
@@ -143,19 +143,19 @@ def _part(element: Mounted, place: Place, span: Band) -> list[Card | str]:
             f"Its mounting is included: pads in Cpad1_{name} and Cpad2_{name}, a via in Ls_{name}."
         )
     # Each step lies between two nodes, and holds devices in parallel.
-    skin = {f"Rk_{name}": e.skin_resistance, f"Lk_{name}": e.skin_inductance}
+    tank = {f"Rt_{name}": e.tank_r, f"Lt_{name}": e.tank_l, f"Ct_{name}": e.tank_c}
     body = [
         {f"R_{name}": e.resistance},
-        skin,
+        tank if e.tank_r and e.tank_l else {},
         {name if is_inductor else f"L_{name}": e.inductance},
         {name: e.capacitance},
     ]
-    body = [step for step in body if all(step.values())]
+    body = [step for step in body if any(step.values())]
     nodes = [near, *(f"m{k}_{name}" for k in range(1, len(body))), far]
     if e.lead_inductance:
         nodes[-1] = f"s_{name}"
     for step, start, end in zip(body, nodes, nodes[1:], strict=False):
-        found += [passive(device, start, end, value) for device, value in step.items()]
+        found += [passive(device, start, end, value) for device, value in step.items() if value]
     around = [
         (f"Cp_{name}", near, nodes[-1], e.parallel_capacitance),
         (f"Ls_{name}", nodes[-1], far, e.lead_inductance),

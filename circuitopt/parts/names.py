@@ -58,8 +58,8 @@ _SCHEMES = (
     _Scheme("L", rf"(?P<size>[01]\d)[A-Z]{{2}}[-_]?{_CODE}(?!\d)", _COILCRAFT),
     # ATC: 600S0R1, ATC100B101JW500XT
     _Scheme("C", rf"(?:ATC)?(?P<size>[1-8]00[A-Z])[-_ ]?{_VALUE}", _ATC),
-    # TDK: MLG0603P2N2BT000, C1005C0G1H100D050BA, CGA2B2C0G1H100D050BA
-    _Scheme("L", rf"M[LH][A-Z](?P<size>\d{{4}})[A-Z]{{1,3}}?{_VALUE}", _METRIC),
+    # TDK: MLG0603P2N2BT000, MHQ0402P_1N0_, C1005C0G1H100D050BA, CGA2B2C0G1H100D050BA
+    _Scheme("L", rf"M[LH][A-Z](?P<size>\d{{4}})[A-Z]{{1,3}}?[-_ ]?{_VALUE}", _METRIC),
     _Scheme("C", rf"C(?P<size>\d{{4}})(?:C0G|NP0|CH|JB|X\d[A-Z])\d[A-Z]{_VALUE}", _METRIC),
     _Scheme("C", rf"CGA(?P<size>\d)\w\d\w{{3}}\d[A-Z]{_VALUE}", _TDK),
     # Johanson: L-07C3N9SV6T, LRC0402CS3N9GV001T, 500R07S1R8BV4T, QSCF500Q1R0B1GV001T
@@ -67,7 +67,7 @@ _SCHEMES = (
     _Scheme("L", rf"LR[CW](?P<size>\d{{4}})[A-Z](?P<letter>[A-Z]){_CODE}", {}),
     _Scheme("C", rf"(?:\d{{3}})?R(?P<size>\d\d)[A-Z][-_]?{_VALUE}", _JOHANSON),
     _Scheme("C", rf"Q[A-Z](?P<size>C[A-Z])\d{{3}}[A-Z]{_VALUE}", _JOHANSON),
-    # Taiyo Yuden: HK1005 2N2S-T, HKQ0603W2N2B, AQ105 2N2S, UMK105CG100DV-F
+    # Taiyo Yuden: HK1005 2N2S-T, HKQ0603W2N2B, AQ105 2N2S, UMK105CG100DV-F, UMK105B7102_V-F
     _Scheme("L", rf"HKQ?(?P<size>\d{{4}})[CSUW]?[-_ ]?{_VALUE}", _METRIC),
     _Scheme("L", rf"AQ(?P<size>105)[-_ ]?{_VALUE}", _TAIYO_YUDEN),
     _Scheme("C", rf"[A-Z][MV][KS](?P<size>\d{{3}})[-_ A-Z]?[A-Z]\w[-_ ]?{_VALUE}", _TAIYO_YUDEN),
@@ -90,6 +90,8 @@ _USUAL: dict[Kind, int] = {"L": -9, "C": -12}
 #: A name's value may differ from the data's by this factor: one maker's "1N0" measures 0.62 nH.
 #: Digits in an unknown scheme may be a serial number, and so must fit more closely.
 KNOWN_MISFIT, UNKNOWN_MISFIT = 3.0, 1.3
+#: A capacitor's own inductance is below this, in H.
+MAX_LEAD_INDUCTANCE = 10e-9
 
 
 def read_name(name: str, seen: Model, lowest: float) -> Reading:
@@ -98,14 +100,16 @@ def read_name(name: str, seen: Model, lowest: float) -> Reading:
     size = re.search(_PACKAGE, name)
     package = size[1] if size else None
     for kind, values, letter, own_package in _part_numbers(name):
+        value = None
         if kind == seen.kind:
-            value = _nearest(values, seen.value, KNOWN_MISFIT)
-        else:  # the name holds if it puts self-resonance below the data, or about at its start
+            value, package = _nearest(values, seen.value, KNOWN_MISFIT), own_package or package
+        elif kind == "C" and seen.value < MAX_LEAD_INDUCTANCE:
+            # A large capacitor looks inductive in data that starts near its self-resonance.
             least = 1 / (seen.value * (2 * math.pi * lowest * KNOWN_MISFIT) ** 2)
-            value = next((each for each in values if each >= least), None)
+            value = values[0] if values[0] >= least else None
         if value is not None:
             return Reading(kind, value, _tolerance(letter, kind), own_package or package)
-    value = _nearest(list(_with_units(name, seen.kind)), seen.value, KNOWN_MISFIT)
+    value = _nearest(_with_units(name, seen.kind), seen.value, KNOWN_MISFIT)
     if value is None:
         codes = re.findall(r"(?<!\d)(?=(\d*R\d+|[1-9]\d\d)(?!\d))", name)
         values = [
@@ -144,14 +148,14 @@ def _plain(code: str, kind: Kind) -> list[float]:
     return [float(f"{code.replace('R', '.')}e{_USUAL[kind]}")] if is_round else []
 
 
-def _with_units(name: str, kind: Kind) -> Iterator[float]:
-    """Yield values written like 4.7nH, 4,7 nH, 0p6nH, 2R7pF, 10n or 4p7."""
-    unit = UNITS[kind]
-    for whole, part, prefix in re.findall(rf"(\d+)(?:[.,PR](\d+))?[ _]?([PNU]){unit}", name):
-        yield float(f"{whole}.{part}e{_EXPONENTS[prefix]}")
-    for whole, prefix, part in re.findall(r"(\d+(?:\.\d+)?)([PNU])(\d*)", name):
-        if not (part and "." in whole):
-            yield float(f"{whole}{part and '.'}{part}e{_EXPONENTS[prefix]}")
+def _with_units(name: str, kind: Kind) -> list[float]:
+    """Return values written like 4.7nH, 4,7 nH, 0p6nH or 2R7pF; failing that, like 10n or 4p7."""
+    number = r"(?<![\d.,])(\d{1,4})"
+    found = re.findall(rf"{number}(?:[.,PR](\d+))?[ _]?([PNU]){UNITS[kind]}", name)
+    if not found:
+        marked = re.findall(rf"(?={number}(?:[.,](\d+))?([PNU])(\d*))", name)
+        found = [(whole, before or after, prefix) for whole, before, prefix, after in marked]
+    return [float(f"{whole}.{part}e{_EXPONENTS[prefix]}") for whole, part, prefix in found]
 
 
 def _nearest(values: list[float], seen: float, misfit: float) -> float | None:
