@@ -1,5 +1,5 @@
 from . import minimax as minimax
-from .building.microstrip import to_microstrip as to_microstrip
+from .building.microstrip import to_board as to_board, to_microstrip as to_microstrip
 from .building.stock import snap as snap
 from .building.tolerance import Spread as Spread, analyze_tolerance as analyze_tolerance
 from .circuit.cascade import Cascade as Cascade

@@ -1,45 +1,110 @@
-"""Turning ideal lines and stubs into microstrip."""
+"""Turning ideal lines and stubs into microstrip, with or without its junctions."""
 
 import dataclasses
-import math
+import itertools
 import warnings
+from collections.abc import Iterator
 
-import numpy as np
-from scipy.optimize import brentq
-
-from circuitopt.circuit.elements.lines import SPEED_OF_LIGHT, IdealLine
-from circuitopt.circuit.elements.microstrip import (
-    Microstrip,
-    MicrostripOpenStub,
-    MicrostripShortStub,
-    Strip,
-)
-from circuitopt.circuit.substrate import Substrate, strip_constants
-from circuitopt.circuit.variables import ANGLE, IMPEDANCE, LENGTH, WIDTH, Value, Var, is_free
-from circuitopt.errors import InputError, require_positive
+from circuitopt.circuit.board.drawing import drawn, spacer_places
+from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board, as_strips
+from circuitopt.circuit.board.validity import too_thick
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.elements.lines import IdealLine
+from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.elements.parts import Mounted
+from circuitopt.circuit.junctions import VIA_DIAMETER
+from circuitopt.circuit.substrate import Substrate
+from circuitopt.circuit.variables import ANGLE, IMPEDANCE, LENGTH, WIDTH
+from circuitopt.errors import InputError
+from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design, require_design
-from circuitopt.solving.exchange import solve
+from circuitopt.results.provenance import Provenance
+from circuitopt.solving.exchange import Solution, solve
+from circuitopt.solving.survey import survey
 from circuitopt.specs.specification import Specification
-from circuitopt.units import format_si
 
-#: The widths, in substrate heights, for which the model's formulas were fitted.
-NARROWEST, WIDEST = 0.01, 100.0
-#: A length may move this far from the ideal line's, relatively. That is ample for dispersion, and
-#: too little for the optimiser to hide a mismatch behind a long lossy line.
-LENGTH_SLACK = 0.25
-#: The dispersion formulas hold for substrates up to this many free-space wavelengths thick.
-THICKEST = 0.13
-#: If the least reflection costs this much gain, half a dB, it was bought by burning power.
-BURNT = 10**0.05
-_STRIPS = {None: Microstrip, "open": MicrostripOpenStub, "short": MicrostripShortStub}
+#: The least reflection may cost this factor in gain, half a dB. Past that it comes from loss.
+MAX_EXTRA_LOSS = 10**0.05
+#: Scores (about |rho|, where that is small) this close are as good as each other. It is about the
+#: models' own error, so no longer strips or less certain widths are spent on it.
+SCORE_MARGIN = 0.02
+#: An impedance that the board cannot give is an error if its nearest costs this much of the score.
+MAX_SCORE_LOSS = 0.1
 
 
-def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = 1e-4) -> Design:
+def to_board(
+    design: Design,
+    substrate: Substrate,
+    *,
+    min_width: float = MIN_WIDTH,
+    via_diameter: float = VIA_DIAMETER,
+    feed_widths: tuple[float, float] | None = None,
+) -> Design:
+    """Turn a design into strips that can be made, and optimise them with their junctions.
+
+    This is `to_microstrip` with steps, tees, open ends, vias and the pads of library parts. To
+    keep the shapes apart it may narrow an impedance's range, lengthen a strip, or add a short
+    line. It warns if the result is outside the range of a model.
+
+    Parameters
+    ----------
+    design : Design
+        With at least one line, stub or library part. It is not changed.
+    substrate : Substrate
+        The board.
+    min_width : float
+        The narrowest strip that can be made, in m.
+    via_diameter : float
+        Of the vias that ground shorted stubs and parts in shunt, in m.
+    feed_widths : (float, float), optional
+        Of the lines that lead to the source and to the load, in m. By default each is 50 ohm wide
+        or, if its termination is a plain resistance that the board can make, as wide as that.
+
+    Returns
+    -------
+    Design
+        With the same bands or goals, and with `circuit.junctions`. A stub's length runs from the
+        main line's centre to its open end, or to its via's centre.
+
+    Raises
+    ------
+    InputError
+        If the board cannot give an impedance that the design needs, or hold its shapes.
+    """
+    board = Board(
+        substrate, min_width=min_width, via_diameter=via_diameter, feed_widths=feed_widths
+    )
+    circuit, specification = _convertible(design, (IdealLine, Strip, Mounted))
+    ideal = survey(circuit, specification).score
+    attempts = ((solve(s, specification, warm=True), s) for s in _starts(design, board))
+    best, start = next(attempts)
+    while best.survey.score > ideal + SCORE_MARGIN and (attempt := next(attempts, None)):
+        if attempt[0].survey.score < best.survey.score - SCORE_MARGIN:
+            best, start = attempt
+    if best.survey.score > ideal + MAX_SCORE_LOSS:
+        for line in circuit.elements:
+            if isinstance(line, IdealLine):
+                board.require_impedance(float(line.z0), specification.centre)
+
+    made = _without_wasted_power(design, start, best, _with_spacers(design))
+    if start.junctions and (faults := start.junctions.faults(made.circuit.elements)):
+        raise InputError(
+            f"the design cannot be drawn on this board: {'; '.join(faults)}. Free more of its "
+            "values, or use a thinner substrate or a smaller via_diameter"
+        )
+    if caution := board_caution(made.after):
+        warnings.warn(caution, stacklevel=2)
+    return made
+
+
+def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = MIN_WIDTH) -> Design:
     """Give a design's lines and stubs widths and lengths, and optimise them on the board.
 
-    The model is scikit-rf's `MLine`, with dispersion and loss. Steps, junctions, open ends, vias
-    and radiation are not modelled. If the least |rho| would deliver half a dB less than the strips
-    can, because it burns power in them, the worst gain is optimised instead.
+    The model is scikit-rf's `MLine`, with dispersion and loss. Steps, tees, open ends and vias
+    are left out: the table says what they would do, and `to_board` allows for them.
+
+    If the least |rho| would deliver half a dB less than the strips can, because it loses power in
+    them, the worst gain is optimised instead.
 
     Parameters
     ----------
@@ -61,33 +126,23 @@ def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = 1e
     InputError
         If the substrate cannot give an impedance. The message names the range that it can.
     """
-    circuit, specification = require_design(design).circuit, design.specification
-    if not isinstance(substrate, Substrate):
-        raise InputError(f"to_microstrip needs a Substrate, not {substrate!r}")
-    if not any(isinstance(element, IdealLine) for element in circuit.elements):
+    board = Board(substrate, min_width=min_width)
+    circuit, specification = _convertible(design, (IdealLine,))
+    for caution in too_thick(substrate, specification.span.hi):
+        warnings.warn(caution, stacklevel=2)
+    start = circuit.with_elements(as_strips(circuit.elements, board, specification.centre))
+    found = solve(start, specification, warm=True)
+    return _without_wasted_power(design, start, found, design.provenance)
+
+
+def _convertible(design: Design, kinds: tuple[type, ...]) -> tuple[Cascade, Specification]:
+    """Return a design's circuit and specification, if it has an element of these kinds."""
+    if not any(isinstance(each, kinds) for each in require_design(design).circuit.elements):
         raise InputError(
             'the design has no ideal line or stub to turn into microstrip; match with parts="lines"'
         )
-    _require_board_tolerances(specification)
-    if substrate.height * specification.span.hi > THICKEST * SPEED_OF_LIGHT:
-        warnings.warn(
-            f"the substrate is over {THICKEST} wavelengths thick at the top of the band, where the "
-            "microstrip model no longer holds; use a thinner one",
-            stacklevel=2,
-        )
-    board = _Board(substrate, require_positive("min_width", min_width), specification.centre)
-    elements = [board.strip(e) if isinstance(e, IdealLine) else e for e in circuit.elements]
-    strips = circuit.with_elements(elements)
-
-    def optimised(specification: Specification) -> Design:
-        return design.continued(solve(strips, specification, warm=True), specification)
-
-    best = optimised(specification)
-    burns = best.worst_gain * BURNT < 1 - best.worst**2
-    if burns and not specification.goals and not specification.by_gain:
-        thrifty = optimised(dataclasses.replace(specification, by_gain=True))
-        return thrifty if thrifty.worst_gain > best.worst_gain * BURNT else best
-    return best
+    _require_board_tolerances(design.specification)
+    return design.circuit, design.specification
 
 
 def _require_board_tolerances(specification: Specification) -> None:
@@ -101,50 +156,43 @@ def _require_board_tolerances(specification: Specification) -> None:
             )
 
 
-class _Board:
-    """Synthesises strips at one frequency. Lines that shared variables go on sharing them."""
+def _starts(design: Design, board: Board) -> Iterator[Cascade]:
+    """Yield the distinct ways to draw a design: first within the models' range, and shortest."""
+    specification, seen = design.specification, set[object]()
+    for top, half_waves in itertools.product((specification.span.hi, None), (False, True)):
+        start = drawn(design.circuit, board, specification.centre, top=top, half_waves=half_waves)
+        key = tuple((var.value, *var.limits) for var in start.with_numbers_pinned().variables)
+        if key not in seen:
+            seen.add(key)
+            yield start
 
-    def __init__(self, substrate: Substrate, min_width: float, f: float) -> None:
-        self._substrate, self._f = substrate, f
-        self._widths = max(min_width, NARROWEST * substrate.height), WIDEST * substrate.height
-        if self._widths[0] >= self._widths[1]:
-            raise InputError(f"min_width is too wide; give it in metres, not {min_width:g}")
-        self._highest, self._lowest = (self._constants(width)[0] for width in self._widths)
-        self._made: dict[object, Value] = {}
 
-    def strip(self, line: IdealLine) -> Strip:
-        width = self._made.setdefault(line.z0, self._width(line.z0))
-        key = line.z0, line.degrees, line.f0
-        length = self._made.setdefault(key, self._length(line, float(width)))
-        return _STRIPS[line.far_end](width, length, self._substrate)
+def _with_spacers(design: Design) -> Provenance:
+    """Return the design's provenance, with the lines that the board adds to it."""
+    provenance = design.provenance
+    places = spacer_places(design.circuit.elements)
+    empty_places = tuple(
+        empty._replace(position=empty.position + sum(k < empty.position for k in places))
+        for empty in provenance.empty_places
+    )
+    for count, place in enumerate(places, start=1):
+        provenance = provenance.then(f"Line {place + count} was added, to make room.")
+    return dataclasses.replace(provenance, empty_places=empty_places)
 
-    def _width(self, z0: Value) -> Value:
-        if not self._lowest <= float(z0) <= self._highest:
-            raise InputError(
-                f"this substrate cannot give {float(z0):.4g} ohm; it gives {self._lowest:.1f} to "
-                f"{self._highest:.1f} ohm, with min_width {format_si(self._widths[0], 'm')}. "
-                "Keep z0_range within that, or change min_width or the substrate"
-            )
-        width = self._synthesised(float(z0))
-        if not isinstance(z0, Var):
-            return width
-        widest, narrowest = map(self._synthesised, z0.limits)
-        return Var(width, min(narrowest, width), max(widest, width))
 
-    def _length(self, line: IdealLine, width: float) -> Value:
-        per_degree = math.radians(self._f / line.f0) / self._constants(width)[1]
-        length = float(line.degrees) * per_degree
-        if not any(isinstance(value, Var) for value in line.values):
-            return length
-        slack = LENGTH_SLACK if any(map(is_free, line.values)) else 0.0
-        return Var(length, length * (1 - slack), length * (1 + slack))
-
-    def _synthesised(self, z0: float) -> float:
-        """Return the width for an impedance, or the nearest that the board allows."""
-        if not self._lowest < z0 < self._highest:
-            return self._widths[z0 <= self._lowest]
-        return float(brentq(lambda w: self._constants(w)[0] - z0, *self._widths, xtol=1e-18))
-
-    def _constants(self, width: float) -> tuple[float, float]:
-        z0, per_metre = strip_constants(self._substrate, width, np.array([self._f]))
-        return float(z0[0].real), float(per_metre[0].real)
+def _without_wasted_power(
+    design: Design, start: Cascade, found: Solution, provenance: Provenance
+) -> Design:
+    """Return the design for `found` or, if its match comes from loss, the one of most gain."""
+    specification, least_reflection = (
+        design.specification,
+        design.continued(found, None, provenance),
+    )
+    if specification.goals or specification.by_gain:
+        return least_reflection
+    enough = least_reflection.worst_gain * MAX_EXTRA_LOSS
+    if enough >= 1 - least_reflection.worst**2:
+        return least_reflection
+    by_gain = dataclasses.replace(specification, by_gain=True)
+    most_gain = design.continued(solve(start, by_gain, warm=True), by_gain, provenance)
+    return most_gain if most_gain.worst_gain > enough else least_reflection

@@ -86,8 +86,8 @@ class Junctions:
         found = [why for rule, why in self._rules(elements) if rule.shortfall > DRAWING_TOLERANCE]
         substrate = self.substrate_of(elements)
         nodes = geometry.nodes(elements, substrate) if substrate else []
-        if any(len(node.branches) > len(geometry.SIDES) for node in nodes):
-            found.append("more than two branches share a node")
+        if any(node.is_crowded for node in nodes):
+            found.append("branches that share a node need a line between them")
         return list(dict.fromkeys(found))
 
     def cautions(self, elements: Sequence[Element], f: float) -> list[str]:

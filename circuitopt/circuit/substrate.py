@@ -112,16 +112,15 @@ def static_constants(substrate: Substrate, width: Values) -> tuple[Floats, Float
 def strip_width(substrate: Substrate, z0: float, f: float = MATERIAL_FREQUENCY) -> float:
     """Return the width, in m, that has `z0` ohms at `f` Hz, or the nearest that the model has."""
 
-    def excess(log_width: float) -> float:
-        found, _ = strip_constants(substrate, math.exp(log_width), np.array([f]))
-        return math.log(found[0].real / z0)
+    def impedance(width: float) -> float:
+        return float(strip_constants(substrate, width, np.array([f]))[0][0].real)
 
     narrowest, widest = NARROWEST * substrate.height, WIDEST * substrate.height
-    if excess(math.log(narrowest)) <= 0:
+    if z0 >= impedance(narrowest):
         return narrowest
-    if excess(math.log(widest)) >= 0:
+    if z0 <= impedance(widest):
         return widest
-    return math.exp(brentq(excess, math.log(narrowest), math.log(widest), xtol=1e-15))
+    return float(brentq(lambda width: 1 / impedance(width) - 1 / z0, narrowest, widest, xtol=1e-18))
 
 
 def _permittivity(substrate: Substrate, f: Floats) -> Numbers | float:

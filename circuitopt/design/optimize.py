@@ -12,6 +12,7 @@ from circuitopt.circuit.variables import is_free
 from circuitopt.errors import InputError, require_count
 from circuitopt.minimax import Status
 from circuitopt.minimax.objective import Callback
+from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design
 from circuitopt.results.report import OSCILLATION
 from circuitopt.solving.exchange import MAX_EVALUATIONS, as_given, solve
@@ -128,6 +129,8 @@ def _checked(design: Design) -> Design:
     has_block = any(isinstance(element, Block) for element in design.circuit.elements)
     if has_block and design.after.may_oscillate:
         warnings.warn(OSCILLATION, stacklevel=3)
+    if caution := board_caution(design.after):
+        warnings.warn(caution, stacklevel=3)
     return design
 
 

@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from scipy.cluster.hierarchy import DisjointSet
 
+from circuitopt.circuit.board.stages import Junction
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.files.comments import commented
 from circuitopt.files.spice_cards import Card, Place, cards, passive
+from circuitopt.files.spice_junctions import junction_cards
 from circuitopt.units import Band
 
 #: ngspice rewrites these words wherever they stand, in any case, even as a subcircuit's name.
@@ -30,7 +32,10 @@ def subcircuit(
     path, lines = ["in"], list[Card | str]()
     for k, (stage, designator) in enumerate(zip(stages, _designators(circuit), strict=True)):
         far = "0" if stage.connection == "shunt" else "out" if k == in_path[-1] else f"n{k + 1}"
-        lines += cards(stage, Place(designator, path[-1], far), float(f), span or Band(f, f))
+        where = Place(designator, path[-1], far), float(f), span or Band(f, f)
+        lines += (
+            junction_cards(stage, *where) if isinstance(stage, Junction) else cards(stage, *where)
+        )
         path += [far] * (far != "0")
     if not in_path:
         lines.append(Card("Vthrough", "in", "out", "0", "short"))

@@ -10,6 +10,7 @@ from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.circuit.variables import is_free
 from circuitopt.minimax import Result, Status
 from circuitopt.parts.library import TYPICAL_NOTE
+from circuitopt.results.board_report import board_blocks
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.provenance import Provenance
 from circuitopt.solving.problem import NEGLIGIBLE
@@ -53,6 +54,7 @@ def design_blocks(
         "\n".join([*_introduction(circuit, specification), *provenance.steps]),
         elements if elements.rows else "No network helps.",
         _figures(before, after),
+        *board_blocks(after),
     ]
     if after.states:
         blocks.append(_states(before, after))
@@ -71,7 +73,9 @@ def _introduction(circuit: Cascade, specification: Specification) -> Iterator[st
         yield f"The gain includes the radiation efficiency: {', '.join(names)}."
     if any(isinstance(e, Mounted) and e.part.typical for e in circuit.elements):
         yield TYPICAL_NOTE
-    for board in dict.fromkeys(e.substrate for e in circuit.elements if isinstance(e, Strip)):
+    given = circuit.junctions.substrate if circuit.junctions else None
+    boards = [e.substrate for e in circuit.elements if isinstance(e, Strip)]
+    for board in dict.fromkeys(filter(None, [given, *boards])):
         yield f"Substrate: {board}"
 
 

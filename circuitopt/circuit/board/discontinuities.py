@@ -36,6 +36,11 @@ class Guide:
         return np.asarray(2 * math.pi / speed_of_light * np.sqrt(self.eps) * self.f)
 
     @property
+    def wavelengths_across(self) -> Floats:
+        """Its `span` in wavelengths. Higher modes have their cutoffs at each multiple of 0.5."""
+        return np.asarray(self.beta * self.span / (2 * math.pi))
+
+    @property
     def end_extension(self) -> Floats:
         """How much longer an open end makes it, in m.
 
@@ -91,7 +96,7 @@ def constriction(wide: Guide, narrow: Guide) -> Floats:
     """
     a = np.minimum(narrow.span / wide.span, 1)
     static = (xlogy((1 + a) ** 2, 1 + a) - xlogy((1 - a) ** 2, 1 - a)) / (2 * a) - np.log(4 * a)
-    to_cutoff = _limited((wide.beta * wide.span / (2 * math.pi)) ** 2, 0.8)
+    to_cutoff = _limited(wide.wavelengths_across**2, 0.8)
     dynamic = np.sinc(a) ** 2 * (1 / np.sqrt(1 - to_cutoff) - 1)
     return np.asarray(_STEP_SHARE * mu_0 * wide.substrate.height / math.pi * (static + dynamic))
 

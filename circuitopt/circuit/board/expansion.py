@@ -20,7 +20,7 @@ def stages(
         if node.branches:
             yield from _forks(node, before, after, substrate, via_diameter)
         else:
-            if _is_step(node) and before != after:
+            if node.is_step and before != after:
                 back = _beyond(nodes[k - 1], 0, feeds) if node.before else (0.0, before)
                 ahead = _beyond(nodes[k + 1], 1, feeds) if node.after else (0.0, after)
                 yield Step(substrate, before, after, *back, *ahead)
@@ -29,16 +29,11 @@ def stages(
             yield node.after
 
 
-def _is_step(node: Node) -> bool:
-    """Whether the two lines meet. A part has no length, but a block or an ideal line parts them."""
-    return not node.branches and all(each.connection != "through" for each in node.elements)
-
-
 def _beyond(far: Node, side: int, feeds: tuple[float, float]) -> tuple[Value, Value]:
     """Return the length of the line that leads to the node `far`, and the width past that node."""
     line = far.before if side else far.after
     assert line is not None
-    return line.length, far.widths(feeds)[side] if _is_step(far) else line.width
+    return line.length, far.widths(feeds)[side] if far.is_step else line.width
 
 
 def _forks(

@@ -104,6 +104,18 @@ class Node(NamedTuple):
         """The stubs and the library parts in shunt."""
         return [element for element in self.elements if isinstance(element, Branch)]
 
+    @property
+    def is_step(self) -> bool:
+        """Whether the lines meet with no branch. A block or an ideal line would part them."""
+        return not self.branches and all(each.connection != "through" for each in self.elements)
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether it has more branches than sides, or something in series between two of them."""
+        at = [k for k, element in enumerate(self.elements) if isinstance(element, Branch)]
+        between = self.elements[at[0] : at[-1]] if at else ()
+        return len(at) > len(SIDES) or any(each.connection != "shunt" for each in between)
+
     def widths(self, feed_widths: tuple[float, float]) -> tuple[Value, Value]:
         """Return the main line's widths on both sides, in m."""
         return (

@@ -19,7 +19,7 @@ HIGHEST_PERMITTIVITY = 50.0
 LARGEST_STEP, TEE_RATIOS = 20.0, (0.4, 3.0)
 #: The widest arm, in wavelengths across its parallel-plate guide. A tee excites the first higher
 #: mode, whose cutoff is at 0.5, and a step only the second, whose cutoff is at 1.
-WIDEST_AT_TEE, WIDEST_AT_STEP = 0.25, 0.6
+WIDEST_AT_TEE, WIDEST_AT_STEP = 0.25, 0.7
 
 
 def too_thick(substrate: Substrate, f: float) -> Iterator[str]:
@@ -53,7 +53,7 @@ def _outside_range(junction: Junction, f: float) -> Iterator[str]:
 
     if w.min() < NARROWEST * substrate.height or w.max() > WIDEST * substrate.height:
         yield f"the models hold for widths of {NARROWEST:g} to {WIDEST:g} substrate heights"
-    if (arms.beta * arms.span).max() > 2 * np.pi * widest:
+    if arms.wavelengths_across.max() > widest:
         yield (
             f"a strip at a {kind} is over {widest:g} wavelengths wide with its fringing field, "
             f"which is outside the {kind}'s model; use a thinner substrate or higher impedances"
