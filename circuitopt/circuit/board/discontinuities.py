@@ -1,7 +1,7 @@
 """Closed forms for the open end, the via, the step in width and the T-junction.
 
 They use the strips' static constants, since dispersion changes a small correction very little.
-The published formulas are as the Qucs technical papers give them. docs/boards.md compares the
+The open end and the via are as the Qucs technical papers give them. docs/boards.md compares the
 whole with a field solver.
 """
 
@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.constants import mu_0, speed_of_light
+from scipy.constants import epsilon_0, mu_0, speed_of_light
 from scipy.special import xlogy
 
 from circuitopt.arrays import Floats, Numbers, Values
@@ -70,11 +70,13 @@ class Guide:
         """Return the impedance in which it ends at a via's centre, in ohms.
 
         The post's inductance is from Goldfarb and Pucel, IEEE Microwave and Guided Wave Letters 1
-        (1991), 135-137.
+        (1991), 135-137. In a wide strip the current also crowds towards the post, which adds an
+        inductance that grows as the logarithm of the width; its factor is fitted.
         """
         h, r = self.substrate.height, diameter / 2
         post = h * math.asinh(h / r) + 1.5 * (r - math.hypot(r, h))
-        return np.asarray(self.radiation_resistance + 1j * self.f * mu_0 * post)
+        crowding = 0.68 * h * np.log(np.hypot(1, self.width / (2 * h)))
+        return np.asarray(self.radiation_resistance + 1j * self.f * mu_0 * (post + crowding))
 
 
 def step_shift(before: Guide, after: Guide) -> Floats:
@@ -127,25 +129,37 @@ class TeeModel(NamedTuple):
 def tee(before: Guide, after: Guide, branch: Guide) -> TeeModel:
     """Return a T-junction's equivalent circuit.
 
-    After Hammerstad, IEEE MTT-S Digest (1981), 54-56.
+    The circuit is Hammerstad's (IEEE MTT-S Digest 1981, 54-56), and the formulas are not. The
+    static ones are fitted to moment-method solutions, for widths of 0.3 to 6 heights and er from 1
+    to 10.2. The terms in frequency are fitted to full-wave solutions.
     """
     er, h = branch.substrate.er, branch.substrate.height
-    ratio, span = np.sqrt(before.z0 * after.z0) / branch.z0, np.sqrt(before.span * after.span)
-    # (f / fc)^2, where fc is the first higher mode's cutoff in the main line.
-    q = (branch.f * h / 4e5) ** 2 / (before.z0 * after.z0)
-    rq = _limited(ratio * q, 0.5)
-    inset = 0.05 + 0.7 * np.exp(-1.6 * ratio) + 0.25 * rq - 0.17 * np.log(ratio)
-    shape = 1 + 0.9 * np.log(ratio) + 4.5 * rq - 4.4 * np.exp(-1.3 * ratio)
-    shape = shape - 20 * (branch.z0 / FREE_SPACE_IMPEDANCE) ** 2
-    per_wavelength = np.sqrt(before.beta * after.beta) / (2 * math.pi)
-    shift = 0.055 * ratio * (1 - 2 * rq)
-    susceptance = 5.5 * (1 + 2 / er) * span * per_wavelength * shift * shape
+    main, span = (before.width + after.width) / 2, np.sqrt(before.span * after.span)
+    ratio, taper = branch.span / span, np.log(after.span / before.span)
+
+    # The current spreads into the corner, which saves inductance. These are in mu0 h.
+    saved = 0.015 * ratio**2 + 0.294 * branch.width**2 / (span * (branch.width + 2 * span))
+    skew = 0.2 * taper * (1 - ratio)
+    shifts = (
+        before.span * (saved - skew),
+        after.span * (saved + skew),
+        0.452 * main + 0.425 * h + branch.span * (0.19 * np.log(ratio) + 0.035 * taper**2),
+    )
+    # Arms that run to the centre count the overlap and its edges twice. These are in eps0.
+    c_before, c_after, c_branch = (arm.eps * arm.span / h for arm in (before, after, branch))
+    edges = 0.311 * c_branch + 0.2 * (c_before + c_after) - 0.212 * (c_after - c_before) * taper
+    overlap = main * branch.width
+    twice = 0.549 * er * overlap / h + 1.985 * np.sqrt(overlap) + edges * h
+    shifted = c_before * shifts[0] + c_after * shifts[1] + c_branch * shifts[2]
+
+    # The voltage is not the same all over a junction that is some radians across.
+    across_branch, across_main = branch.beta * branch.span, np.sqrt(before.beta * after.beta) * span
     return TeeModel(
-        0.8 * shift * branch.span * np.sqrt(before.z0 / after.z0),
-        0.8 * shift * branch.span * np.sqrt(after.z0 / before.z0),
-        1.26 * ratio**-0.28 * span * (0.5 - ratio * inset) - 0.315 * h,
-        1 / (1 + 1.8 * q * ratio**2),
-        (susceptance + 0.044 * branch.beta * branch.span * ratio) / branch.z0,
+        shifts[0],
+        shifts[1],
+        shifts[2] - 0.042 * span * _limited(across_branch * across_main, 5),
+        1 / (1 + 0.07 * across_branch**2 + 0.06 * across_main**2),
+        2 * math.pi * branch.f * epsilon_0 * (shifted - twice),
     )
 
 

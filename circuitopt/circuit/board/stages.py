@@ -157,17 +157,18 @@ class Cross(Tee):
         """Return two T-junctions at once, whose branches share an inductance.
 
         A current from one branch into the other goes straight on, and is shortened only as a main
-        line is. So that much of each branch's shift is its own, and the rest is common to both.
+        line with two branches is. That much of each branch's shift is its own, and the rest is
+        common to both.
         """
         a, b, one, other = (Guide(self.substrate, values[k], f) for k in (0, 1, 2, 4))
         first, second = models.tee(a, b, one), models.tee(a, b, other)
         main = Guide(self.substrate, np.sqrt(a.width * b.width), f)
         straight = models.tee(one, other, main)
         reactances = [
-            branch.z0 * branch.beta * (model.shift_branch - own)
+            branch.z0 * branch.beta * (model.shift_branch - 2 * own)
             for branch, model, own in zip((one, other), (first, second), straight, strict=False)
         ]
-        common = np.minimum(*reactances)
+        common = (reactances[0] + reactances[1]) / 2
         spurs = [
             self._spur(end, x, size, model.shift_branch - common / (x.z0 * x.beta), (a, b))
             for end, x, size, model in zip(

@@ -16,7 +16,7 @@ THICKEST, THICKEST_WITH_VIAS = 0.13, 0.03
 HIGHEST_PERMITTIVITY = 50.0
 #: Field solutions bear the models out to this ratio of widths at a step, and between these
 #: ratios of the main line's impedance to a branch's.
-LARGEST_STEP, TEE_RATIOS = 20.0, (0.4, 3.0)
+LARGEST_STEP, TEE_RATIOS = 20.0, (0.25, 4.0)
 #: The widest arm, in wavelengths across its parallel-plate guide. A tee excites the first higher
 #: mode, whose cutoff is at 0.5, and a step only the second, whose cutoff is at 1.
 WIDEST_AT_TEE, WIDEST_AT_STEP = 0.25, 0.7
