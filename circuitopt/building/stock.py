@@ -1,38 +1,17 @@
 """Snapping inductors, capacitors and resistors to values that can be bought."""
 
 import dataclasses
-import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from circuitopt.arrays import Floats, Indices
-from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.evaluator import batches
 from circuitopt.circuit.variables import (
     LUMPED_QUANTITIES,
-    Quantity,
-    Var,
-    is_free,
 )
 from circuitopt.errors import InputError
 from circuitopt.results.design import Design, require_design
-from circuitopt.solving.exchange import solve
-from circuitopt.solving.survey import survey
-from circuitopt.solving.working_set import WorkingSet
-from circuitopt.specs.specification import Specification
+from circuitopt.solving.stock import solve_with_stock
 from circuitopt.specs.stock import Stock, StockLike, parse_stock, stock_values
 from circuitopt.specs.tolerances import quantity_key
-from circuitopt.units import format_si
-
-MAX_PARTS = 20
-#: As many stock values on each side of each part are tried as keep the combinations below this.
-COMBINATIONS, MOST_NEIGHBOURS = 70_000, 6
-#: A list whose nearest value is off by more than this factor was not meant for the part.
-FAR_OFF = 10.0
-#: This many of the best combinations have their continuous values re-optimised.
-REOPTIMISED = 6
 
 
 def snap(design: Design, values: StockLike | Mapping[Any, StockLike] = "E24") -> Design:
@@ -57,21 +36,14 @@ def snap(design: Design, values: StockLike | Mapping[Any, StockLike] = "E24") ->
     """
     circuit, specification = require_design(design).circuit, design.specification
     stocks = _stocks(values)
-    parts = {
-        v: at[0].quantity for v, at in circuit.netlist.uses.items() if at[0].quantity.key in stocks
-    }
-    if len(parts) > MAX_PARTS:
-        raise InputError(f"there are {len(parts)} parts to snap; the limit is {MAX_PARTS}")
-    if not parts:
-        return design
-    reach = min(MOST_NEIGHBOURS, max(1, int(COMBINATIONS ** (1 / len(parts)) / 2)))
     choices = {
-        var: _neighbours(var, kind, stock_values(stocks[kind.key], var.value), reach)
-        for var, kind in parts.items()
+        var: stock_values(stocks[places[0].quantity.key], var.value)
+        for var, places in circuit.netlist.uses.items()
+        if places[0].quantity.key in stocks
     }
-    continuous = any(is_free(var) and var not in parts for var in circuit.variables)
-    best = _best_combinations(circuit, specification, choices, REOPTIMISED if continuous else 1)
-    found = min((solve(c, specification, warm=True) for c in best), key=lambda s: s.survey.score)
+    if not choices:
+        return design
+    found = solve_with_stock(circuit, specification, choices)
     names = dict.fromkeys(s if isinstance(s, str) else "the listed" for s in stocks.values())
     provenance = design.provenance.then(f"Snapped to {' and '.join(names)} values.")
     stock = {**provenance.stock, **stocks}
@@ -88,56 +60,3 @@ def _stocks(values: StockLike | Mapping[Any, StockLike]) -> dict[str, Stock]:
             'stock values are for the kinds "L", "C" and "R"; name one or more of these'
         )
     return stocks
-
-
-def _neighbours(var: Var, quantity: Quantity, stock: Floats, reach: int) -> Floats:
-    """Return up to `reach` stock values on each side of the variable's own."""
-    lower, upper = var.limits if is_free(var) else (0, math.inf)
-    allowed = stock[(stock >= lower * (1 - 1e-12)) & (stock <= upper * (1 + 1e-12))]
-    part = f"the {quantity.name} of {format_si(var.value, quantity.unit)}"
-    if np.abs(np.log(stock / var.value)).min() > math.log(FAR_OFF):
-        raise InputError(
-            f"no stock value is near {part}; give values in {quantity.unit}, and a list for each "
-            'kind, as in {"L": [...], "C": [...]}'
-        )
-    if not allowed.size:
-        raise InputError(f"no stock value lies within the bounds of {part}; widen them")
-    split = int(np.searchsorted(allowed, var.value))
-    return allowed[max(split - reach, 0) : split + reach]
-
-
-def _best_combinations(
-    circuit: Cascade, specification: Specification, choices: dict[Var, Floats], count: int
-) -> list[Cascade]:
-    """Find the best combination exactly, and `count` in all that are among the best.
-
-    The error at a few frequencies bounds a combination's score from below. So test the one
-    with the lowest bound in full, add its peaks to the frequencies, and go on until no bound is
-    lower than the best result.
-    """
-    options = [choices.get(var, np.array([var.value])) for var in circuit.variables]
-    strides = np.cumprod([1, *(option.size for option in options)])
-    samples, tested = WorkingSet(circuit, specification), list[tuple[float, Cascade]]()
-
-    def values(numbers: Indices) -> Floats:
-        pairs = zip(options, strides, strict=False)
-        return np.array([option[numbers // stride % option.size] for option, stride in pairs])
-
-    def bounds(numbers: Indices) -> Floats:
-        parts = batches(numbers.size, samples.size)
-        return np.concatenate([[], *(samples.scores(values(numbers[part])) for part in parts)])
-
-    left = np.arange(strides[-1])
-    lower = bounds(left)
-    while left.size:
-        picked, rest = np.split(np.argsort(lower), [count])
-        for number in left[picked]:
-            chosen = zip(circuit.variables, values(number), strict=True)
-            pinned = circuit.with_variables({v: Var(x, x, x) for v, x in chosen if v in choices})
-            found = survey(pinned, specification)
-            tested.append((found.score, pinned))
-            samples.add(found.peaks, above=0.9 * found.objective)
-        tested.sort(key=lambda pair: pair[0])
-        left = left[rest[lower[rest] < tested[0][0] * (1 - 1e-9)]]
-        lower = bounds(left)
-    return [pinned for _, pinned in tested[:count]]
