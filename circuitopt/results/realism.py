@@ -10,8 +10,8 @@ from circuitopt.circuit.elements.lumped import Reactive
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
 from circuitopt.circuit.elements.traps import Trap
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE
-from circuitopt.parts.typical import PACKAGES, typical_part
 from circuitopt.parts.models import Kind
+from circuitopt.parts.typical import PACKAGES, typical_part
 from circuitopt.solving.peaks import find_peaks
 from circuitopt.specs.criteria import Criterion
 

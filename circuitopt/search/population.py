@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.adjoint import Stack, Sweep
-from circuitopt.circuit.chain import Chain, Entry, TwoPort, times
 from circuitopt.circuit.evaluator import Slopes, batches
 from circuitopt.search.choices import Choice
 from circuitopt.search.cost import Cost, Sharpness
+from circuitopt.search.places import Place, Placed, Places
 
 #: The longest step, as a share of a value's whole range. Longer ones jump out of narrow valleys.
 MAX_STEP = 0.12
@@ -44,64 +43,12 @@ class Population:
         )
 
 
-#: One place in a batch of ladders: for each choice that stands there, the rows in which it does.
-_Place: TypeAlias = dict[int, Indices]
-
-
-class _Member(NamedTuple):
-    """One choice in some rows, with each parameter's name and its derivative by its position."""
-
-    rows: Indices
-    two_port: TwoPort
-    rates: list[tuple[str, Floats]]
-
-
-class _Mixture:
-    """One place in a batch of ladders, where different rows hold different kinds of element."""
-
-    def __init__(self, members: Sequence[_Member], shape: tuple[int, int]) -> None:
-        self._members, self._shape = members, shape
-
-    @property
-    def two_port(self) -> TwoPort:
-        """All the rows as one two-port. Its parameters differ by row, so it has none by name."""
-        matrix = self._chain([member.two_port.matrix for member in self._members])
-        determinant = self._entry([member.two_port.determinant for member in self._members])
-        return TwoPort(matrix, lambda _: Chain(0, 0, 0, 0), determinant)
-
-    def slope(self, parameter: int) -> Chain:
-        """Return the derivative by the position of each row's parameter of this number."""
-        chains = []
-        for _, two_port, rates in self._members:
-            if parameter < len(rates):
-                name, rate = rates[parameter]
-                chains.append(Chain(*(times(entry, rate) for entry in two_port.slope(name))))
-            else:
-                chains.append(Chain(0, 0, 0, 0))
-        return self._chain(chains)
-
-    def _chain(self, chains: Sequence[Chain]) -> Chain:
-        return Chain(*map(self._entry, zip(*chains, strict=True)))
-
-    def _entry(self, entries: Sequence[Entry]) -> Entry:
-        if len(entries) == 1 or all(type(e) is int and e is entries[0] for e in entries):
-            return entries[0]
-        whole = np.empty(self._shape, dtype=complex)
-        for member, entry in zip(self._members, entries, strict=True):
-            whole[member.rows] = entry
-        return whole
-
-
 class Descent:
     """Evaluates populations on one cost, and takes Levenberg-Marquardt steps on it."""
 
     def __init__(self, choices: Sequence[Choice], cost: Cost) -> None:
-        self._choices, self._cost, self._f = choices, cost, cost.ports.f
-        self._fixed = {
-            index: choice.template.two_port(self._f, *map(float, choice.template.values))
-            for index, choice in enumerate(choices)
-            if not choice.ranges
-        }
+        self._cost, self._f = cost, cost.ports.f
+        self._maker = Places(choices, self._f)
 
     def costs(self, population: Population, sharpness: Sharpness) -> Floats:
         """Return each circuit's cost."""
@@ -145,38 +92,27 @@ class Descent:
         return x.reshape(shape), cost
 
     def _model(
-        self, places: Sequence[_Place], positions: Floats, sharpness: Sharpness
+        self, places: Sequence[Place], positions: Floats, sharpness: Sharpness
     ) -> tuple[Floats, Floats, Floats]:
-        (sweep, mixtures), width = self._sweep(places, positions), positions.shape[2]
+        (sweep, placed), width = self._sweep(places, positions), positions.shape[2]
         shape = len(places) * width, *sweep.reflection.shape
         d_rho, d_log_t = np.empty((2, *shape), dtype=complex)
         d_output = np.empty(shape, dtype=complex) if self._cost.needs_output else None
         for row in range(shape[0]):
             place, parameter = divmod(row, width)
-            change = mixtures[place].slope(parameter)
+            change = placed[place].slope(parameter)
             d_rho[row], d_log_t[row] = sweep.changes(place, change)
             if d_output is not None:
                 d_output[row] = sweep.mirrored.changes(place, change.mirrored())[0]
         return self._cost.model(sweep, Slopes(d_rho, d_log_t, d_output), sharpness)
 
-    def _places(self, kinds: Indices) -> list[_Place]:
-        return [{i: np.flatnonzero(own == i) for i in np.unique(own).tolist()} for own in kinds.T]
+    def _places(self, kinds: Indices) -> list[Place]:
+        return [self._maker.place(column) for column in kinds.T]
 
-    def _sweep(self, places: Sequence[_Place], positions: Floats) -> tuple[Sweep, list[_Mixture]]:
-        shape, mixtures = (len(positions), self._f.size), []
-        for k, place in enumerate(places):
-            members = [self._member(i, rows, positions[rows, k]) for i, rows in place.items()]
-            mixtures.append(_Mixture(members, shape))
-        stacks = [Stack([k], mixture.two_port) for k, mixture in enumerate(mixtures)]
-        return Sweep(stacks, self._cost.ports, shape), mixtures
-
-    def _member(self, index: int, rows: Indices, positions: Floats) -> _Member:
-        if index in self._fixed:
-            return _Member(rows, self._fixed[index], [])
-        choice = self._choices[index]
-        values, rates = zip(*choice.values(positions.T[:, :, None]), strict=True)
-        two_port = choice.template.two_port(self._f, *values)
-        return _Member(rows, two_port, list(zip(choice.template.parameters, rates, strict=True)))
+    def _sweep(self, places: Sequence[Place], positions: Floats) -> tuple[Sweep, list[Placed]]:
+        placed = [place(positions[:, k]) for k, place in enumerate(places)]
+        stacks = [Stack([k], each.two_port) for k, each in enumerate(placed)]
+        return Sweep(stacks, self._cost.ports, (len(positions), self._f.size)), placed
 
 
 def _damped_step(x: Floats, gradient: Floats, hessian: Floats, damping: Floats) -> Floats:

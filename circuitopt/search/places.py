@@ -1,0 +1,119 @@
+"""One place in a batch of ladders, where different rows hold different kinds of element."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from circuitopt.arrays import Floats, Indices, Numbers
+from circuitopt.circuit.chain import Chain, Entry, TwoPort, times
+from circuitopt.circuit.elements.lumped import Lumped
+from circuitopt.search.choices import Choice
+
+_NO_CHANGE = Chain(0, 0, 0, 0)
+
+
+class Placed(NamedTuple):
+    """Elements at given positions in their ranges.
+
+    `slope` maps a parameter's number to the matrix's derivative by that parameter's position.
+    """
+
+    matrix: Chain
+    slope: Callable[[int], Chain]
+    determinant: Entry = 1
+
+    @property
+    def two_port(self) -> TwoPort:
+        """The same for a sweep, which asks for no slope because the rows' parameters differ."""
+        return TwoPort(self.matrix, lambda _: _NO_CHANGE, self.determinant)
+
+
+#: From positions, with a row for each element and a column for each parameter, to those elements.
+Place: TypeAlias = Callable[[Floats], Placed]
+
+
+class Places:
+    """Makes places out of some choices, at the frequencies `f` in Hz."""
+
+    def __init__(self, choices: Sequence[Choice], f: Floats) -> None:
+        self._choices, self._f = choices, f
+        # A lumped part's one entry is its value at position 0 times exp(rate * position), so all
+        # the lumped rows of a place are computed together, whatever their kinds.
+        self._is_lumped = np.array(
+            [isinstance(c.template, Lumped) and bool(c.ranges) for c in choices]
+        )
+        self._rates = np.zeros(len(choices))
+        self._entries: Numbers = np.zeros((2, len(choices), f.size), dtype=complex)
+        for index, choice in enumerate(choices):
+            if isinstance(part := choice.template, Lumped) and choice.ranges:
+                ((lo, hi),), sign = choice.ranges, 1 if part.connection == "series" else -1
+                self._rates[index] = sign * part.exponent * math.log(hi / lo)
+                _, self._entries[0, index], self._entries[1, index], _ = part.two_port(f, lo).matrix
+
+    def place(self, kinds: Indices) -> Place:
+        """Return the place whose rows hold the choices numbered `kinds`."""
+        lumped = self._is_lumped[kinds]
+        members = [
+            (np.flatnonzero(kinds == i), self._one_kind(i)) for i in np.unique(kinds[~lumped])
+        ]
+        if lumped.any():
+            members.append((np.flatnonzero(lumped), self._lumped(kinds[lumped])))
+        return members[0][1] if len(members) == 1 else _mixture(members, (kinds.size, self._f.size))
+
+    def _lumped(self, kinds: Indices) -> Place:
+        rates, (series, shunt) = self._rates[kinds, None], self._entries[:, kinds]
+
+        def place(positions: Floats) -> Placed:
+            scale = np.exp(rates * positions[:, :1])
+            z, y = scale * series, scale * shunt
+            return Placed(
+                Chain(1, z, y, 1), lambda k: _NO_CHANGE if k else Chain(0, rates * z, rates * y, 0)
+            )
+
+        return place
+
+    def _one_kind(self, index: int) -> Place:
+        choice, element = self._choices[index], self._choices[index].template
+        if not choice.ranges:
+            matrix, _, determinant = element.two_port(self._f, *map(float, element.values))
+            return lambda _: Placed(matrix, lambda _: _NO_CHANGE, determinant)
+
+        def place(positions: Floats) -> Placed:
+            values, rates = zip(*choice.values(positions.T[:, :, None]), strict=True)
+            matrix, by_name, determinant = element.two_port(self._f, *values)
+
+            def slope(k: int) -> Chain:
+                if k >= len(rates):
+                    return _NO_CHANGE
+                return Chain(*(times(e, rates[k]) for e in by_name(list(element.parameters)[k])))
+
+            return Placed(matrix, slope, determinant)
+
+        return place
+
+
+def _mixture(members: Sequence[tuple[Indices, Place]], shape: tuple[int, int]) -> Place:
+    """Return the place in which each of several has some of the rows."""
+
+    def entry(entries: Sequence[Entry]) -> Entry:
+        if all(type(each) is int and each is entries[0] for each in entries):
+            return entries[0]
+        whole = np.empty(shape, dtype=complex)
+        for (rows, _), each in zip(members, entries, strict=True):
+            whole[rows] = each
+        return whole
+
+    def chain(chains: Sequence[Chain]) -> Chain:
+        return Chain(*map(entry, zip(*chains, strict=True)))
+
+    def place(positions: Floats) -> Placed:
+        parts = [member(positions[rows]) for rows, member in members]
+        return Placed(
+            chain([part.matrix for part in parts]),
+            lambda k: chain([part.slope(k) for part in parts]),
+            entry([part.determinant for part in parts]),
+        )
+
+    return place
