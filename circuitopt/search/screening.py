@@ -167,7 +167,9 @@ class Screening:
                 kept, dropped = np.split(order, [max(int(entered * stage.share), FINALISTS)])
                 dropped_out += circuits[dropped[ranks[dropped] == 0]]
                 circuits = circuits[np.sort(kept)]
-            circuits, costs = descent.improve(circuits, stage.sharpness, stage.steps)
+            few = circuits.positions[0].size <= 2 and not self._keep_all  # which settle sooner
+            steps = stage.steps // 2 if few else stage.steps
+            circuits, costs = descent.improve(circuits, stage.sharpness, steps)
             advance(1 / len(ROUNDS))
         return circuits + dropped_out
 

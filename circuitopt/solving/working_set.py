@@ -19,6 +19,10 @@ from circuitopt.specs.specification import Specification
 PER_RIPPLE, MEASURED_POINTS = 5, 60
 #: A constraint's peaks join the samples once their error is above this; the limit is 1.
 NEAR_LIMIT = 0.9
+#: With up to this many variables, a further sample costs far less than a further round.
+FEW_VARIABLES = 12
+#: Where a peak is sampled, as shares of the way to the nearest sample so far.
+_AROUND = np.array([-0.6, -0.3, -0.1, 0, 0.1, 0.3, 0.6])
 
 
 class _Samples(NamedTuple):
@@ -64,8 +68,11 @@ class WorkingSet:
         for k, (found, old) in enumerate(zip(peaks, self._samples, strict=True)):
             level = above if k < self._objectives else NEAR_LIMIT
             new = np.flatnonzero(found.errors > level)[: 10 + 3 * len(found.factors)]
+            f = found.f[new]
+            if self._criteria[k].bands and 0 < new.size <= len(found.factors) <= FEW_VARIABLES:
+                f, new = _surrounded(f, new, old.f)
             self._samples[k] = _Samples(
-                np.concatenate([old.f, found.f[new]]),
+                np.concatenate([old.f, f]),
                 np.concatenate([old.states, found.states[new]]),
                 np.hstack([old.factors, found.factors[:, new]]),
             )
@@ -101,6 +108,17 @@ class WorkingSet:
         self._factors = np.hstack([own.factors for own in self._samples])
         ends = np.cumsum([own.f.size for own in ports]).tolist()
         self._slices = list(map(slice, [0, *ends], ends))
+
+
+def _surrounded(f: Floats, peaks: Indices, samples: Floats) -> tuple[Floats, Indices]:
+    """Return frequencies about each peak that lies between samples, and the peak that each is for.
+
+    With no more peaks than variables, the next optimum moves a peak to midway between two samples.
+    One new sample would only halve that gap.
+    """
+    gaps = np.abs(f[:, None] - samples).min(axis=1)
+    rows, columns = np.nonzero((gaps > 0)[:, None] | (_AROUND == 0))
+    return f[rows] + gaps[rows] * _AROUND[columns], peaks[rows]
 
 
 def _first_samples(circuit: Cascade, criterion: Criterion) -> _Samples:
