@@ -3,7 +3,9 @@ from pathlib import Path
 
 import matplotlib
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
+import skrf
 from hypothesis import settings
 
 import circuitopt as co
@@ -56,3 +58,17 @@ def interrupt_after(monkeypatch, parts):
         return longer(self, advance)
 
     monkeypatch.setattr(Screening, "longer", interrupted)
+
+
+def detuned(load, factor):
+    """The load with all its frequencies times `factor`."""
+    return skrf.Network(f=load.f * factor, f_unit="Hz", s=load.s, z0=load.z0)
+
+
+def transistor(feedback=0.03):
+    """A synthetic transistor from 1 to 3 GHz. It is stable unless `feedback`, |S12|, is raised."""
+    ghz = np.linspace(1, 3, 21)
+    sizes = np.array([[0.6 + 0 * ghz, feedback + 0 * ghz], [8 / (0.3 + ghz), 0.45 + 0 * ghz]])
+    degrees = np.array([[-100 - 25 * ghz, 50 - 5 * ghz], [130 - 25 * ghz, -20 - 15 * ghz]])
+    s = (sizes * np.exp(1j * np.radians(degrees))).transpose(2, 0, 1)
+    return skrf.Network(f=1e9 * ghz, f_unit="Hz", s=s, z0=50, name="transistor")

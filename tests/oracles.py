@@ -31,7 +31,8 @@ def _distributed(element, frequency):
         media = DefinedGammaZ0(frequency, z0_port=50, z0=float(element.z0), gamma=gamma)
     line, plain = media.line(length, "m"), DefinedGammaZ0(frequency, z0=50)
     if kind.endswith("Stub"):
-        return plain.shunt(line ** (plain.open() if "Open" in kind else plain.short()))
+        stub = line ** (plain.open() if "Open" in kind else plain.short())
+        return plain.resistor(stub.z[:, 0, 0]) if "Series" in kind else plain.shunt(stub)
     return line
 
 
@@ -45,6 +46,21 @@ def _lumped(element, frequency):
     )
 
 
+def _trap(element, frequency):
+    z = frequency.w * float(element.inductance) * (1j + 1 / (element.q_inductor or np.inf))
+    y = frequency.w * float(element.capacitance) * (1j + 1 / (element.q_capacitor or np.inf))
+    media = DefinedGammaZ0(frequency, z0=50)
+    if type(element).__name__ == "SeriesTrap":
+        return media.resistor(1 / (1 / z + y))
+    return media.shunt(media.resistor(z + 1 / y) ** media.short())
+
+
+def _transformer(element, frequency):
+    n = float(element.ratio)
+    s = np.array([[n**2 - 1, 2 * n], [2 * n, 1 - n**2]]) / (n**2 + 1)
+    return skrf.Network(frequency=frequency, s=np.tile(s, (len(frequency), 1, 1)), z0=50)
+
+
 def network(elements, f):
     """The elements as a 50 ohm two-port."""
     frequency = skrf.Frequency.from_f(f, unit="Hz")
@@ -53,6 +69,10 @@ def network(elements, f):
         if hasattr(element, "network"):
             part = element.network.interpolate(frequency)
             part.renormalize(50)
+        elif hasattr(element, "inductance"):
+            part = _trap(element, frequency)
+        elif hasattr(element, "ratio"):
+            part = _transformer(element, frequency)
         else:
             part = (_lumped if hasattr(element, "value") else _distributed)(element, frequency)
         whole = whole**part

@@ -28,6 +28,10 @@ def element(random, kind):
         return kind(value(1e-3), value(20e-3), BOARD)
     if name.endswith(("Line", "Stub")):
         return kind(value(50), value(70), 1e9, loss=float(random.choice([0, 0.7])))
+    if name.endswith("Trap"):
+        return kind(value(8e-9), value(3e-12), q_inductor=(None, 30.0)[random.integers(2)])
+    if kind is co.Transformer:
+        return kind(value(1.0))
     if name.endswith("R"):
         return kind(value(50))
     return kind(value(8e-9 if name.endswith("L") else 3e-12), q=(None, 30.0)[random.integers(2)])
@@ -35,7 +39,8 @@ def element(random, kind):
 
 IDEAL = [co.Line, co.OpenStub, co.ShortStub, co.SeriesL, co.ShuntL, co.SeriesC, co.ShuntC]
 LOSSY = [co.SeriesR, co.ShuntR, co.Microstrip, co.MicrostripOpenStub, co.MicrostripShortStub]
-EVERY = [*IDEAL, *LOSSY, co.Block]
+TEXTBOOK = [co.SeriesOpenStub, co.SeriesShortStub, co.SeriesTrap, co.ShuntTrap, co.Transformer]
+EVERY = [*IDEAL, *LOSSY, *TEXTBOOK, co.Block]
 
 
 @st.composite

@@ -2,12 +2,14 @@ import itertools
 
 import numpy as np
 import pytest
+import skrf
 from scipy.stats import binomtest
 
 import circuitopt as co
+from circuitopt.building import monte_carlo
 from circuitopt.solving import corners
 from tests import oracles
-from tests.conftest import low_pass
+from tests.conftest import ANTENNA, low_pass
 
 
 @pytest.fixture(scope="module")
@@ -97,3 +99,36 @@ def test_stock_parts_vary_by_their_kind():
 def test_bad_input_is_named(transformer, tolerance, options, cause):
     with pytest.raises(co.InputError, match=cause):
         co.analyze_tolerance(transformer, tolerance, **options)
+
+
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_dense_data_gives_the_yield_of_testing_every_point(monkeypatch, noise):
+    f, random = np.linspace(2.3e9, 2.6e9, 1500), np.random.default_rng(0)
+    s = co.Cascade([], load=ANTENNA).reflection(f) + noise * random.normal(size=f.size)
+    load = skrf.Network(f=f, f_unit="Hz", s=s)
+    design = co.design_match(load, (f[0], f[-1]), max_elements=3)[0]
+    options = {"return_loss": design.return_loss - 0.25, "samples": 1500}
+    screened = co.analyze_tolerance(design, 0.01, **options).yield_
+    monkeypatch.setattr(monte_carlo, "SCREEN_POINTS", f.size)
+    assert 0.05 < screened == co.analyze_tolerance(design, 0.01, **options).yield_ < 0.95
+
+
+def test_library_parts_vary_by_their_own_tolerance_unless_told_otherwise():
+    parts = co.typical_parts("0402")
+    elements = [
+        co.SeriesPart(parts["typical 0402 10 nH"]),
+        co.ShuntPart(parts["typical 0402 1 pF"]),
+    ]
+    design = co.evaluate(co.Cascade(elements), band="1-2 GHz")
+    for given, known in (None, {0.03, 0.1}), ({"L": 0.2}, {0.2, 0.1}):
+        spread = co.analyze_tolerance(design, given)
+        assert {round(each.tolerance, 9) for each in spread.sensitivities} == known
+
+
+def test_every_state_must_pass():
+    circuit = co.Cascade([co.SeriesR(25)], load=[25, 26])
+    spread = co.analyze_tolerance(co.evaluate(circuit, band="1-2 GHz"), 0.2, return_loss=30)
+    limit = 10**-1.5
+    known = (100 * limit / (1 - limit) + 100 * limit / (1 + limit) - 1) / 10
+    assert spread.yield_interval[0] < known < spread.yield_interval[1]
+    assert spread.worst == pytest.approx(6 / 106)

@@ -125,3 +125,31 @@ def test_many_frequencies_give_what_few_do():
 def test_bad_input_is_named(make, cause):
     with pytest.raises(co.InputError, match=cause):
         make()
+
+
+@given(circuits())
+def test_states_are_a_batch_axis(circuit):
+    loads = {"a": circuit.load, "b": 20 + 5j}
+    both = co.Cascade(circuit.elements, circuit.source, loads)
+    for k, load in enumerate(loads.values()):
+        single = co.Cascade(circuit.elements, circuit.source, load)
+        np.testing.assert_allclose(
+            both.transmission(F)[k], oracles.response(single, F)[1], atol=1e-10
+        )
+        np.testing.assert_allclose(both.jacobian(F)[k], single.jacobian(F), rtol=1e-6)
+
+
+def test_a_velocity_factor_gives_the_length_to_cut():
+    line = co.Line(75, 90, 145e6, velocity_factor=0.66)
+    assert line.describe(145e6).physical_length == "34.114 cm at velocity factor 0.66"
+
+
+def test_designators_count_each_letter_from_the_source():
+    elements = [
+        co.ShuntC(1),
+        co.Line(1, 1, 1),
+        co.ShuntTrap(1, 1),
+        co.SeriesC(1),
+        co.Transformer(2),
+    ]
+    assert co.Cascade(elements).designators == ("C1", "TL1", "L1 C2", "C3", "T1")

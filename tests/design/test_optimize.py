@@ -135,3 +135,12 @@ def test_the_table_has_what_an_engineer_needs():
 def test_bad_input_is_named(circuit, options, cause):
     with pytest.raises(co.InputError, match=cause):
         co.optimize(circuit, **options)
+
+
+def test_evaluate_changes_nothing_and_claims_nothing():
+    circuit = co.Cascade([co.SeriesL(co.Var(2e-9)), co.ShuntC(1e-12)], load=ANTENNA)
+    design = co.evaluate(circuit, band="2.4-2.5 GHz")
+    assert design.circuit is circuit
+    assert design.worst == pytest.approx(oracles.worst(circuit, design.bands), rel=1e-6)
+    assert "converged" not in str(design)
+    assert len(co.analyze_tolerance(design, 0.05).sensitivities) == 2

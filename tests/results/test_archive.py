@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from hypothesis import HealthCheck, assume, given, settings
 
 import circuitopt as co
 from tests import oracles
-from tests.conftest import ANTENNA, low_pass
+from tests.conftest import ANTENNA, detuned, low_pass
 from tests.strategies import F, circuits
 
 VERSION_1 = Path(__file__).with_name("version_1.json")
@@ -59,6 +60,7 @@ def test_a_version_1_file_opens_whole():
     assert [goal.weight for goal in design.goals] == [1, 0.5]
     assert design.result.nfev == len(design.result.history) == stored["result"]["nfev"]
     assert "worst corner" in str(design)
+    assert design.result.status.name == stored["result"]["status"]
     assert design.worst == pytest.approx(oracles.worst(design.circuit, design.goals[0].bands))
     assert min(design.margins * np.array([1, 0.5])) == pytest.approx(
         -20 * np.log10(design.result.fun)
@@ -92,3 +94,57 @@ def test_a_file_cannot_name_another_file_as_its_load(tmp_path):
     (tmp_path / "x.json").write_text(json.dumps(document))
     with pytest.raises(co.InputError, match="not a value"):
         co.read_design(tmp_path / "x.json")
+
+
+def test_a_whole_job_comes_back(tmp_path):
+    states = {"free": ANTENNA, "in hand": detuned(co.read_load(ANTENNA), 0.98)}
+    design = co.design_match(
+        states,
+        "2.4-2.5 GHz",
+        present=20 + 5j,
+        efficiency={"free": 0.8, "in hand": 0.4},
+        footprint=["shunt", "series", co.Line(50, 20, 2e9), "shunt"],
+        max_elements=2,
+        dc="pass",
+        goals=[co.InsertionLoss("5 GHz", at_least=3, source=10, load=40 + 5j)],
+    )[0]
+    assert assert_restored(co.snap(design, "E12"), tmp_path).states.keys() == states.keys()
+
+
+def test_a_goals_function_is_saved_as_a_table(tmp_path):
+    goal = co.InsertionLoss("2-3 GHz", at_least=3, load=lambda f: 40 + 1e-8j * f)
+    design = co.evaluate(co.Cascade([co.SeriesL(1e-8)]), band="1 GHz", goals=goal)
+    with pytest.warns(UserWarning, match="function cannot be saved"):
+        restored = co.read_design(design.save(tmp_path / "x.json"))
+    assert restored.margins == pytest.approx(design.margins)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda saved: saved["circuit"]["variables"][0].update(value=2.0),
+        lambda saved: saved["circuit"]["elements"][0].update(degrees=80.0),
+        lambda saved: saved.update(load=12.0),
+        lambda saved: saved["specification"].update(bands=[[0.4e9, 1.5e9]]),
+    ],
+)
+def test_an_edited_file_no_longer_says_that_it_converged(tmp_path, transformer, edit):
+    saved = json.loads(transformer.save(tmp_path / "x.json").read_text())
+    edit(saved)
+    (tmp_path / "x.json").write_text(json.dumps(saved))
+    design = co.read_design(tmp_path / "x.json")
+    assert ("converged" in str(design), design.result.success) == (False, False)
+    assert design.worst == pytest.approx(oracles.worst(design.circuit, design.bands), rel=1e-5)
+
+
+@pytest.mark.parametrize("number", ["NaN", "Infinity", "1e300", "1e140", "-1", "1e-300"])
+def test_any_number_may_be_absurd_and_the_file_is_refused_or_prints(tmp_path, number):
+    text = low_pass(30).save(tmp_path / "x.json").read_text()
+    refused = 0
+    for match in re.finditer(r"\d+\.\d+(e-?\d+)?|\d+e-\d+", text[: text.index('"residuals"')]):
+        (tmp_path / "x.json").write_text(text[: match.start()] + number + text[match.end() :])
+        try:
+            assert "nan" not in str(co.read_design(tmp_path / "x.json"))
+        except co.InputError:
+            refused += 1
+    assert refused

@@ -83,3 +83,36 @@ def test_bad_targets_are_named(tmp_path, transformer):
     with pytest.raises(co.InputError, match="smith"):
         transformer.save(tmp_path / "x.png", view="polar")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("route", ["path", "network", "link", "reopened"])
+def test_the_loads_own_file_is_never_overwritten(tmp_path, route):
+    text = "freq_hz,re,im\n1e9,0.3,0.1\n1.1e9,0.3,0.11\n"
+    (load := tmp_path / "ant.csv").write_text(text)
+    (tmp_path / "link.csv").symlink_to(load)
+    given = co.read_load(load) if route == "network" else load
+    design = co.design_match(given, "1-1.1 GHz", max_elements=1)[0]
+    if route == "reopened":
+        design = co.read_design(design.save(tmp_path / "x.json"))
+    with pytest.raises(co.InputError, match="already an input"):
+        design.save(tmp_path / "link.csv" if route == "link" else load)
+    assert load.read_text() == text
+    (tmp_path / "out").mkdir()
+    assert design.save(design.save(tmp_path / "out" / "ant.csv")).exists()
+
+
+def test_a_read_only_file_and_a_loop_of_links_are_refused(tmp_path, transformer):
+    (tmp_path / "x.json").write_text("old")
+    (tmp_path / "x.json").chmod(0o444)
+    with pytest.raises(PermissionError, match="read-only"):
+        transformer.save(tmp_path / "x.json")
+    (tmp_path / "loop.json").symlink_to("loop.json")
+    with pytest.raises(OSError, match="symbolic links"):
+        transformer.save(tmp_path / "loop.json")
+
+
+def test_the_csv_has_rows_for_each_state(tmp_path):
+    design = co.evaluate(co.Cascade([], load={"=a": 100, "b": 25}), band="1-2 GHz")
+    rows = design.save(tmp_path / "x.csv", frequencies=[1e9]).read_text().splitlines()
+    cells = [row.split(",") for row in rows[1:]]
+    assert [(round(3 * float(c[1]), 9), c[-1]) for c in cells] == [(1, "'=a"), (-1, "b")]
