@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, example, given, settings, strategies as st
 import circuitopt as co
 from circuitopt.files.spice import subcircuit
 from circuitopt.parts.data import series_data
+from circuitopt.units import Band
 from tests.parts.synthetic import capacitor, measured_part, two_port
 from tests.strategies import IDEAL, LOSSY, block, circuits
 
