@@ -6,6 +6,9 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 
+#: Below this, h'Bh is so near underflow that a fifth of it may be 0, or its reciprocal infinite.
+SMALLEST_CURVATURE = 1e-290
+
 
 def powell_update(hessian: Floats, h: Floats, y: Floats) -> Floats:
     """Apply Powell's damped BFGS update for the step `h` and the change of gradient `y`.
@@ -15,7 +18,7 @@ def powell_update(hessian: Floats, h: Floats, y: Floats) -> Floats:
     """
     bh = hessian @ h
     hbh, yh = h @ bh, y @ h
-    if not hbh > 0:
+    if not hbh > SMALLEST_CURVATURE:
         return hessian
     if yh < 0.2 * hbh:
         theta = 0.8 * hbh / (hbh - yh)
@@ -37,10 +40,10 @@ def rank_one_estimate(steps: Floats, changes: Floats, least: float) -> Floats:
     typical = math.exp(np.log(seen + 1e-300).sum() / seen.size)
     hessian = max(0.1 * typical, least) * np.eye(steps.shape[1])
     for h, y, length in zip(steps, changes, np.sqrt(lengths).tolist(), strict=True):
-        missed = y - hessian.dot(h)
-        along = float(missed.dot(h))
-        if abs(along) > 1e-4 * math.sqrt(missed.dot(missed)) * length:
-            hessian += missed[:, None] * (missed / along)
+        error = y - hessian.dot(h)
+        along = float(error.dot(h))
+        if abs(along) > 1e-4 * math.sqrt(error.dot(error)) * length:
+            hessian += error[:, None] * (error / along)
     return hessian
 
 

@@ -22,7 +22,7 @@ from circuitopt.minimax.region import Region
 from circuitopt.minimax.result import Result, Stage, Status
 from circuitopt.minimax.subproblem import EPS, bounded_step
 
-# Shares of the promised gain that a step must deliver.
+#: The report's shares of the promised gain: to accept a step, to keep its bound, and to double it.
 ACCEPTABLE, POOR, GOOD = 0.01, 0.25, 0.75
 #: The Newton stage goes on while it shrinks the optimality residual by at least this factor.
 NEWTON_PROGRESS = 0.999
@@ -98,7 +98,7 @@ def mini5w(
     while residuals.calls < maxfun and not log.stopped:
         step = _newton_step(here, hessian, switch.active, dx0) if switch.newton else None
         step = step or _linear_step(here, dx)
-        if step.predicted > here.fun or eps * _norm(here.x) < _norm(step.h) < EPS * _norm(here.x):
+        if _is_lost_in_rounding(step, here, eps):
             status = Status.ROUNDING_ERRORS
             break
 
@@ -128,6 +128,17 @@ class _Move:
     predicted: float
     stage: Stage
     multipliers: Floats | None = None
+
+
+def _is_lost_in_rounding(step: _Move, here: Point, eps: float) -> bool:
+    """Whether the step predicts a loss or cannot change x, and is too long to end the run.
+
+    The report gives up on any predicted loss. But near an optimum the gain falls as |h|^2, so its
+    sign is chance well before h is. A loss within the objective's rounding error does not count.
+    """
+    length, size = _norm(step.h), _norm(here.x)
+    noise = 4 * EPS * (here.fun + _norm(here.jacobian * here.x))
+    return length > eps * size and (step.predicted > here.fun + noise or length < 4 * EPS * size)
 
 
 def _linear_step(here: Point, dx: float) -> _Move:

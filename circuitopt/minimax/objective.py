@@ -16,16 +16,32 @@ Function: TypeAlias = Callable[[Floats], Any]
 Callback: TypeAlias = Callable[[Evaluation], object]
 
 MAX_VARIABLES = 1000
+#: A violation up to this counts as none. Less costs iterations, and nears the rounding error.
+FEASIBLE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """The residuals `f`, their Jacobian and the objective `fun` at `x`."""
+    """The residuals `f`, their Jacobian and the objective `fun` at `x`.
+
+    `excesses` holds any nonlinear constraints, as functions whose maximum is the violation.
+    """
 
     x: Floats
     f: Numbers
     jacobian: Numbers
     fun: float
+    excesses: "Point | None" = None
+
+    @property
+    def violation(self) -> float:
+        """The largest violation of a nonlinear constraint."""
+        return 0.0 if self.excesses is None else self.excesses.fun
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """What orders points, best first: the feasible by objective, then the rest by violation."""
+        return max(self.violation, FEASIBLE) if self.finite else math.inf, self.fun
 
     @property
     def finite(self) -> bool:
@@ -55,6 +71,15 @@ def starting_point(x0: ArrayLike) -> Floats:
     return x
 
 
+def jacobian_source(jac: Function | bool | str | None) -> Function | bool | None:
+    """Translate scipy's forms of `jac` for `Residuals`. Its named schemes all mean differences."""
+    if jac is None or isinstance(jac, bool) or callable(jac):
+        return jac
+    if isinstance(jac, str) and jac in ("2-point", "3-point", "cs"):
+        return False
+    raise InputError(f"jac must be True, a function, or None for finite differences, not {jac!r}")
+
+
 class Residuals:
     """Calls the user's function, checks the shapes that it returns and counts the calls.
 
@@ -75,7 +100,7 @@ class Residuals:
         try:
             with np.errstate(all="ignore"):
                 f, jacobian = self._ask(x)
-        except ArithmeticError:  # how the math module says what numpy says with inf
+        except ArithmeticError:  # the math module raises where numpy returns inf
             if self._size is None:
                 raise
             return np.full(self._size, np.nan), np.full((self._size, x.size), np.nan)
@@ -117,7 +142,8 @@ class Residuals:
 
     @staticmethod
     def _matrix(answer: Any, shape: tuple[int, int]) -> Numbers:
-        jacobian = _numbers(answer, "the Jacobian")
+        sparse = hasattr(answer, "toarray")
+        jacobian = _numbers(answer.toarray() if sparse else answer, "the Jacobian")
         if jacobian.ndim < 2 and 1 in shape and jacobian.size == max(shape):
             return jacobian.reshape(shape)
         if jacobian.shape != shape:
@@ -145,18 +171,21 @@ class Log:
         self.best: Point  # set by the first record
         self.stopped = False
 
-    def record(self, x: Floats, f: Numbers, jacobian: Numbers, stage: Stage) -> Point:
+    def record(
+        self, x: Floats, f: Numbers, jacobian: Numbers, stage: Stage, excesses: Point | None = None
+    ) -> Point:
         """Note an evaluation. One that is not finite gets an infinite objective."""
         if not np.iscomplexobj(f) and np.iscomplexobj(jacobian):
             f = f.astype(complex)
         if np.iscomplexobj(f) and not self._absolute:
             raise InputError("complex residuals have no maximum; use absolute=True")
         finite = np.isfinite(f).all() and np.isfinite(jacobian).all()
+        finite = finite and (excesses is None or excesses.finite)
         fun = float((np.abs(f) if self._absolute else f).max()) if finite else math.inf
-        point = Point(x, f, jacobian, fun)
-        if not self.history or fun < self.best.fun:
+        point = Point(x, f, jacobian, fun, excesses)
+        if not self.history or point.rank < self.best.rank:
             self.best = point
-        self.history.append(Evaluation(x, fun, stage))
+        self.history.append(Evaluation(x, fun, stage, point.violation))
         if self._callback is not None:
             try:
                 self._callback(self.history[-1])
@@ -169,7 +198,18 @@ class Log:
     ) -> Result:
         """Build the result for `point`."""
         nit, history = count_iterations(self.history), tuple(self.history)
-        return Result(point.x, point.fun, point.f, multipliers, active, nfev, nit, status, history)
+        return Result(
+            point.x,
+            point.fun,
+            point.f,
+            multipliers,
+            active,
+            nfev,
+            nit,
+            status,
+            history,
+            point.violation,
+        )
 
 
 def require_finite(point: Point, cure: str) -> Point:

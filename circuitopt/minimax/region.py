@@ -1,5 +1,6 @@
 """Bounds and linear constraints."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -20,11 +21,11 @@ class Region:
     row_upper: Floats
 
     @classmethod
-    def parse(cls, n: int, bounds: Any = None, constraints: Any = ()) -> Self:
-        """Read bounds and constraints in the forms that `scipy.optimize.minimize` takes."""
+    def parse(cls, n: int, bounds: Any = None, constraints: Sequence[Any] = ()) -> Self:
+        """Read bounds and linear constraints in the forms that `scipy.optimize.minimize` takes."""
         region = cls(*_read_bounds(n, bounds), *_read_constraints(n, constraints))
-        _require_ordered("bounds of variable", region.lower, region.upper)
-        _require_ordered("limits of constraint row", region.row_lower, region.row_upper)
+        require_ordered("bounds of variable", region.lower, region.upper)
+        require_ordered("limits of constraint row", region.row_lower, region.row_upper)
         return region
 
     def steps_from(self, x: Floats, scale: Floats) -> "Region":
@@ -33,7 +34,7 @@ class Region:
         if not len(self.rows):
             return Region(lower, upper, self.rows, self.row_lower, self.row_upper)
         level = self.rows @ x
-        # Rounding can leave x a hair outside. The zero step must stay feasible all the same.
+        # Rounding can leave x just outside. The zero step must stay feasible all the same.
         equal = self.row_lower == self.row_upper
         return Region(
             lower,
@@ -65,15 +66,13 @@ def _read_bounds(n: int, bounds: Any) -> tuple[Floats, Floats]:
         ) from error
 
 
-def _read_constraints(n: int, constraints: Any) -> tuple[Floats, Floats, Floats]:
-    if not isinstance(constraints, list | tuple):
-        constraints = [] if constraints is None else [constraints]
+def _read_constraints(n: int, constraints: Sequence[Any]) -> tuple[Floats, Floats, Floats]:
     rows, lower, upper = [np.empty((0, n))], [np.empty(0)], [np.empty(0)]
     for constraint in constraints:
         if not hasattr(constraint, "A"):
             raise InputError(
-                "constraints must be scipy.optimize.LinearConstraint objects; write a nonlinear "
-                "one as an extra residual"
+                "constraints must be scipy.optimize.LinearConstraint or NonlinearConstraint "
+                f"objects, not {type(constraint).__name__}"
             )
         sparse = hasattr(constraint.A, "toarray")
         matrix = np.atleast_2d(constraint.A.toarray() if sparse else constraint.A).astype(float)
@@ -92,7 +91,8 @@ def _spread(values: Any, n: int) -> Floats:
     return np.array(np.broadcast_to(values, n), dtype=float)
 
 
-def _require_ordered(name: str, lower: Floats, upper: Floats) -> None:
+def require_ordered(name: str, lower: Floats, upper: Floats) -> None:
+    """Raise an error that names the first pair of limits with no number between them."""
     wrong = np.flatnonzero(~(lower <= upper) | (lower == np.inf) | (upper == -np.inf))
     if wrong.size:
         i = wrong[0]

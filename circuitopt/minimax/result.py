@@ -10,7 +10,10 @@ from circuitopt.arrays import Floats, Indices, Numbers
 
 
 class Status(Enum):
-    """Why a solver stopped. Only `CONVERGED` and `ZERO_RESIDUAL` count as success."""
+    """Why a solver stopped. Only `CONVERGED` and `ZERO_RESIDUAL` count as success.
+
+    `PLATEAU`, `EVALUATED` and `EDITED` describe designs; no solver returns them.
+    """
 
     CONVERGED = "converged"
     ZERO_RESIDUAL = "zero residual"
@@ -48,7 +51,10 @@ _MESSAGES = {
         "size is what matters"
     ),
     Status.STOPPED: "stopped by the callback; start again from this result to continue",
-    Status.INFEASIBLE: "the constraints cannot all hold near this point; loosen one",
+    Status.INFEASIBLE: (
+        "the constraints cannot all hold near this point, where their largest violation is least; "
+        "loosen one, or try another start"
+    ),
     Status.EVALUATED: "the circuit was evaluated as given, not optimised",
     Status.EDITED: "the saved values were changed after optimising; optimise again",
 }
@@ -75,6 +81,8 @@ class Evaluation:
         The largest residual there; infinite if the function gave no finite answer.
     stage : Stage
         The kind of step that led there.
+    violation : float
+        The most by which a nonlinear constraint is violated there, in its own unit.
     """
 
     x: Floats
@@ -93,7 +101,8 @@ class Result:
     Attributes
     ----------
     x : ndarray
-        The best point seen.
+        The solution, or else the best point seen: the lowest objective among the feasible points,
+        or the least violation if there is none.
     fun : float
         The objective there: max |f_j|, or max f_j for a one-sided problem.
     residuals : ndarray
@@ -111,6 +120,8 @@ class Result:
         Why the solver stopped.
     history : tuple of Evaluation
         Every point tried, in order, the start first.
+    violation : float
+        The most by which a nonlinear constraint is violated at `x`, in its own unit.
     """
 
     x: Floats

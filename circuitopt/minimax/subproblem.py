@@ -15,17 +15,24 @@ TINY = 1e-300
 #: effect is to scale the true Hessian by less than 1 + this, and by 1 in the limit.
 LEVEL_CURVATURE = 0.01
 #: daqp's answer stands if its optimality errors are below this share of the gain it claims.
+#: Less gives more exact steps, but calls the slower interior-point method more often.
 TRUSTED_ERROR = 1e-3
+#: With more functions than this, the highest are tried alone first. That is a smaller subproblem,
+#: but a wasted one if another function turns out to matter.
 MANY_FUNCTIONS = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A step `h`, the linearised maximum after it, and the functions' multipliers."""
+    """A step `h`, the linearised maximum after it, and the multipliers.
+
+    `multipliers` belong to the functions, and `row_multipliers` to the constraints' upper limits.
+    """
 
     h: Floats
     level: float
     multipliers: Floats
+    row_multipliers: Floats
 
 
 def bounded_step(
@@ -50,13 +57,60 @@ def bounded_step(
     if kept.size > MANY_FUNCTIONS:  # near a solution, the highest few decide the step
         attempts.insert(0, kept[f[kept] >= top - depth / 4])
     for rows in attempts:
-        h, weights = _scaled_step(f[rows] - top, gradients[rows], hessian, radius, region, depth)
+        h, weights, row_weights = _scaled_step(
+            f[rows] - top, gradients[rows], hessian, radius, region, depth
+        )
         levels = f + gradients @ h
         if levels.max() <= levels[rows].max():
             break
     multipliers = np.zeros(f.size)
     multipliers[rows] = weights
-    return Step(h, float(levels.max()), multipliers)
+    return Step(h, float(levels.max()), multipliers, row_weights)
+
+
+def elastic_step(
+    objective: tuple[Floats, Floats],
+    constraints: tuple[Floats, Floats],
+    penalty: float,
+    hessian: Floats,
+    radius: float,
+    region: Region,
+    *,
+    floor: float,
+) -> Step:
+    """Minimise ``max(f + G @ h) + penalty * max(c + A @ h) + h @ hessian @ h / 2``.
+
+    `objective` is (f, G) and `constraints` is (c, A); the rest is as for `bounded_step`, which
+    solves this with one more variable e. The second maximum becomes ``max(c) + unit * e``, and
+    ``c + A @ h`` may not exceed it. The row multipliers are those of c, and sum to `penalty`.
+    """
+    (f, gradients), (c, rows), n = objective, constraints, len(hessian)
+    floor = max(floor, (f - radius * np.abs(gradients).sum(axis=1)).max())
+    top, reach = c.max(), radius * np.abs(rows).sum(axis=1)
+    least = (c - reach).max()
+    kept = np.flatnonzero(c + reach >= least)
+    # The second maximum rises only as far as the first can repay, so |e| <= radius never binds.
+    rise = min((c + reach).max() - top, (f.max() - floor) / penalty)
+    unit = 2 * (max(top - least, rise) or 1.0) / radius
+
+    quadratic = np.zeros((n + 1, n + 1))
+    quadratic[:n, :n], quadratic[n, n] = hessian, LEVEL_CURVATURE * penalty * unit / radius
+    last_column = np.concatenate([np.full(kept.size, -unit), np.zeros(len(region.rows))])
+    widened = Region(
+        np.append(region.lower, -np.inf),
+        np.append(region.upper, np.inf),
+        np.column_stack([np.vstack([rows[kept], region.rows]), last_column]),
+        np.concatenate([np.full(kept.size, -np.inf), region.row_lower]),
+        np.concatenate([top - c[kept], region.row_upper]),
+    )
+    slopes = np.column_stack([gradients, np.full(f.size, penalty * unit)])
+    floor -= penalty * (top - least)
+    step = bounded_step(f, slopes, quadratic, radius, widened, floor=floor)
+
+    h, multipliers = step.h[:n], np.zeros(c.size)
+    multipliers[kept] = np.maximum(step.row_multipliers[: kept.size], 0)
+    level = (f + gradients @ h).max() + penalty * (c + rows @ h).max()
+    return Step(h, float(level), step.multipliers, multipliers)
 
 
 def _scaled_step(
@@ -66,7 +120,7 @@ def _scaled_step(
     radius: float,
     region: Region,
     depth: float,
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, Floats]:
     """Solve for h / radius and level / depth, which all lie within [-1, 1] as max(f) is 0."""
     m, n = gradients.shape
     rows = np.zeros((m + len(region.rows), n + 1))
@@ -90,7 +144,10 @@ def _scaled_step(
     z, duals = _lowest_level(quadratic, rows, lower, upper)
     weights = np.maximum(duals[n + 1 : n + 1 + m], 0)
     h = radius * np.minimum(np.maximum(z[:n], lower[:n]), upper[:n])
-    return h, weights / max(weights.sum(), TINY)
+    total, row_weights = max(weights.sum(), TINY), duals[n + 1 + m :]
+    if len(region.rows):
+        row_weights = row_weights * (depth / radius) / norms / total
+    return h, weights / total, row_weights
 
 
 def _lowest_level(
@@ -120,7 +177,8 @@ def shortest_step(rows: Floats, lower: Floats, upper: Floats) -> Floats | None:
     answer = _daqp(np.eye(n), np.zeros(n), rows, lower, upper)
     if answer is not None:
         return answer[0]
-    # daqp also gives up on redundant equalities, so HiGHS has the last word: h = p - q, least sum.
+    # daqp also gives up on redundant equalities, so HiGHS decides. It finds the least
+    # sum(p + q), for h = p - q with p, q >= 0.
     from scipy.optimize import LinearConstraint, milp
 
     every = np.vstack([np.eye(n), rows])

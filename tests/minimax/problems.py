@@ -11,9 +11,18 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy import cos, exp, log, pi, sin, sqrt
-from scipy.optimize import LinearConstraint
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 INF = math.inf
+
+
+def complex_step(fun, x):
+    probes = np.asarray(x, dtype=float) + 1e-60j * np.eye(len(x))
+    return np.column_stack([fun(z).imag for z in probes]) / 1e-60
+
+
+def exact_constraint(fun, lower, upper):
+    return NonlinearConstraint(fun, lower, upper, lambda x: complex_step(fun, x))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +36,18 @@ class Problem:
     fstar: float
     bounds: tuple | None = None
     linear: tuple = ()
+    nonlinear: tuple = ()  # of (function, lower, upper)
 
     def jac(self, x):
-        probes = np.asarray(x, dtype=float) + 1e-60j * np.eye(len(x))
-        return np.column_stack([self.fun(z).imag for z in probes]) / 1e-60
+        return complex_step(self.fun, x)
 
     def fdf(self, x):
         return self.fun(x), self.jac(x)
 
     @property
     def options(self):
-        return {"absolute": self.kind == "abs", "bounds": self.bounds, "constraints": self.linear}
+        constraints = [*self.linear, *(exact_constraint(*limit) for limit in self.nonlinear)]
+        return {"absolute": self.kind == "abs", "bounds": self.bounds, "constraints": constraints}
 
     @property
     def target(self):

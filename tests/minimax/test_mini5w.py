@@ -66,6 +66,29 @@ def test_too_small_an_eps_ends_in_rounding_errors():
     assert result.fun == pytest.approx(0.3728580268, abs=1e-10)
 
 
+def last_bit_changed(fdf, seed):
+    """The same function as another machine might round it."""
+
+    def changed(x):
+        random = np.random.default_rng([seed, *x.view(np.uint64)])
+        return [p + np.spacing(p) * random.integers(-1, 2, np.shape(p)) for p in fdf(x)]
+
+    return changed
+
+
+@pytest.mark.parametrize(
+    ("eps", "status"),
+    [(1e-10, Status.CONVERGED), (1e-13, Status.CONVERGED), (1e-30, Status.ROUNDING_ERRORS)],
+)
+def test_the_last_bit_does_not_decide_the_status(eps, status):
+    controls = CONTROLS | {"eps": eps, "maxfun": 60}
+    for seed in range(60):
+        result = mini5w(last_bit_changed(example_1, seed), [3, 1], **controls)
+        assert result.status is status
+        assert result.fun == pytest.approx(0.3728580268, abs=1e-10)
+        assert result.nfev == 20 or eps != CONTROLS["eps"]
+
+
 def test_repeated_functions_make_the_newton_system_singular_but_do_no_harm():
     result = mini5w(lambda x: [np.repeat(p, 2, axis=0) for p in example_1(x)], [3, 1])
     assert result.fun == pytest.approx(0.3728580268, abs=1e-7)

@@ -15,7 +15,7 @@ def test_the_fallback_agrees_with_daqp(seed, linear):
         random.normal(size=(300, 5)),
         random.random((5, 5)),
     )
-    region = Region.parse(5, [(-0.05, None)] * 5, LinearConstraint(random.normal(size=5), 0, 0))
+    region = Region.parse(5, [(-0.05, None)] * 5, [LinearConstraint(random.normal(size=5), 0, 0)])
     problem = f, gradients, None if linear else root @ root.T, 0.3, region
     fast = subproblem.bounded_step(*problem)
     with pytest.MonkeyPatch.context() as patch:
