@@ -131,14 +131,16 @@ class _Move:
 
 
 def _is_lost_in_rounding(step: _Move, here: Point, eps: float) -> bool:
-    """Whether the step predicts a loss or cannot change x, and is too long to end the run.
+    """Whether the step predicts a loss, or cannot change x, before `eps` is met.
 
     The report gives up on any predicted loss. But near an optimum the gain falls as |h|^2, so its
     sign is chance well before h is. A loss within the objective's rounding error does not count.
     """
     length, size = _norm(step.h), _norm(here.x)
+    if eps < EPS and here.fun > 0 and length < 4 * EPS * size:
+        return True  # rounding can make a step exactly 0, which would pass any eps
     noise = 4 * EPS * (here.fun + _norm(here.jacobian * here.x))
-    return length > eps * size and (step.predicted > here.fun + noise or length < 4 * EPS * size)
+    return length > eps * size and step.predicted > here.fun + noise
 
 
 def _linear_step(here: Point, dx: float) -> _Move:
