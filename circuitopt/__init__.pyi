@@ -43,6 +43,7 @@ from .errors import InputError as InputError
 from .loads import read_load as read_load
 from .parts.library import Library as Library
 from .parts.part import Part as Part
+from .parts.reader import read_parts as read_parts
 from .parts.typical import typical_parts as typical_parts
 from .results.design import Design as Design, read_design as read_design
 from .results.ranking import Ranking as Ranking

@@ -1,7 +1,6 @@
 """The parts to buy and fit, as CSV."""
 
-import csv
-import io
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.circuit.variables import LUMPED_QUANTITIES
+from circuitopt.files.comments import csv_text
 from circuitopt.units import format_part
 
 
@@ -31,10 +31,8 @@ def bill_of_materials(circuit: Cascade, empty_places: Sequence[EmptyPlace] = ())
     groups = [list(_rows(element, designator)) for element, designator in pairs]
     for place in reversed(empty_places):
         groups.insert(place.position, [_Row("", place.connection, place.instruction)])
-    text = io.StringIO()
     rows = (map(_cell, row) for group in groups for row in group)
-    csv.writer(text, lineterminator="\n").writerows([_Row._fields, *rows])
-    return text.getvalue()
+    return csv_text([_Row._fields, *rows])
 
 
 def _rows(element: Element, designator: str) -> Iterator[_Row]:
@@ -52,10 +50,5 @@ def _rows(element: Element, designator: str) -> Iterator[_Row]:
 
 
 def _cell(text: str) -> str:
-    """Return text that a spreadsheet shows as it is, in any code page, and never runs.
-
-    A spreadsheet may split cells at a semicolon, so what follows one is guarded too.
-    """
-    pieces = text.replace("±", "").replace("µ", "u").split(";")
-    formulas = tuple("=+-@")
-    return ";".join(f"'{p}" if p.lstrip(' "').startswith(formulas) else p for p in pieces)
+    """Keep units to ASCII, and guard against a spreadsheet that splits cells at semicolons."""
+    return re.sub(r';(?=[ "]*[-+=@])', ";'", text.replace("±", "").replace("µ", "u").strip())

@@ -41,7 +41,9 @@ def series_data(network: skrf.Network) -> tuple[Measured, bool]:
         y = np.maximum(y.real, 0) + 1j * y.imag
         s = series_s(1 / np.where(y == 0, _LEAST_TRANSMISSION, y))
         z0 = np.full_like(z0, 50.0)
-    return Measured(make_network(f, s, z0, network.name), 2, "a part"), in_shunt
+    passive = make_network(f, s, z0, network.name)
+    passive.params = network.params
+    return Measured(passive, 2, "a part"), in_shunt
 
 
 def require_passive(data: Measured) -> Measured:

@@ -30,6 +30,8 @@ class Source(NamedTuple):
 
     name: str
     read: Callable[[], bytes]
+    #: Where it is, unless that is inside a zip.
+    path: Path | None = None
 
 
 class Sources(ExitStack):
@@ -65,13 +67,13 @@ class Sources(ExitStack):
 
     def _add_file(self, path: Path, *, chosen: bool) -> None:
         if os.path.isfile(path):  # noqa: PTH113
-            self._add(path.name, path.stat().st_size, path.read_bytes, depth=0, chosen=chosen)
+            source = Source(path.name, path.read_bytes, path.absolute())
+            self._add(source, path.stat().st_size, depth=0, chosen=chosen)
         else:
             self._refuse(path.name, "it is a broken link, or not an ordinary file")
 
-    def _add(
-        self, name: str, size: int, read: Callable[[], bytes], *, depth: int, chosen: bool = False
-    ) -> None:
+    def _add(self, source: Source, size: int, *, depth: int, chosen: bool = False) -> None:
+        name, read, _ = source
         suffix = PurePosixPath(name).suffix.lower()
         limit = MAX_ZIP_BYTES if suffix == ".zip" else MAX_FILE_BYTES
         if not chosen and suffix not in (".zip", ".s2p", ".ts"):
@@ -83,7 +85,7 @@ class Sources(ExitStack):
             self._add_zip(name, read, depth)
         else:
             self._count(size)
-            self._append(Source(name, read))
+            self._append(source)
 
     def _add_zip(self, name: str, read: Callable[[], bytes], depth: int) -> None:
         if depth > MAX_NESTING:
@@ -98,7 +100,7 @@ class Sources(ExitStack):
             steps = PurePosixPath(member.filename.replace("\\", "/")).parts
             if steps and not member.is_dir() and not any(map(_is_hidden, steps)):
                 unpack = partial(_unpack, archive, member)
-                self._add(steps[-1], member.file_size, unpack, depth=depth + 1)
+                self._add(Source(steps[-1], unpack), member.file_size, depth=depth + 1)
 
     def _refuse(self, name: str, reason: str) -> None:
         def read() -> bytes:

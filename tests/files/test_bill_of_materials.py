@@ -40,4 +40,4 @@ def test_a_name_is_never_a_formula(name):
     for delimiter in ",;":
         cells = [cell for row in csv.reader(text.splitlines(), delimiter=delimiter) for cell in row]
         assert not any(cell.strip().startswith(tuple("=+-@")) for cell in cells)
-    assert name in text.replace("'", "")
+    assert name.strip() in text.replace("'", "")

@@ -22,12 +22,10 @@ def capacitor(farads, f=F):
 
 def two_port(z, f=F, *, shunt=False, pads=(0, 0), z0=50):
     """The impedance `z` in a fixture, between two pads' capacitances."""
-    media = DefinedGammaZ0(skrf.Frequency.from_f(f, unit="Hz"), z0=50)
+    media = DefinedGammaZ0(skrf.Frequency.from_f(f, unit="Hz"), z0=z0)
     part = media.shunt(media.resistor(z) ** media.short()) if shunt else media.resistor(z)
     if any(pads):
         part = media.shunt_capacitor(pads[0]) ** part ** media.shunt_capacitor(pads[1])
-    if z0 != 50:
-        part.renormalize(z0)
     return part
 
 
