@@ -1,7 +1,7 @@
 """Nonlinear constraints, as one vector of excesses that must not be positive."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -36,10 +36,10 @@ class Constraint:
     def excesses(self, x: Floats, sizes: Floats, region: Region) -> tuple[Floats, Floats]:
         """Return the excesses and their Jacobian. `sizes` scale any finite differences."""
         values, jacobian = self._function(x)
-        if np.iscomplexobj(values) or np.iscomplexobj(jacobian):
-            raise InputError("complex values have no order; constrain their modulus")
         if jacobian is None:
             jacobian = difference_jacobian(self._function, x, values, sizes, region)
+        if np.iscomplexobj(values) or np.iscomplexobj(jacobian):
+            raise InputError("complex values have no order; constrain their modulus")
         lower, upper = self._sides = self._sides or self._read_limits(values.size)
         above, below = np.isfinite(upper), np.isfinite(lower)
         return (
@@ -58,7 +58,7 @@ class Constraint:
         return lower, upper
 
 
-def split_constraints(constraints: object) -> tuple[list[object], list[Constraint]]:
+def split_constraints(constraints: Any) -> tuple[list[object], list[Constraint]]:
     """Separate the linear constraints, which `Region` reads, from the nonlinear ones."""
     if not isinstance(constraints, list | tuple):
         constraints = [] if constraints is None else [constraints]

@@ -14,7 +14,8 @@ from circuitopt.minimax.scales import variable_scale
 #: Balances a second-order formula's truncation error against rounding: eps ** (1/3).
 RELATIVE_STEP = 6e-6
 #: A difference is lost in rounding if the whole scale moves the residuals by less than this share.
-LOST = 1e-7
+#: More lengthens the step sooner, which trades rounding error for truncation error.
+LEAST_CHANGE = 1e-7
 
 
 def difference_jacobian(
@@ -25,7 +26,7 @@ def difference_jacobian(
     for i, size in enumerate(scale):
         column = _column(residuals, x, f, i, RELATIVE_STEP * size, region)
         # A variable may be tiny by chance rather than by its unit, and then so is the step.
-        while size < 1 and (np.abs(column) * size <= LOST * np.abs(f)).all():
+        while size < 1 and (np.abs(column) * size <= LEAST_CHANGE * np.abs(f)).all():
             size = min(1.0, max(size * 1e4, 1e-16))
             column = _column(residuals, x, f, i, RELATIVE_STEP * size, region)
         columns.append(column)
@@ -120,7 +121,7 @@ def check_gradient(
     scale = variable_scale(point, f, given)
     region = Region.parse(point.size)
     coarse, fine = (difference_jacobian(residuals, point, f, k * scale, region) for k in (1, 0.01))
-    # The two steps disagree by about the error of the worse, which excuses that much.
+    # The two steps disagree by about the error of the worse one, so that much is allowed.
     estimated = np.where(np.abs(given - coarse) < np.abs(given - fine), coarse, fine)
     unexplained = np.maximum(np.abs(given - estimated) - np.abs(coarse - fine), 0)
     noise = 1e-4 * np.maximum(np.abs(f), np.abs(given * scale).max(axis=1))[:, None] / scale

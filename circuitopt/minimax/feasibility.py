@@ -13,7 +13,8 @@ def nearest_feasible(x: Floats, region: Region) -> Floats:
     x = x.clip(region.lower, region.upper)
     if not len(region.rows):
         return x
-    # Whether a projection succeeds depends on the variables' units, of which there are two clues.
+    # Whether a projection succeeds depends on the variables' units. Guess them from the
+    # coefficients, and then from x.
     for units in _units(region.rows), np.where(x == 0, 1.0, np.abs(x)):
         if (found := _projected(x, region, units)) is not None:
             return found
@@ -26,7 +27,7 @@ def nearest_feasible(x: Floats, region: Region) -> Floats:
 def _projected(x: Floats, region: Region, units: Floats) -> Floats | None:
     rows, size = region.rows * units, np.abs(x)
     norms = np.abs(rows).max(axis=1).clip(TINY)
-    for _ in range(3):  # later passes mend the rounding error of a long first move
+    for _ in range(3):  # later passes remove the rounding error of a long first move
         if region.holds(x, 1e-13 * np.abs(x)):
             return x
         level = region.rows @ x

@@ -1,7 +1,7 @@
 """A primal-dual interior-point method: the fallback for subproblems that defeat daqp.
 
 daqp is fast, but works in the metric of the Hessian, which loses the answer when the Hessian is
-nearly zero and the Jacobian ill-conditioned. This method does not care about either.
+nearly zero and the Jacobian ill-conditioned. This method is slower, but handles both.
 """
 
 import numpy as np
@@ -9,7 +9,9 @@ import numpy as np
 from circuitopt.arrays import Floats
 
 MAX_ITERATIONS = 60
+#: The duality gap at which to stop. Less is lost in rounding.
 GAP = 1e-14
+#: The share of the way to the boundary that a step goes. Nearer 1 is faster, but less stable.
 TO_BOUNDARY = 0.995
 
 
@@ -60,13 +62,13 @@ def _mehrotra(hessian: Floats, cost: Floats, rows: Floats, limits: Floats) -> tu
         normal = hessian + rows.T @ (rows * (dual / slack)[:, None])
         target = np.zeros_like(slack)
         for _ in ("predictor", "corrector"):
-            pull = (target + dual * infeasibility) / slack - dual
+            dual_shift = (target + dual * infeasibility) / slack - dual
             try:
-                dz = np.linalg.solve(normal, -stationarity - rows.T @ pull)
+                dz = np.linalg.solve(normal, -stationarity - rows.T @ dual_shift)
             except np.linalg.LinAlgError:  # as close to a degenerate solution as doubles allow
                 return z, dual
             moved = rows @ dz
-            d_slack, d_dual = -infeasibility - moved, pull + dual * moved / slack
+            d_slack, d_dual = -infeasibility - moved, dual_shift + dual * moved / slack
             length = 1 / max(1.0, (-d_slack / slack).max(), (-d_dual / dual).max())
             shrink = (slack + length * d_slack) @ (dual + length * d_dual) / gap
             target = shrink**3 * gap / len(slack) - length * d_slack * d_dual

@@ -21,8 +21,8 @@ FIRST_CURVATURE, LEAST_CURVATURE = 1e-2, 1e-10
 
 SQUARE = np.array([1, -1, 1j, -1j])
 #: A circle smaller than this share of the slope curves too sharply for a Hessian in double
-#: precision. An inscribed polygon, which never promises too much, stands in for it. Its corners
-#: crowd around the residual's present phase.
+#: precision. An inscribed polygon, which never underestimates a modulus, replaces it. Its corners
+#: lie closest together near the residual's present phase, where its error matters most.
 TIGHTEST_CIRCLE = 1e-6
 _CORNERS = np.exp(1j * np.array([0, 0.002, 0.02, 0.2, 1.5, np.pi]))
 _HALF = 2 / (_CORNERS[:-1] + _CORNERS[1:])
@@ -79,19 +79,25 @@ class Model:
         self._floor = 0.0 if absolute else floor
         self._jacobian = point.jacobian * scale
         self.slope = float(np.abs(self._jacobian).max())
-        self._curved = np.iscomplexobj(point.f) and point.fun > TIGHTEST_CIRCLE * self.slope
+        is_complex = point.f.dtype.kind == "c"
+        self._curved = is_complex and point.fun > TIGHTEST_CIRCLE * self.slope
         self._signs = point.signs if absolute else np.ones(point.f.size)
-        turns: Numbers = np.array([1.0, -1.0] if absolute else [1.0])
-        if np.iscomplexobj(point.f):
-            turns = SQUARE if self._curved else POLYGON
-        self._sides = np.multiply.outer(turns, self._signs)
+        rotations: Numbers = np.array([1.0, -1.0] if absolute else [1.0])
+        if is_complex:
+            rotations = SQUARE if self._curved else POLYGON
+        self._sides = np.multiply.outer(rotations, self._signs)
         self._gradients = (self._sides[:, :, None] * self._jacobian).real.reshape(-1, scale.size)
         self.values: Floats = (self._signs * point.f).real
 
+    @property
+    def largest_gain(self) -> float:
+        """Roughly the most that a step of 1 can lower the merit."""
+        return min(self.slope, self.point.fun - self._floor)
+
     def noise(self, magnitude: Floats) -> float:
         """Estimate the objective's rounding error, for variables of the given magnitude."""
-        moved = np.abs(self.point.jacobian) @ magnitude / magnitude.size**0.5
-        errors = 4 * EPS * (np.abs(self.values) + moved)
+        from_x = np.abs(self.point.jacobian) @ magnitude / magnitude.size**0.5
+        errors = 4 * EPS * (np.abs(self.values) + from_x)
         return float(errors[self.values + 10 * errors >= self.point.fun].max())
 
     def merit(self, point: Point) -> float:
@@ -134,18 +140,14 @@ class Model:
         """Return whether the step's multipliers are far from those that gave its curvature."""
         return bool(np.abs(np.abs(step.weights) - np.abs(weights)).sum() > NEW_MULTIPLIERS)
 
-    def _size(self) -> float:
-        """Estimate how much a step of 1 can gain."""
-        return min(self.slope, self.point.fun - self._floor)
-
     def _hessian(self, secants: Sequence[Secant], weights: Numbers) -> Floats:
         """Estimate the curvature of the Lagrangian that `weights` define."""
         hessian = self._circle_curvature(weights)
         if not secants:
-            return hessian + FIRST_CURVATURE * self._size() * np.eye(self.scale.size)
+            return hessian + FIRST_CURVATURE * self.largest_gain * np.eye(self.scale.size)
         steps = np.array([secant.step for secant in secants]) / self.scale
         changes = self._gradient_changes(secants, weights) * self.scale
-        estimate = rank_one_estimate(steps, changes, LEAST_CURVATURE * self._size())
+        estimate = rank_one_estimate(steps, changes, LEAST_CURVATURE * self.largest_gain)
         return positive_definite(hessian + estimate)
 
     def _gradient_changes(self, secants: Sequence[Secant], weights: Numbers) -> Floats:

@@ -179,8 +179,8 @@ class Log:
             f = f.astype(complex)
         if np.iscomplexobj(f) and not self._absolute:
             raise InputError("complex residuals have no maximum; use absolute=True")
-        finite = np.isfinite(f).all() and np.isfinite(jacobian).all()
-        finite = finite and (excesses is None or excesses.finite)
+        defined = excesses is None or excesses.finite
+        finite = defined and np.isfinite(f).all() and np.isfinite(jacobian).all()
         fun = float((np.abs(f) if self._absolute else f).max()) if finite else math.inf
         point = Point(x, f, jacobian, fun, excesses)
         if not self.history or point.rank < self.best.rank:

@@ -26,7 +26,7 @@ MAX_RISES = 6
 PENALTY_MARGIN = 3.0
 #: The penalty stays between these multiples of its first value, so that neither term of the merit
 #: is wholly lost in the other's rounding error.
-PENALTY_RANGE = 1e-3, 1e16
+PENALTY_RANGE = 1e-8, 1e16
 #: Of the fall in violation that a step for feasibility alone would give, a step must give the
 #: first share, and promise the second as a gain of merit. More reaches feasibility sooner; less
 #: lets the objective choose where.
@@ -64,7 +64,8 @@ class Penalty:
     def relax(self) -> None:
         """Lower a penalty that is far more than the multipliers need."""
         needed = PENALTY_MARGIN * float(self.multipliers[1:].sum())
-        self.value = min(self.value, max(needed, self.value / PENALTY_FACTOR, self.least))
+        if needed > 0:  # inactive constraints say nothing of the penalty that they will need
+            self.value = min(self.value, max(needed, self.value / PENALTY_FACTOR, self.least))
 
 
 class PenaltyModel(Model):
@@ -138,8 +139,10 @@ class PenaltyModel(Model):
         moved = np.abs(new - old).sum() > NEW_MULTIPLIERS * new.sum()
         return bool(moved) or super()._update_multipliers(step, weights)
 
-    def _size(self) -> float:
-        return super()._size() + self.penalty.value * self._feasibility._size()
+    @property
+    def largest_gain(self) -> float:
+        """Roughly the most that a step of 1 can lower the merit."""
+        return super().largest_gain + self.penalty.value * self._feasibility.largest_gain
 
     def _gradient_changes(self, secants: Sequence[Secant], weights: Numbers) -> Floats:
         changes = np.array([self.penalty.multipliers @ secant.excess_change for secant in secants])

@@ -157,5 +157,5 @@ def count_iterations(history: Iterable[Evaluation]) -> int:
 def _freeze(owner: object, *names: str) -> None:
     for name in names:
         array = np.array(getattr(owner, name))
-        array.flags.writeable = False
+        array.setflags(write=False)
         object.__setattr__(owner, name, array)

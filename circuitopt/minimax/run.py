@@ -8,6 +8,7 @@ from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError, require_count
 from circuitopt.minimax.constraints import Constraint, violation_at
 from circuitopt.minimax.differences import RELATIVE_STEP, difference_jacobian
+from circuitopt.minimax.feasibility import nearest_feasible
 from circuitopt.minimax.model import Model, Proposal, Secant
 from circuitopt.minimax.objective import FEASIBLE, Log, Point, Residuals, require_finite
 from circuitopt.minimax.penalty import PENALTY_FACTOR, Penalty, PenaltyModel
@@ -25,6 +26,12 @@ STALL_TOLERANCE = 1e-3
 #: The loosest tolerance for the least violation. More gives up sooner, but may take a nearly
 #: level stretch of the violation for its minimum.
 INFEASIBLE_TOLERANCE = 1e-6
+#: The violation has stalled if this many evaluations lower it by less than `STALL_TOLERANCE`.
+#: Fewer detect infeasibility sooner, but give up on a slow descent.
+STALL_EVALUATIONS = 30
+#: The step, in scaled variables, that tells a maximum of the violation from a minimum. It must be
+#: short enough to stay local, and long enough for its square to exceed the rounding error.
+PROBE_STEP = 1e-3
 SMALLEST_RADIUS = 1e-15
 #: An objective that has grown by this factor, or a variable of this size, is diverging.
 DIVERGED_FACTOR, DIVERGED_X = 1e30, 1e120
@@ -111,6 +118,8 @@ class Run:
         One distant trial can spoil the curvature, and so stall the run. And too low a penalty can
         lead away from a point that was better than the one where the run ends.
         """
+        if status is Status.INFEASIBLE and (lower := self._probe(here)):
+            return lower
         best, last = self._log.best, self._restarted_from
         if status not in (Status.STALLED, Status.CONVERGED, Status.INFEASIBLE):
             return None
@@ -143,17 +152,19 @@ class Run:
         stalled = step.promise <= noise / 4 or radius < SMALLEST_RADIUS
         # A step that only its bound holds back may mean that a guessed scale is far too small.
         at_step_bound = self._scales.guessed and np.abs(step.h).max() > 0.99 * radius
-        if stalled or (step.promise <= 0.01 * tol * size + noise and not at_step_bound):
+        settled = stalled or (step.promise <= 0.01 * tol * size + noise and not at_step_bound)
+        if feasible and settled:
             allowed = tol * size + 10 * noise
             if stalled:
                 allowed += STALL_TOLERANCE * max(size, 1e-2 * fallback_size)
                 allowed += self._gradient_noise_factor() * noise
-            if feasible and model.is_optimal(step, radius, allowed):
+            if model.is_optimal(step, radius, allowed):
                 return Status.CONVERGED
-            if not feasible and isinstance(model, PenaltyModel):
-                share = STALL_TOLERANCE if stalled else min(tol, INFEASIBLE_TOLERANCE)
-                if model.is_least_violation(self.secants, radius, share * here.violation):
-                    return Status.INFEASIBLE
+        if not feasible and isinstance(model, PenaltyModel):
+            slow = stalled or self._violation_has_stalled(here)
+            allowed = here.violation * (STALL_TOLERANCE if slow else min(tol, INFEASIBLE_TOLERANCE))
+            if (settled or slow) and model.is_least_violation(self.secants, radius, allowed):
+                return Status.INFEASIBLE
         diverged = np.abs(here.x).max() > DIVERGED_X
         return self.interruption() or (Status.STALLED if stalled or diverged else None)
 
@@ -167,6 +178,8 @@ class Run:
 
     def result(self, model: Model, weights: Numbers, status: Status) -> Result:
         """Build the result: for the point that passed a test, or else for the best one seen."""
+        if status is Status.INFEASIBLE and _clearly_better(self._log.best, model.point):
+            status = Status.STALLED
         interrupted = status in (Status.STALLED, Status.STOPPED, Status.EVALUATION_LIMIT)
         if interrupted and model.point is not self._log.best:
             model = self.model(self._log.best)
@@ -177,6 +190,23 @@ class Run:
         multipliers[active] = np.abs(weights[active]) if weights[active].any() else 1.0
         multipliers /= multipliers.sum()
         return self._log.result(here, status, multipliers, active, self._residuals.calls)
+
+    def _violation_has_stalled(self, here: Point) -> bool:
+        earlier = (entry.violation for entry in self._log.history[:-STALL_EVALUATIONS])
+        return abs(min(earlier, default=np.inf) - here.violation) < STALL_TOLERANCE * here.violation
+
+    def _probe(self, here: Point) -> Point | None:
+        """Look beside a point where the highest excess has no gradient: it may be a maximum."""
+        assert here.excesses is not None
+        scale, negligible = self._scales.step(here), INFEASIBLE_TOLERANCE * here.violation
+        gradient = here.excesses.jacobian[here.excesses.f.real.argmax()]
+        if np.abs(gradient) @ scale > negligible or self.interruption():
+            return None
+        step = PROBE_STEP * scale * np.linspace(1, 0.5, here.x.size)
+        x = np.where(here.x + step <= self._region.upper, here.x + step, here.x - step)
+        trial = self.evaluate(nearest_feasible(x, self._region), Stage.START)
+        lower = trial.violation < here.violation - PROBE_STEP * negligible  # beyond the gradient
+        return trial if trial.finite and lower else None
 
     def _gradient_noise_factor(self) -> float:
         """Return the gradients' rounding error, over a step of 1, as a multiple of the values'."""

@@ -12,7 +12,8 @@ from circuitopt.minimax.region import Region
 EPS = float(np.finfo(float).eps)
 TINY = 1e-300
 #: daqp needs a positive definite Hessian, so the level gets this much curvature. The only
-#: effect is to scale the true Hessian by less than 1 + this, and by 1 in the limit.
+#: effect is to scale the true Hessian by less than 1 + this, and by 1 in the limit. More
+#: conditions the subproblem better, but distorts a long step.
 LEVEL_CURVATURE = 0.01
 #: daqp's answer stands if its optimality errors are below this share of the gain it claims.
 #: Less gives more exact steps, but calls the slower interior-point method more often.
@@ -51,7 +52,7 @@ def bounded_step(
     """
     top, reach = f.max(), radius * np.abs(gradients).sum(axis=1)
     floor = max(floor, (f - reach).max())
-    kept = np.flatnonzero(f + reach >= min(floor, top))  # the others cannot reach the maximum
+    kept = (f + reach >= min(floor, top)).nonzero()[0]  # the others cannot reach the maximum
     depth = max(top - floor, EPS * abs(top), EPS * reach[kept].max()) or 1.0
     attempts = [kept]
     if kept.size > MANY_FUNCTIONS:  # near a solution, the highest few decide the step
@@ -61,11 +62,12 @@ def bounded_step(
             f[rows] - top, gradients[rows], hessian, radius, region, depth
         )
         levels = f + gradients @ h
-        if levels.max() <= levels[rows].max():
+        level = levels.max()
+        if rows is kept or level <= levels[rows].max():
             break
     multipliers = np.zeros(f.size)
     multipliers[rows] = weights
-    return Step(h, float(levels.max()), multipliers, row_weights)
+    return Step(h, float(level), multipliers, row_weights)
 
 
 def elastic_step(
@@ -161,11 +163,13 @@ def _lowest_level(
     if answer is not None:
         z, duals = answer
         levels = np.concatenate([z, rows @ z])
-        held = np.flatnonzero(duals)
+        held = duals.nonzero()[0]
         violation = max((levels - upper).max(), (lower - levels).max())
         gap = np.abs(duals[held] * (levels - np.where(duals > 0, upper, lower))[held]).sum()
         slope = np.abs(cost + quadratic @ z + duals[:n] + duals[n:] @ rows).max()
-        allowed = TRUSTED_ERROR * abs(z[-1]) + min(1e-12 * np.abs(rows).max(), 1e-9)
+        allowed = TRUSTED_ERROR * abs(z[-1])
+        if max(violation + gap, slope) > allowed:  # only then does the rows' rounding error matter
+            allowed += min(1e-12 * np.abs(rows).max(), 1e-9)
         if violation + gap <= allowed and slope <= allowed + 1e-9:
             return answer
     return solve_qp(quadratic, cost, np.vstack([np.eye(n), rows]), lower, upper)
@@ -190,7 +194,7 @@ def _daqp(
     quadratic: Floats | None, cost: Floats, rows: Floats, lower: Floats, upper: Floats
 ) -> tuple[Floats, Floats] | None:
     equality, infinity = 5, 1e30  # daqp's codes
-    sense = np.where(lower == upper, equality, 0).astype(np.intc)
+    sense = (lower == upper) * np.intc(equality)
     upper, lower = np.minimum(upper, infinity), np.maximum(lower, -infinity)
     z, _, flag, info = daqp.solve(
         quadratic,

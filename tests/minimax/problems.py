@@ -49,6 +49,11 @@ class Problem:
         constraints = [*self.linear, *(exact_constraint(*limit) for limit in self.nonlinear)]
         return {"absolute": self.kind == "abs", "bounds": self.bounds, "constraints": constraints}
 
+    def violation(self, x):
+        values = [(c.A @ x, c.lb, c.ub) for c in self.linear]
+        values += [(fun(x), lower, upper) for fun, lower, upper in self.nonlinear]
+        return max([0, *(np.max([lower - v, v - upper]) for v, lower, upper in values)])
+
     @property
     def target(self):
         """The optimum to 1e-6 relative, or to 1e-10 where it is zero."""

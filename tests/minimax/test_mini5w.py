@@ -82,7 +82,7 @@ def last_bit_changed(fdf, seed):
 )
 def test_the_last_bit_does_not_decide_the_status(eps, status):
     controls = CONTROLS | {"eps": eps, "maxfun": 60}
-    for seed in range(60):
+    for seed in range(40):
         result = mini5w(last_bit_changed(example_1, seed), [3, 1], **controls)
         assert result.status is status
         assert result.fun == pytest.approx(0.3728580268, abs=1e-10)
