@@ -1,4 +1,5 @@
 from . import minimax as minimax
+from .building.correction import correct as correct
 from .building.microstrip import to_board as to_board, to_microstrip as to_microstrip
 from .building.stock import snap as snap
 from .building.tolerance import Spread as Spread, analyze_tolerance as analyze_tolerance

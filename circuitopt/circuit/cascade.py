@@ -56,7 +56,7 @@ class Cascade:
         *,
         junctions: Junctions | None = None,
     ) -> None:
-        self.netlist = _checked(elements, junctions)
+        self.netlist = _checked(elements, junctions, None)
         self.terminations = Terminations.parse(source, load)
 
     @property
@@ -96,8 +96,8 @@ class Cascade:
     @property
     def measured_data(self) -> list[Measured]:
         """All the tabulated data that the response depends on."""
-        found = [owner.measured for owner in self.elements + self.terminations.all]
-        return [data for data in found if data is not None]
+        ends = [end.measured for end in self.terminations.all if end.measured is not None]
+        return self.netlist.measured_data + ends
 
     def reflection(self, frequencies: ArrayLike) -> Numbers:
         """Return the complex reflection that the source sees, as a ratio of power waves.
@@ -203,13 +203,20 @@ class Cascade:
         return other
 
     def with_elements(self, elements: Iterable[Element]) -> "Cascade":
-        """Return other elements between the same source and load, with the same junctions."""
-        return self.on_board(elements, self.junctions)
+        """Return other elements between the same source and load, on the same board."""
+        return self._with(_checked(elements, self.junctions, self.netlist.correction))
 
     def on_board(self, elements: Iterable[Element], junctions: Junctions | None) -> "Cascade":
         """Return other elements with other junctions, between the same source and load."""
+        return self._with(_checked(elements, junctions, None))
+
+    def corrected(self, difference: Measured | None) -> "Cascade":
+        """Return the circuit with a difference added to its 50 ohm S-parameters, or with none."""
+        return self._with(Netlist(self.elements, self.junctions, difference))
+
+    def _with(self, netlist: Netlist) -> "Cascade":
         other = copy.copy(self)
-        other.netlist = _checked(elements, junctions)
+        other.netlist = netlist
         return other
 
     def with_variables(self, replacements: Mapping[Var, Var]) -> "Cascade":
@@ -246,7 +253,9 @@ class Cascade:
         return f"Cascade([{elements}\n], {ends}{board})"
 
 
-def _checked(elements: Iterable[Element], junctions: Junctions | None) -> Netlist:
+def _checked(
+    elements: Iterable[Element], junctions: Junctions | None, correction: Measured | None
+) -> Netlist:
     if not isinstance(junctions, Junctions | None):
         raise InputError(f"junctions must be a Junctions(...) or None, not {junctions!r:.60}")
     if not isinstance(elements, Iterable):
@@ -260,7 +269,7 @@ def _checked(elements: Iterable[Element], junctions: Junctions | None) -> Netlis
                 f"{type(element).__name__} is not an element; use Line, SeriesL and the like, or "
                 "wrap a two-port network in Block"
             )
-    return Netlist(checked, junctions)
+    return Netlist(checked, junctions, correction)
 
 
 def as_frequencies(frequencies: Any) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias, overload
 
 import numpy as np
 
-from circuitopt.arrays import Numbers
+from circuitopt.arrays import Numbers, Values
 
 #: An array that broadcasts with the frequencies, or one number for all of them.
 Entry: TypeAlias = Numbers | complex
@@ -34,6 +34,11 @@ class Chain(NamedTuple):
         return Chain(self.d, self.b, self.c, self.a)
 
 
+NO_CHANGE = Chain(0, 0, 0, 0)
+#: A two-port that passes nothing has no ABCD matrix, so it passes this much.
+_LEAST_TRANSMISSION = 1e-30
+
+
 class TwoPort(NamedTuple):
     """What an element is at some frequencies.
 
@@ -56,6 +61,26 @@ class TwoPort(NamedTuple):
         return TwoPort(
             self.matrix.mirrored(), lambda name: self.slope(name).mirrored(), self.determinant
         )
+
+
+def nonzero(s21: Numbers) -> Numbers:
+    """Return a transmission that can be divided by."""
+    return np.where(np.abs(s21) < _LEAST_TRANSMISSION, _LEAST_TRANSMISSION, s21)
+
+
+def from_scattering(
+    s11: Numbers, s12: Numbers, s21: Numbers, s22: Numbers, r1: Values, r2: Values
+) -> TwoPort:
+    """Return the fixed two-port with these S-parameters, against resistances in ohms."""
+    s21 = nonzero(s21)
+    loop, common = s12 * s21, 1 / (2 * s21 * np.sqrt(r1 * r2))
+    matrix = Chain(
+        ((1 + s11) * (1 - s22) + loop) * common * r1,
+        ((1 + s11) * (1 + s22) - loop) * common * r1 * r2,
+        ((1 - s11) * (1 - s22) - loop) * common,
+        ((1 - s11) * (1 + s22) + loop) * common * r2,
+    )
+    return TwoPort(matrix, lambda _: NO_CHANGE, determinant=s12 / s21)
 
 
 def times(a: Entry, b: Entry) -> Entry:

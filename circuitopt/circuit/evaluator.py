@@ -8,6 +8,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.adjoint import Ports, Stack, Sweep
+from circuitopt.circuit.correction import Corrected, reference_ports
 from circuitopt.circuit.netlist import Group, Netlist
 
 #: The entries in one array operation: enough to hide numpy's overhead, few enough for the cache.
@@ -47,16 +48,23 @@ class Evaluator:
 
     def sweep(self, values: Floats | None = None) -> Sweep:
         """Return the response; by default, for the variables' own values."""
-        return self._sweep(values)[0]
+        sweep, difference = self._sweep(values)[0], self._netlist.correction
+        return sweep if difference is None else Corrected(sweep, difference, self.ports).sweep
 
     def linearise(
         self, values: Floats | None = None, *, output: bool = False
     ) -> tuple[Sweep, Slopes]:
         """Return the response and its derivatives; with `output`, those at the load's port too."""
         sweep, groups = self._sweep(values)
-        reflection, log_transmission = self._slopes(sweep, groups)
-        at_output = self._slopes(sweep.mirrored, groups)[0] if output else None
-        return sweep, Slopes(reflection, log_transmission, at_output)
+        d_rho, d_log_t = self._slopes(sweep, groups)
+        if (difference := self._netlist.correction) is None:
+            d_output = self._slopes(sweep.mirrored, groups)[0] if output else None
+            return sweep, Slopes(d_rho, d_log_t, d_output)
+        corrected = Corrected(sweep, difference, self.ports)
+        change = corrected.change(d_rho, d_log_t, self._slopes(sweep.mirrored, groups)[0])
+        sweep = corrected.sweep
+        d_output = sweep.mirrored.changes(0, change.mirrored())[0] if output else None
+        return sweep, Slopes(*sweep.changes(0, change), d_output)
 
     def _slopes(self, sweep: Sweep, groups: list[Group]) -> Numbers:
         slopes = np.zeros((2, len(self._netlist.uses), *sweep.reflection.shape), dtype=complex)
@@ -81,4 +89,5 @@ class Evaluator:
             Stack(positions, template.two_port(self.ports.f, *[c.values(values) for c in columns]))
             for positions, template, columns in groups
         ]
-        return Sweep(stacks, self.ports, shape), groups
+        ports = self.ports if self._netlist.correction is None else reference_ports(self.ports)
+        return Sweep(stacks, ports, shape), groups

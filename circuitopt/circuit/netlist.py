@@ -9,6 +9,7 @@ from circuitopt.arrays import Floats, Indices, Values
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.circuit.variables import Quantity, Var
+from circuitopt.loads.measured import Measured
 
 
 class Use(NamedTuple):
@@ -57,10 +58,16 @@ class Netlist:
     """What an evaluator needs to know of a list of elements. It is worked out once.
 
     What is evaluated are the `stages`: the elements and, on a board, the junctions between them.
+    A `correction` is added to their S-parameters.
     """
 
-    def __init__(self, elements: tuple[Element, ...], junctions: Junctions | None) -> None:
-        self.elements, self.junctions = elements, junctions
+    def __init__(
+        self,
+        elements: tuple[Element, ...],
+        junctions: Junctions | None,
+        correction: Measured | None,
+    ) -> None:
+        self.elements, self.junctions, self.correction = elements, junctions, correction
         self.stages = elements if junctions is None else junctions.expanded(elements)
         self.uses: dict[Var, list[Use]] = {}
         for position, element in enumerate(elements):
@@ -69,6 +76,12 @@ class Netlist:
                     self.uses.setdefault(value, []).append(Use(position, parameter, quantity))
         self.values: Floats = np.array([var.value for var in self.uses])
         self._groups: dict[int, list[Group]] = {}
+
+    @property
+    def measured_data(self) -> list[Measured]:
+        """The tabulated data that the elements and the correction depend on."""
+        found = *(element.measured for element in self.elements), self.correction
+        return [data for data in found if data is not None]
 
     def groups(self, most: int) -> list[Group]:
         """Return the stages in groups of at most `most`."""

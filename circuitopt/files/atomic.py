@@ -12,7 +12,8 @@ from pathlib import Path
 from circuitopt.errors import InputError
 
 PICTURES = (".png", ".svg", ".pdf")
-FORMATS = (".json", ".s2p", ".cir", ".csv", *PICTURES)
+LAYOUTS = (".dxf", ".gbr", ".kicad_mod")
+FORMATS = (".json", ".s2p", ".cir", ".csv", *LAYOUTS, *PICTURES)
 
 
 def checked_target(

@@ -34,11 +34,7 @@ def encode_circuits(circuit: Cascade, initial: Cascade) -> dict[str, Any]:
 def decode_circuits(data: dict[str, Any]) -> tuple[Cascade, Cascade]:
     """Reverse `encode_circuits`."""
     bare = Cascade([], decode_value(data["source"]), decode_value(data["load"]))
-    circuit, initial = (
-        bare.on_board(_decode_elements(data[k]), _decode_junctions(data[k].get("junctions")))
-        for k in ("circuit", "initial")
-    )
-    return circuit, initial
+    return _decode_circuit(data["circuit"], bare), _decode_circuit(data["initial"], bare)
 
 
 def encode_array(array: Numbers) -> Any:
@@ -75,7 +71,16 @@ def _encode_elements(circuit: Cascade) -> dict[str, Any]:
         }
         elements.append({"kind": type(element).__name__, **encoded})
     board = {"junctions": dataclasses.asdict(circuit.junctions)} if circuit.junctions else {}
+    if (difference := circuit.netlist.correction) is not None:
+        board["correction"] = encode_value(difference.network(difference.name))
     return {"variables": [dataclasses.asdict(var) for var in index], "elements": elements, **board}
+
+
+def _decode_circuit(data: dict[str, Any], bare: Cascade) -> Cascade:
+    circuit = bare.on_board(_decode_elements(data), _decode_junctions(data.get("junctions")))
+    if "correction" not in data:
+        return circuit
+    return circuit.corrected(Measured(decode_value(data["correction"]), 2, "a correction"))
 
 
 def _decode_junctions(fields: dict[str, Any] | None) -> Junctions | None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from circuitopt import units
 from circuitopt.circuit.cascade import Cascade, as_frequencies
 from circuitopt.errors import InputError
-from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
+from circuitopt.files.atomic import LAYOUTS, PICTURES, checked_target, write_atomically
 from circuitopt.files.response import response_csv, touchstone
 from circuitopt.files.spice import subcircuit
 from circuitopt.minimax import Result
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Scale = Literal["linear", "db", "vswr"]
-View = Literal["response", "smith", "schematic", "convergence"]
+View = Literal["response", "smith", "schematic", "layout", "convergence"]
 
 
 class Design(Displayable):
@@ -199,6 +199,23 @@ class Design(Displayable):
 
         return plot_schematic(ax, self.circuit, self.specification.centre)
 
+    def plot_layout(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the board to scale, with its dimensions in mm.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from circuitopt.layout.shapes import board_shapes
+        from circuitopt.plots.layout import plot_layout
+
+        return plot_layout(ax, board_shapes(self.circuit, self.specification.centre))
+
     def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
         """Draw how far each evaluation was from the final objective, marked by its stage.
 
@@ -251,6 +268,14 @@ class Design(Displayable):
         suffix = target.suffix.lower()
         if suffix in PICTURES:
             write_atomically({target: self._picture(suffix, view, scale)})
+        elif suffix in LAYOUTS:
+            from circuitopt.layout.export import layout_files
+            from circuitopt.layout.shapes import board_shapes
+
+            files = layout_files(board_shapes(self.circuit, self.specification.centre), target)
+            write_atomically(
+                {checked_target(p, [p.suffix.lower()]): t.encode() for p, t in files.items()}
+            )
         else:
             write_atomically({target: self._text(target, frequencies).encode()})
         return target
@@ -280,6 +305,7 @@ class Design(Displayable):
             "response": lambda ax: self.plot(ax, scale=scale),
             "smith": self.plot_smith,
             "schematic": self.plot_schematic,
+            "layout": self.plot_layout,
             "convergence": self.plot_convergence,
         }
         if view not in painters:

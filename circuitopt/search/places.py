@@ -7,11 +7,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers
-from circuitopt.circuit.chain import Chain, Entry, TwoPort, times
+from circuitopt.circuit.chain import NO_CHANGE, Chain, Entry, TwoPort, times
 from circuitopt.circuit.elements.lumped import Lumped
 from circuitopt.search.choices import Choice
-
-_NO_CHANGE = Chain(0, 0, 0, 0)
 
 
 class Placed(NamedTuple):
@@ -27,7 +25,7 @@ class Placed(NamedTuple):
     @property
     def two_port(self) -> TwoPort:
         """The same for a sweep, which asks for no slope because the rows' parameters differ."""
-        return TwoPort(self.matrix, lambda _: _NO_CHANGE, self.determinant)
+        return TwoPort(self.matrix, lambda _: NO_CHANGE, self.determinant)
 
 
 #: From positions, with a row for each element and a column for each parameter, to those elements.
@@ -69,7 +67,7 @@ class Places:
             scale = np.exp(rates * positions[:, :1])
             z, y = scale * series, scale * shunt
             return Placed(
-                Chain(1, z, y, 1), lambda k: _NO_CHANGE if k else Chain(0, rates * z, rates * y, 0)
+                Chain(1, z, y, 1), lambda k: NO_CHANGE if k else Chain(0, rates * z, rates * y, 0)
             )
 
         return place
@@ -78,7 +76,7 @@ class Places:
         choice, element = self._choices[index], self._choices[index].template
         if not choice.ranges:
             matrix, _, determinant = element.two_port(self._f, *map(float, element.values))
-            return lambda _: Placed(matrix, lambda _: _NO_CHANGE, determinant)
+            return lambda _: Placed(matrix, lambda _: NO_CHANGE, determinant)
 
         def place(positions: Floats) -> Placed:
             values, rates = zip(*choice.values(positions.T[:, :, None]), strict=True)
@@ -86,7 +84,7 @@ class Places:
 
             def slope(k: int) -> Chain:
                 if k >= len(rates):
-                    return _NO_CHANGE
+                    return NO_CHANGE
                 return Chain(*(times(e, rates[k]) for e in by_name(list(element.parameters)[k])))
 
             return Placed(matrix, slope, determinant)

@@ -3,17 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import skrf
 
 from circuitopt.arrays import Floats, Values
-from circuitopt.circuit.chain import Chain, TwoPort
+from circuitopt.circuit.chain import TwoPort, from_scattering
 from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Element
 from circuitopt.loads.measured import Measured
-
-#: A two-port that passes nothing has no ABCD matrix, so it passes this much.
-_LEAST_TRANSMISSION = 1e-30
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +38,7 @@ class Block(Element):
     def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return the ABCD matrix of the interpolated S-parameters."""
         ((s11, s12), (s21, s22)), (r1, r2) = self.measured.at(f)
-        s21 = np.where(np.abs(s21) < _LEAST_TRANSMISSION, _LEAST_TRANSMISSION, s21)
-        loop, common = s12 * s21, 1 / (2 * s21 * np.sqrt(r1 * r2))
-        matrix = Chain(
-            ((1 + s11) * (1 - s22) + loop) * common * r1,
-            ((1 + s11) * (1 + s22) - loop) * common * r1 * r2,
-            ((1 - s11) * (1 - s22) - loop) * common,
-            ((1 - s11) * (1 + s22) + loop) * common * r2,
-        )
-        return TwoPort(matrix, lambda _: Chain(0, 0, 0, 0), determinant=s12 / s21)
+        return from_scattering(s11, s12, s21, s22, r1, r2)
 
     def describe(self, f: float) -> Description:
         """Return the network's name."""
