@@ -1,17 +1,16 @@
 """Turning ideal lines and stubs into microstrip, with or without its junctions."""
 
 import dataclasses
-import itertools
 import warnings
-from collections.abc import Iterator
 
-from circuitopt.circuit.board.drawing import drawn, spacer_places
+from circuitopt.circuit.board.drawing import spacer_places
 from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board, as_strips
 from circuitopt.circuit.board.validity import too_thick
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.parts import Mounted
+from circuitopt.circuit.footprint import shifted
 from circuitopt.circuit.junctions import VIA_DIAMETER
 from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, LENGTH, WIDTH
@@ -19,17 +18,12 @@ from circuitopt.errors import InputError
 from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design, require_design
 from circuitopt.results.provenance import Provenance
+from circuitopt.solving.board import require_drawable, solve_on_board
 from circuitopt.solving.exchange import Solution, solve
-from circuitopt.solving.survey import survey
 from circuitopt.specs.specification import Specification
 
 #: The least reflection may cost this factor in gain, half a dB. Past that it comes from loss.
 MAX_EXTRA_LOSS = 10**0.05
-#: Scores (about |rho|, where that is small) this close are as good as each other. It is about the
-#: models' own error, so no longer strips or less certain widths are spent on it.
-SCORE_MARGIN = 0.02
-#: An impedance that the board cannot give is an error if its nearest costs this much of the score.
-MAX_SCORE_LOSS = 0.1
 
 
 def to_board(
@@ -75,23 +69,9 @@ def to_board(
         substrate, min_width=min_width, via_diameter=via_diameter, feed_widths=feed_widths
     )
     circuit, specification = _convertible(design, (IdealLine, Strip, Mounted))
-    ideal = survey(circuit, specification).score
-    attempts = ((solve(s, specification, warm=True), s) for s in _starts(design, board))
-    best, start = next(attempts)
-    while best.survey.score > ideal + SCORE_MARGIN and (attempt := next(attempts, None)):
-        if attempt[0].survey.score < best.survey.score - SCORE_MARGIN:
-            best, start = attempt
-    if best.survey.score > ideal + MAX_SCORE_LOSS:
-        for line in circuit.elements:
-            if isinstance(line, IdealLine):
-                board.require_impedance(float(line.z0), specification.centre)
-
+    best, start = solve_on_board(circuit, specification, board)
     made = _without_wasted_power(design, start, best, _with_spacers(design))
-    if start.junctions and (faults := start.junctions.faults(made.circuit.elements)):
-        raise InputError(
-            f"the design cannot be drawn on this board: {'; '.join(faults)}. Free more of its "
-            "values, or use a thinner substrate or a smaller via_diameter"
-        )
+    require_drawable(made.circuit)
     if caution := board_caution(made.after):
         warnings.warn(caution, stacklevel=2)
     return made
@@ -156,28 +136,13 @@ def _require_board_tolerances(specification: Specification) -> None:
             )
 
 
-def _starts(design: Design, board: Board) -> Iterator[Cascade]:
-    """Yield the distinct ways to draw a design: first within the models' range, and shortest."""
-    specification, seen = design.specification, set[object]()
-    for top, half_waves in itertools.product((specification.span.hi, None), (False, True)):
-        start = drawn(design.circuit, board, specification.centre, top=top, half_waves=half_waves)
-        key = tuple((var.value, *var.limits) for var in start.with_numbers_pinned().variables)
-        if key not in seen:
-            seen.add(key)
-            yield start
-
-
 def _with_spacers(design: Design) -> Provenance:
     """Return the design's provenance, with the lines that the board adds to it."""
     provenance = design.provenance
     places = spacer_places(design.circuit.elements)
-    empty_places = tuple(
-        empty._replace(position=empty.position + sum(k < empty.position for k in places))
-        for empty in provenance.empty_places
-    )
     for count, place in enumerate(places, start=1):
         provenance = provenance.then(f"Line {place + count} was added, to make room.")
-    return dataclasses.replace(provenance, empty_places=empty_places)
+    return dataclasses.replace(provenance, empty_places=shifted(provenance.empty_places, places))
 
 
 def _without_wasted_power(

@@ -140,7 +140,7 @@ class Spread(Displayable):
                 f"(95 % confidence: {100 * low:.2f} to {100 * high:.2f} %)"
             )
         rows = [
-            (s.name, f"+-{100 * s.tolerance:g} %", f"{s.rise:+.4f}") for s in self.sensitivities
+            (s.name, f"+-{100 * s.tolerance:.3g} %", f"{s.rise:+.4f}") for s in self.sensitivities
         ]
         return ["\n".join(lines), Table(("variable", "tolerance", "rise of worst |rho|"), rows)]
 

@@ -23,7 +23,7 @@ def reference_ports(ports: Ports) -> Ports:
 
 
 class Corrected:
-    """The two-port that `model`, a sweep between the reference ports, is with `difference` added."""
+    """A `model`, swept between the reference ports, with `difference` added to it."""
 
     def __init__(self, model: Sweep, difference: Measured, ports: Ports) -> None:
         ((d11, d12), (d21, d22)), _ = difference.at(ports.f)

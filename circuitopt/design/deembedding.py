@@ -59,9 +59,8 @@ def deembed(measured: skrf.Network | str | os.PathLike[str], through: Through) -
     if isinstance(through, str | os.PathLike) and Path(through).suffix.lower() == ".json":
         through = read_design(through)
     two_port, f = _as_circuit(through), end.measured.f
-    for data in (element.measured for element in two_port.elements):
-        if data is not None:
-            f = _covered(f, data.span, data.name, end.measured.name)
+    for data in two_port.netlist.measured_data:
+        f = _covered(f, data.span, data.name, end.measured.name)
     (s11, s12), (s21, s22) = two_port.to_network(f).s.transpose(1, 2, 0)
     z, loop = end.impedance(f), s12 * s21
     if not (passes := np.abs(loop) > OPAQUE).any():

@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board
+from circuitopt.circuit.junctions import VIA_DIAMETER
+from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.terminations import LoadLike, TerminationLike
 from circuitopt.design import posing
 from circuitopt.errors import InputError, require_count, require_positive, require_range
@@ -13,6 +16,7 @@ from circuitopt.results.design import Design
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.ranking import Ranking
 from circuitopt.results.report import OSCILLATION, misses
+from circuitopt.search.board import BoardSearch, on_board
 from circuitopt.search.choices import Kinds, Ranges, make_choices
 from circuitopt.search.continuous import ContinuousSearch
 from circuitopt.search.job import Job, Search
@@ -53,7 +57,11 @@ def design_match(
     return_loss: float | None = None,
     footprint: FootprintLike | None = None,
     dc: str | Iterable[str] | None = None,
-    parts: Kinds = "lumped",
+    board: Substrate | None = None,
+    min_width: float = MIN_WIDTH,
+    via_diameter: float = VIA_DIAMETER,
+    feed_widths: tuple[float, float] | None = None,
+    parts: Kinds | None = None,
     max_elements: int | None = None,
     q: posing.QLike | None = None,
     reactance_range: Sequence[float] | None = None,
@@ -91,6 +99,11 @@ def design_match(
     dc : {"block", "pass", "ground"} or a list of them, optional
         At 0 Hz: the source sees an open circuit; current passes to the load, with no path to
         ground; or the load has a path to ground.
+    board : Substrate, optional
+        Make the lines microstrip, and rank by what the board delivers, with its loss and its
+        junctions. The parts are then lines and stubs by default; with a library, both.
+    min_width, via_diameter, feed_widths : optional
+        For the board, in m, as in `to_board`.
     parts : {"lumped", "lines", "all", "traps"} or a list of element classes
         Series and shunt L and C; lines with open and shorted stubs; both; or L, C and LC traps.
     max_elements : int, optional
@@ -132,7 +145,7 @@ def design_match(
     specification = Specification(
         bands,
         goals=goals if target is None else (ReturnLoss(bands, at_least=target), *goals),
-        by_gain=bool(qs or efficiencies),
+        by_gain=bool(qs or efficiencies or board),
         efficiencies=efficiencies,
         presents=present is not None,
     )
@@ -144,7 +157,17 @@ def design_match(
         raise InputError(f"effort must be at most {MAX_EFFORT}, not {effort}")
     job = Job(bare, specification, rules, most, effort)
     ranges = _ranges(job, reactance_range, z0_range, degrees_range)
-    search = ContinuousSearch(job, make_choices(parts, ranges, qs))
+    search: Search
+    if board is None:
+        search = ContinuousSearch(
+            job, make_choices("lumped" if parts is None else parts, ranges, qs)
+        )
+    else:
+        made = Board(board, min_width=min_width, via_diameter=via_diameter, feed_widths=feed_widths)
+        choices = on_board(
+            make_choices("lines" if parts is None else parts, ranges, qs), made, ranges.f0
+        )
+        search = BoardSearch(job, made, [ContinuousSearch(job, choices)])
 
     ranking = _run(search, job, count, until_met=target is not None, progress=progress)
     if target is not None:

@@ -87,7 +87,9 @@ def _decode_junctions(fields: dict[str, Any] | None) -> Junctions | None:
     if fields is None:
         return None
     substrate = None if fields["substrate"] is None else Substrate(**fields["substrate"])
-    return Junctions(**fields | {"substrate": substrate})
+    return Junctions(
+        via_diameter=fields["via_diameter"], feed_widths=fields["feed_widths"], substrate=substrate
+    )
 
 
 def _decode_elements(data: dict[str, Any]) -> list[Element]:

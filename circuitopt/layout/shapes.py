@@ -155,7 +155,7 @@ def _draw(
                 name = waiting.pop(0)[1]
             elif not any(isinstance(element, SeriesPart) for element in node.elements):
                 name = waiting[0][1]  # the first pad of the part that comes next
-            along = x, x + float(line.length)
+            along = x, x + _rounded(float(line.length))
             shapes.add("pad" if is_pad else "line", name, along, _across(float(line.width)))
             x = along[1]
     shapes.add("feed", "2", (x, x + _feed_length(nodes[-1])), _across(feeds[1]))
@@ -168,7 +168,7 @@ def _draw_branch(
     """Draw a stub or a part in shunt at `x`, on a main line whose `edge` is that far out, in m."""
 
     def add(role: Role, width: float, near: float, far: float) -> None:
-        shapes.add(role, name, (x - width / 2, x + width / 2), (side * near, side * far))
+        shapes.add(role, name, _across(width, x), (side * near, side * far))
 
     if isinstance(branch, ShuntPart):
         length, width, gap = geometry.pads(branch)
@@ -193,8 +193,14 @@ def _feed_length(node: geometry.Node) -> float:
     return FEED_LENGTH + max(widths, default=0.0) / 2
 
 
-def _across(width: float) -> tuple[float, float]:
-    return -width / 2, width / 2
+def _across(width: float, centre: float = 0.0) -> tuple[float, float]:
+    """Return the edges about a centre line, in m, a whole number of micrometres apart."""
+    whole = _micrometres(width)
+    return _rounded(centre) - whole // 2 / 1e6, _rounded(centre) + (whole - whole // 2) / 1e6
+
+
+def _rounded(metres: float) -> float:
+    return _micrometres(metres) / 1e6
 
 
 def _micrometres(metres: float) -> int:

@@ -58,6 +58,7 @@ def _label(ax: Axes, text: str, at: tuple[float, float], offset: tuple[float, fl
         va="center" if not offset[1] else "bottom" if offset[1] > 0 else "top",
         size=8,
         color=DIMENSION,
+        bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5},
         arrowprops=leader if abs(offset[1]) > 6 else None,
     )
 

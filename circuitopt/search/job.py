@@ -56,3 +56,9 @@ def shortlist(ranked: list[Match], count: int | None) -> list[Match]:
     """Keep the first `count` of some matches that are in order, and the first of each size."""
     sizes = [len(match.solution.circuit.elements) for match in ranked]
     return [m for k, m in enumerate(ranked) if k < (count or COUNT) or sizes.index(sizes[k]) == k]
+
+
+def is_within(shorter: Cascade, longer: Cascade) -> bool:
+    """Whether the kinds of one circuit's elements are some or all of another's, in order."""
+    remaining = ((type(element), element.letters) for element in longer.elements)
+    return all((type(element), element.letters) in remaining for element in shorter.elements)

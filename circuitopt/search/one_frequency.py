@@ -7,7 +7,7 @@ import numpy as np
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.variables import is_free
 from circuitopt.search.finishing import Finisher
-from circuitopt.search.job import Match
+from circuitopt.search.job import Match, is_within
 from circuitopt.search.screening import Candidate
 from circuitopt.solving.bandwidth import RETURN_LOSS, bandwidth
 
@@ -57,7 +57,7 @@ def distinct(matches: Iterable[Match], f: float) -> list[Match]:
         for match in ordered:
             circuit, others = match.solution.circuit, [each.solution.circuit for each in kept]
             if _is_isolated(circuit, f) is isolated and not any(
-                _same(other, circuit, SAME_VALUE) if isolated else _is_within(other, circuit)
+                _same(other, circuit, SAME_VALUE) if isolated else is_within(other, circuit)
                 for other in others
             ):
                 kept.append(match)
@@ -73,16 +73,6 @@ def _is_isolated(circuit: Cascade, f: float) -> bool:
     )
 
 
-def _kinds(circuit: Cascade) -> list[type]:
-    return [type(element) for element in circuit.elements]
-
-
 def _same(first: Cascade, second: Cascade, tolerance: float) -> bool:
-    return _kinds(first) == _kinds(second) and bool(
-        np.allclose(first.netlist.values, second.netlist.values, rtol=tolerance, atol=0)
-    )
-
-
-def _is_within(shorter: Cascade, longer: Cascade) -> bool:
-    remaining = iter(_kinds(longer))
-    return all(kind in remaining for kind in _kinds(shorter))
+    same_kinds = is_within(first, second) and is_within(second, first)
+    return same_kinds and np.allclose(first.netlist.values, second.netlist.values, tolerance, 0)

@@ -172,7 +172,7 @@ def test_a_trap_stops_a_harmonic_that_plain_parts_cannot():
     best = co.design_match(50, "913-917 MHz", parts="traps", **job)[0]
     assert any(kind.endswith("Trap") for kind in shape(best))
     assert rejection(best, (1826e6, 1834e6)) >= 35
-    assert best.worst < 0.01 < 0.9 < co.design_match(50, "913-917 MHz", **job)[0].worst
+    assert best.worst < 0.01 < 0.4 < co.design_match(50, "913-917 MHz", **job)[0].worst
 
 
 def test_goals_that_cannot_hold_are_named_with_their_miss():

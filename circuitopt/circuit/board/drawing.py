@@ -69,7 +69,7 @@ def drawn(
     for k, var in own.items():
         old, start = elements[k].values[1], lengths[var]
         if is_new[k] or start != float(old):
-            new = _bounded(old, start, radians[var])
+            new = _bounded(old, start, radians[var], board.substrate.height)
             elements[k] = _with_length(elements[k], shared.setdefault((old, round(start, 12)), new))
     return circuit.on_board(elements, junctions)
 
@@ -128,12 +128,16 @@ def _shortenings(
     return found
 
 
-def _bounded(old: Value, start: float, radian: float) -> Value:
-    """Return a length that starts at `start` m, and is as free as `old` was."""
+def _bounded(old: Value, start: float, radian: float, height: float) -> Value:
+    """Return a length that starts at `start` m, and is as free as `old` was.
+
+    It does not shrink below the substrate's `height`. The junctions at the ends of a shorter strip
+    share their fields, and an optimiser would gain from the models' error there.
+    """
     if not isinstance(old, Var):
         return start
     slack = LENGTH_SLACK * start + JUNCTION_SLACK * radian if is_free(old) else 0.0
-    return Var(start, max(start - slack, 0.0), start + slack)
+    return Var(start, max(start - slack, min(start, height)), start + slack)
 
 
 def _with_length(strip: Element, length: Value) -> Element:

@@ -1,0 +1,102 @@
+"""The search on a board: the best ladders of lossy lines, drawn as strips and ranked again."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Sequence
+
+from circuitopt.circuit.board.drawing import spacer_places
+from circuitopt.circuit.board.synthesis import Board
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.elements.lines import IdealLine
+from circuitopt.circuit.footprint import shifted
+from circuitopt.errors import InputError
+from circuitopt.search.choices import Choice
+from circuitopt.search.job import COUNT, Job, Match, Search, is_within, shortlist
+from circuitopt.solving.board import require_drawable, solve_on_board
+
+#: Junctions reorder the designs, so this many more are drawn than are asked for.
+EXTRA_DESIGNS = 3
+#: Further parts must lower the objective by this share, which is less than the models' own error.
+WORTHWHILE = 0.01
+
+
+def on_board(choices: Sequence[Choice], board: Board, f: float) -> list[Choice]:
+    """Give lines the impedances that the board can make, and its loss at `f` Hz."""
+    lowest, highest = board.impedance_range(f)
+    beta = board.propagation(board.substrate.height, f).real
+    one_height = math.degrees(beta * board.substrate.height)  # no shorter strip is modelled well
+
+    def made(choice: Choice) -> Choice:
+        if not isinstance(choice.template, IdealLine):
+            return choice
+        (lo, hi), (shortest, longest) = choice.ranges
+        if lo > highest or hi < lowest:
+            board.require_impedance(lo, f)
+        lo, hi = max(lo, lowest), min(hi, highest)
+        line = dataclasses.replace(
+            choice.template, loss=board.loss_per_wavelength((lo * hi) ** 0.5, f)
+        )
+        return Choice(line, ((lo, hi), (min(max(shortest, one_height), longest), longest)))
+
+    return list(map(made, choices))
+
+
+class BoardSearch:
+    """Draws what other searches find, and ranks it by what the board delivers. See `job.Search`."""
+
+    def __init__(self, job: Job, board: Board, searches: Sequence[Search]) -> None:
+        self._job, self._board = job, board
+        self._searches, self._unfinished = searches, list(searches)
+        self._drawn: dict[Cascade, Match | InputError] = {}
+
+    @property
+    def remarks(self) -> list[str]:
+        """Nothing: the junctions make any search a heuristic."""
+        return []
+
+    def deepen(self, advance: Callable[[float], object]) -> bool:
+        """Search the networks of one more part; return whether still longer ones could help."""
+        count = len(self._unfinished)
+        self._unfinished = [s for s in self._unfinished if s.deepen(lambda x: advance(x / count))]
+        return bool(self._unfinished)
+
+    def best(self, count: int | None) -> list[Match]:
+        """Return the best `count` boards so far and the best of each size, best first."""
+        found = [m for each in self._searches for m in each.best((count or COUNT) + EXTRA_DESIGNS)]
+        drawn = list(map(self._draw, found))
+        made = sorted(
+            (m for m in drawn if isinstance(m, Match)), key=lambda m: m.solution.survey.score
+        )
+        if drawn and not made:
+            raise next(error for error in drawn if isinstance(error, InputError))
+        feasible = [match for match in made if match.solution.survey.is_feasible] or made[:1]
+        return shortlist([m for k, m in enumerate(feasible) if _is_distinct(k, feasible)], count)
+
+    def _draw(self, match: Match) -> Match | InputError:
+        """Return the match on the board, or why it cannot be made."""
+        if (circuit := match.solution.circuit) not in self._drawn:
+            try:
+                self._drawn[circuit] = self._solved(match)
+            except InputError as error:
+                self._drawn[circuit] = error
+        return self._drawn[circuit]
+
+    def _solved(self, match: Match) -> Match:
+        circuit, job = match.solution.circuit, self._job
+        spacers = spacer_places(circuit.elements)
+        if job.rules.footprint is None and len(circuit.elements) + len(spacers) > job.max_elements:
+            raise InputError("the networks need lines between their parts; raise max_elements")
+        solution, _ = solve_on_board(circuit, job.specification, self._board)
+        require_drawable(solution.circuit)
+        return Match(solution, shifted(match.empty_places, spacers))
+
+
+def _is_distinct(k: int, ranked: Sequence[Match]) -> bool:
+    """Whether no better board has the same parts, and none does nearly as well with only some."""
+    circuit, objective = ranked[k].solution.circuit, ranked[k].solution.survey.objective
+    return not any(
+        is_within(other.circuit, circuit)
+        and (j < k or len(other.circuit.elements) < len(circuit.elements))
+        and other.survey.objective * (1 - WORTHWHILE) < objective
+        for j, (other, _) in enumerate(ranked)
+    )

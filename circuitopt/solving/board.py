@@ -1,0 +1,57 @@
+"""A circuit of ideal lines drawn on a board, and optimised there with its junctions."""
+
+import itertools
+from collections.abc import Iterator
+
+from circuitopt.circuit.board.drawing import drawn
+from circuitopt.circuit.board.synthesis import Board
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.elements.lines import IdealLine
+from circuitopt.errors import InputError
+from circuitopt.solving.exchange import Solution, solve
+from circuitopt.solving.survey import survey
+from circuitopt.specs.specification import Specification
+
+#: Scores (about |rho|, where that is small) this close are as good as each other. It is about the
+#: models' own error, so no longer strips or less certain widths are spent on it.
+SCORE_MARGIN = 0.02
+#: An impedance that the board cannot give is an error if its nearest costs this much of the score.
+MAX_SCORE_LOSS = 0.1
+
+
+def solve_on_board(
+    circuit: Cascade, specification: Specification, board: Board
+) -> tuple[Solution, Cascade]:
+    """Try ways to draw the circuit until one does about as well; return that, and its start."""
+    ideal = survey(circuit, specification).score
+    starts = _starts(circuit, specification, board)
+    attempts = ((solve(start, specification, warm=True), start) for start in starts)
+    best, start = next(attempts)
+    while best.survey.score > ideal + SCORE_MARGIN and (attempt := next(attempts, None)):
+        if attempt[0].survey.score < best.survey.score - SCORE_MARGIN:
+            best, start = attempt
+    if best.survey.score > ideal + MAX_SCORE_LOSS:
+        for line in circuit.elements:
+            if isinstance(line, IdealLine):
+                board.require_impedance(float(line.z0), specification.centre)
+    return best, start
+
+
+def require_drawable(circuit: Cascade) -> None:
+    """Raise an error that says why, if the circuit's shapes cannot be made."""
+    if circuit.junctions and (faults := circuit.junctions.faults(circuit.elements)):
+        raise InputError(
+            f"the design cannot be drawn on this board: {'; '.join(faults)}. Free more of its "
+            "values, or use a thinner substrate or a smaller via_diameter"
+        )
+
+
+def _starts(circuit: Cascade, specification: Specification, board: Board) -> Iterator[Cascade]:
+    """Yield the distinct ways to draw a circuit: first within the models' range, and shortest."""
+    seen = set[object]()
+    for top, half_waves in itertools.product((specification.span.hi, None), (False, True)):
+        start = drawn(circuit, board, specification.centre, top=top, half_waves=half_waves)
+        key = tuple((var.value, *var.limits) for var in start.with_numbers_pinned().variables)
+        if key not in seen:
+            seen.add(key)
+            yield start
