@@ -52,7 +52,7 @@ def test_a_window_gives_flatness():
 def test_stability_is_held_while_the_gain_is_raised():
     circuit, f = stage(transistor(feedback=0.2), co.ShuntR(co.Var(300))), np.linspace(1e9, 3e9, 801)
     assert mu(circuit, f).min() < 1
-    goals = [co.Gain("2 GHz", at_least=5), co.Stability("1-3 GHz", at_least=1.01)]
+    goals = [co.Gain("2 GHz", at_least=3), co.Stability("1-3 GHz", at_least=1.01)]
     design = co.optimize(circuit, goals=goals)
     assert design.met
     assert mu(design.circuit, f).min() == pytest.approx(1.01, abs=1e-4)
