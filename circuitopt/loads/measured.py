@@ -8,10 +8,14 @@ import skrf
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
-from circuitopt.units import Band, printable
+from circuitopt.units import Band, format_si, printable
 
 #: Files round their frequencies, so the data may fall this far short of a band's edge, relatively.
 EDGE_SLACK = 1e-9
+#: The error in S that earns a warning. A lower one would also warn of noisy, dense sweeps.
+MAX_INTERPOLATION_ERROR = 0.03
+#: The error in S that the warning's advice aims for, about that of a good calibration.
+ADVISED_INTERPOLATION_ERROR = 0.003
 
 
 class Measured:
@@ -52,6 +56,33 @@ class Measured:
     def require_cover(self, lo: float, hi: float) -> None:
         """Raise an error that gives both ranges, unless the data covers `lo` to `hi` Hz."""
         require_cover(self.name, self.span, lo, hi)
+
+    def warn_if_sparse(self, lo: float, hi: float) -> None:
+        """Warn if linear interpolation is doubtful between `lo` and `hi` Hz.
+
+        A chord of length c that turns by the angle t from the one before misses its arc by
+        c/2 tan(t/4). Noise turns the chords too, but they are then short, or turn either way.
+        """
+        step = np.diff(self.f)
+        inside = (self.f[1:] > lo * (1 + EDGE_SLACK)) & (self.f[:-1] < hi * (1 - EDGE_SLACK))
+        if len(step) < 2 or not inside.any():
+            return
+        chords = np.diff(self.s, axis=0).reshape(len(step), -1)
+        turns = np.angle(chords[1:] * chords[:-1].conj())
+        turns = np.pad(turns, ((1, 1), (0, 0)), mode="edge")
+        misses = np.abs(chords) / 2 * np.tan(np.abs(turns[1:] + turns[:-1]) / 8)
+        misses = np.where(inside, misses.max(axis=1), 0)
+        worst = misses.argmax()
+        if misses[worst] > MAX_INTERPOLATION_ERROR:
+            # The error falls with the square of the step.
+            needed = step[worst] / np.sqrt(misses[worst] / ADVISED_INTERPOLATION_ERROR)
+            points = int(np.ceil((self.span.hi - self.span.lo) / needed)) + 1
+            warnings.warn(
+                f"{self.name} is too sparse to interpolate near {format_si(self.f[worst], 'Hz')}: "
+                f"S may be off by {misses[worst]:.2g} between its points. Sweep again in steps of "
+                f"{format_si(needed, 'Hz', 2)} or less: {points:,} points over {self.span}",
+                stacklevel=2,
+            )
 
     def at(self, f: Floats) -> tuple[Numbers, Floats]:
         """Return S and the reference impedances at `f`, with the ports on the first axes."""

@@ -11,7 +11,10 @@ from circuitopt.units import FREQUENCY_UNITS
 
 @dataclass(frozen=True)
 class Options:
-    """An option line, with the specification's defaults. An unstated unit is None."""
+    """An option line, with the specification's defaults. An unstated unit is None.
+
+    `resistances` is empty after a bare R, which leaves them to comments after each point.
+    """
 
     unit: str | None = None
     parameter: str = "s"
@@ -28,6 +31,8 @@ _FIELDS = {
 
 def _words(line: Line) -> list[str]:
     text = line.text.partition("!")[0].strip(' \t"')[1:].lower()
+    text = re.sub(r"\(?([\d.]+)[-+]0\.?0*j\)?", r"\1", text)  # scikit-rf's R (50+0j)
+    text = re.sub(r"\b([kmgt]) hz\b", r"\1hz", text)
     text = re.sub(r"(?<=\d),(?=\d)", ".", text)
     text = re.sub(r"\br\s*=?\s*(?=[-+\d.])", "r ", text)  # R75, R=75
     return re.sub(r'(?<=\d)\s*(ohms?|ω)|[,;"]', " ", text).split()
@@ -35,7 +40,7 @@ def _words(line: Line) -> list[str]:
 
 def is_option_line(line: Line) -> bool:
     """Whether the line sets options, rather than being a remark or a table's header after a #."""
-    if not line.text.lstrip(' \t"').startswith("#"):
+    if "#" not in line.text or not line.text.lstrip(' \t"').startswith("#"):
         return False
     words = _words(line)
     known = sum(word in _FIELDS or word == "r" for word in words)
@@ -58,23 +63,29 @@ def _parse(line: Line) -> Options:
     found: dict[str, str] = {}
     words = _words(line)
     resistances: list[float] = []
+    resistances_follow = False
     while words:
         word = words.pop(0)
         if word == "r" and words and NUMBER.fullmatch(words[0]) and not resistances:
             while words and NUMBER.fullmatch(words[0]):
                 resistances.append(float(words.pop(0)))
+        elif word == "r" and not words and not resistances:
+            resistances_follow = True
         elif word not in _FIELDS or found.setdefault(_FIELDS[word], word) != word:
             raise line.error(f"has the unexpected option {word!r}; write it like '# GHz S RI R 50'")
     if found.get("parameter") in ("g", "h"):
         raise line.error("declares hybrid parameters; export S, Z or Y parameters")
     if not all(resistance > 0 for resistance in resistances):
         raise line.error("has a reference impedance that is not positive")
-    return Options(resistances=tuple(resistances) or (50.0,), **found)
+    default = () if resistances_follow else (50.0,)
+    return Options(resistances=tuple(resistances) or default, **found)
 
 
 def split_keywords(lines: Sequence[Line]) -> tuple[dict[str, str], list[Line]]:
     """Take Touchstone 2's keywords and the sections that are not network data out of `lines`."""
     keywords: dict[str, str] = {}
+    if not any("[" in line.text for line in lines):
+        return keywords, list(lines)
     rest, section = [], ""
     for line in lines:
         text = line.text.partition("!")[0].strip().lower()

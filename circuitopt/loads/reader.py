@@ -1,4 +1,4 @@
-"""The one entry point for load files."""
+"""The entry points for loads and two-ports."""
 
 import os
 import re
@@ -8,11 +8,11 @@ import skrf
 
 from circuitopt.errors import InputError, require_count, require_positive
 from circuitopt.loads.options import is_option_line
-from circuitopt.loads.records import to_network
+from circuitopt.loads.records import Records, to_network, to_two_port
 from circuitopt.loads.table import read_table
-from circuitopt.loads.text import Line, read_lines
+from circuitopt.loads.text import Line, naming, read_lines, split_lines
 from circuitopt.loads.touchstone import read_touchstone
-from circuitopt.units import frequency_exponent, printable
+from circuitopt.units import frequency_exponent
 
 
 def read_load(
@@ -57,15 +57,39 @@ def read_load(
         frequency_exponent(unit)
     if reference is not None:
         reference = require_positive("reference", reference)
-    try:
+    with naming(file):
         lines = read_lines(file)
         if not _is_touchstone(lines, file.suffix):
-            return to_network(read_table(lines, port, unit, columns, reference), 1, file.name)
-        if columns is not None or reference is not None:
+            network = to_network(read_table(lines, port, unit, columns, reference), 1, file.name)
+        elif columns is not None or reference is not None:
             raise InputError("its option line describes it, so leave out columns= and reference=")
-        return to_network(read_touchstone(lines, file.suffix, unit), port, file.name)
-    except InputError as error:
-        raise InputError(f"cannot read {printable(file.name)}: {error}") from None
+        else:
+            network = to_network(read_touchstone(lines, file.suffix, unit), port, file.name)
+    network.params = {"path": str(file.absolute())}
+    return network
+
+
+def read_two_port(path: str | os.PathLike[str]) -> skrf.Network:
+    """Read a two-port from a Touchstone 1 or 2 file with S, Z or Y parameters.
+
+    The network has ascending frequencies and real references. Noise data is skipped.
+    """
+    file = Path(path)
+    with naming(file):
+        network = to_two_port(_touchstone_only(read_lines(file), file.suffix), file.name)
+    network.params = {"path": str(file.absolute())}
+    return network
+
+
+def parse_two_port(data: bytes, name: str) -> skrf.Network:
+    """Do as `read_two_port` for the bytes of a file called `name`, which errors leave out."""
+    return to_two_port(_touchstone_only(split_lines(data), Path(name).suffix), name)
+
+
+def _touchstone_only(lines: list[Line], suffix: str) -> Records:
+    if not _is_touchstone(lines, suffix):
+        raise InputError("it has no option line like '# GHz S RI R 50'; export it as Touchstone")
+    return read_touchstone(lines, suffix, None)
 
 
 def _is_touchstone(lines: list[Line], suffix: str) -> bool:

@@ -1,20 +1,15 @@
-"""The common form of every load file, and its conversion to a one-port network."""
+"""The common form of every load file, and its conversion to a network."""
 
-import io
-import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import skrf
-from skrf.io.touchstone import Touchstone
+from numpy.typing import NDArray
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
-from circuitopt.loads.text import Line
+from circuitopt.loads.text import Line, require_few_points
 from circuitopt.units import MAX_FREQUENCY, format_si
-
-MAX_POINTS = 200_001
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,54 +30,83 @@ class Records:
     matrix_format: str = "full"
     normalised: bool = False
     power_waves: bool = True
+    #: Whether a full matrix is listed by columns: S11, S21, S12, S22.
+    by_columns: bool = False
 
 
 def to_network(records: Records, port: int, name: str) -> skrf.Network:
     """Return the load seen at `port`, with every other port in its reference impedance."""
     if port > records.ports:
         raise InputError(f"it has no port {port}; choose port= from 1 to {records.ports}")
-    if len(records.lines) > MAX_POINTS:
-        raise InputError(
-            f"it has {len(records.lines):,} points, and the limit is {MAX_POINTS:,}; export fewer"
-        )
     with np.errstate(all="ignore"):
-        f, matrices = records.numbers[:, 0] * 10.0**records.exponent, _matrices(records)
-        reference = np.broadcast_to(records.reference, matrices.shape[:2])
-        finite = np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(f)
-        _require(records, finite, "holds NaN or infinity; remove that line or measure again")
-        _require(records, (f >= 0) & (f <= MAX_FREQUENCY), "has a negative or absurd frequency")
-        usable = (np.isfinite(reference) & (reference.real > 0)).all(axis=1)
-        _require(records, usable, "has a reference impedance that is not positive")
+        f, matrices, reference = _checked(records)
         s = _scattering(records, matrices, reference)[:, port - 1, port - 1]
+        if port > 1 and not s.any() and not matrices[:, :, port - 1].any():
+            raise InputError(
+                f"port {port} was not measured: it is written as zeros; measure the load on port 1"
+            )
         s, z0 = _real_reference(s, reference[:, port - 1], power_waves=records.power_waves)
-        _require(records, np.isfinite(s), "gives an infinite reflection; remove that line")
+    return _network(records, f, s[:, None, None], z0[:, None], name)
+
+
+def to_two_port(records: Records, name: str) -> skrf.Network:
+    """Return all four S-parameters, against real references."""
+    if records.ports != 2:
+        raise InputError(f"it holds a {records.ports}-port; give a two-port, such as an .s2p file")
+    with np.errstate(all="ignore"):
+        f, matrices, z0 = _checked(records)
+        s = _scattering(records, matrices, z0)
+        if z0.imag.any():
+            waves = "power" if records.power_waves else "traveling"
+            s = skrf.network.renormalize_s(s, z0.copy(), z0.real.copy(), "power", waves)
+    return _network(records, f, s, z0.real, name)
+
+
+def _checked(records: Records) -> tuple[Floats, Numbers, Numbers]:
+    """Return the frequencies in Hz, the matrices and each point's references, if all are usable."""
+    require_few_points(len(records.lines))
+    f, matrices = records.numbers[:, 0] * 10.0**records.exponent, _matrices(records)
+    reference = np.broadcast_to(records.reference, matrices.shape[:2])
+    finite = np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(f)
+    _require(records, finite, "holds NaN or infinity; remove that line or measure again")
+    _require(records, (f >= 0) & (f <= MAX_FREQUENCY), "has a negative or absurd frequency")
+    usable = (np.isfinite(reference) & (reference.real > 0)).all(axis=1)
+    _require(records, usable, "has a reference impedance that is not positive")
+    return f, matrices, reference
+
+
+def _network(records: Records, f: Floats, s: Numbers, z0: Floats, name: str) -> skrf.Network:
+    finite = np.isfinite(s).all(axis=(1, 2))
+    _require(records, finite, "gives an infinite reflection; remove that line")
     kept = _ascending(records, f, s, z0)
     frequency = skrf.Frequency.from_f(f[kept], unit="Hz")
     frequency.unit = "GHz" if f.max() >= 1e9 else "MHz"
-    return skrf.Network(frequency=frequency, s=s[kept, None, None], z0=z0[kept, None], name=name)
+    return skrf.Network(frequency=frequency, s=s[kept], z0=z0[kept], name=name)
 
 
-def _require(records: Records, good: Any, problem: str) -> None:
+def _require(records: Records, good: NDArray[np.bool_] | np.bool_, problem: str) -> None:
     if not good.all():
         raise records.lines[good.argmin()].error(problem)
 
 
-def _matrices(records: Records) -> Numbers:
-    """Let scikit-rf's parser turn the pairs of numbers into complex matrices.
+def to_complex(first: Floats, second: Floats, pair_format: str) -> Numbers:
+    """Join pairs in one of Touchstone's formats: "ri", or "ma" or "db" with degrees."""
+    if pair_format == "ri":
+        return first + 1j * second
+    magnitude = 10 ** (first / 20) if pair_format == "db" else first
+    return np.asarray(magnitude * np.exp(1j * np.radians(second)))
 
-    It gets clean text in memory: given a path, `skrf.Network` would try to unpickle the file. The
-    data is declared to be S whatever it is, because scikit-rf 2.3 scales Touchstone 1 Y data
-    wrongly, and in row order, because a transpose does not change a port's own reflection.
-    """
-    header = (
-        f"[Version] 2.0\n# Hz S {records.pair_format} R 50\n[Number of Ports] {records.ports}\n"
-        f"[Two-Port Data Order] 12_21\n[Matrix Format] {records.matrix_format}\n[Network Data]\n"
-    )
-    text = io.StringIO(header + "\n".join(" ".join(map(repr, r)) for r in records.numbers.tolist()))
-    text.name = "load.ts"
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return np.asarray(Touchstone(text).s)
+
+def _matrices(records: Records) -> Numbers:
+    entries = to_complex(records.numbers[:, 1::2], records.numbers[:, 2::2], records.pair_format)
+    n = records.ports
+    if records.matrix_format == "full":
+        matrices = entries.reshape(-1, n, n)
+        return matrices.transpose(0, 2, 1) if records.by_columns else matrices
+    rows, columns = np.tril_indices(n) if records.matrix_format == "lower" else np.triu_indices(n)
+    matrices = np.empty((len(entries), n, n), complex)
+    matrices[:, rows, columns] = matrices[:, columns, rows] = entries
+    return matrices
 
 
 def _scattering(records: Records, matrices: Numbers, reference: Numbers) -> Numbers:
@@ -109,7 +133,8 @@ def _ascending(records: Records, f: Floats, s: Numbers, z0: Floats) -> Numbers:
     """Return the indices that sort the points and drop repeats, which must agree."""
     order = np.argsort(f, kind="stable")
     repeat = np.diff(f[order]) == 0
-    differs = (np.abs(np.diff(s[order])) > 1e-9) | (np.diff(z0[order]) != 0)
+    differs = (np.abs(np.diff(s[order], axis=0)) > 1e-9).any(axis=(1, 2))
+    differs |= np.diff(z0[order], axis=0).any(axis=1)
     for i in np.flatnonzero(repeat & differs)[:1]:
         first, second = records.lines[order[i]], records.lines[order[i + 1]]
         raise InputError(

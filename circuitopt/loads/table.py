@@ -11,7 +11,15 @@ from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
 from circuitopt.loads.columns import COLUMNS_HINT, Column, Layout, find_layout, read_column
 from circuitopt.loads.records import Records
-from circuitopt.loads.text import Line, could_be_data, data_block, looks_like_data, to_number
+from circuitopt.loads.text import (
+    Line,
+    could_be_data,
+    count_numeric,
+    data_block,
+    looks_like_data,
+    require_few_points,
+    to_number,
+)
 from circuitopt.units import frequency_exponent
 
 #: Frequencies this high with no unit are in Hz: in kHz they would pass 100 GHz.
@@ -34,8 +42,9 @@ def read_table(
     lines: Sequence[Line], port: int, unit: str | None, columns: str | None, reference: float | None
 ) -> Records:
     """Read a table whose header, or else `columns`, names its columns."""
-    delimiter = _delimiter(lines)
-    rows = [(line, _cells(line.text, delimiter)) for line in lines]
+    require_few_points(count_numeric(lines))
+    delimiter = find_delimiter(lines)
+    rows = [(line, split_cells(line.text, delimiter)) for line in lines]
     start = _first_data_row(rows)
     header = _header(rows[:start])
     body = [(line, cells) for line, cells in rows[start:] if not line.is_remark]
@@ -61,14 +70,15 @@ def read_table(
     return Records(
         lines=[line for line, _ in body],
         numbers=numbers,
-        exponent=_exponent(next(filter(None, stated), None), unit, numbers[:, 0]),
+        exponent=table_exponent(next(filter(None, stated), None), unit, numbers[:, 0]),
         parameter=layout.parameter,
         pair_format=layout.pair_format,
         reference=np.array(reference) if reference else _reference(rows[:start], header, body),
     )
 
 
-def _cells(text: str, delimiter: str) -> list[str]:
+def split_cells(text: str, delimiter: str) -> list[str]:
+    """Split a line into bare cells, less the empty ones at its end."""
     if delimiter == " ":  # keep "Freq (Hz)" and "1.5" alike as one cell
         cells = re.split(r"\s+(?![\s(\[])", text.strip().lstrip("!#%/ \t"))
     else:
@@ -82,12 +92,12 @@ def _cells(text: str, delimiter: str) -> list[str]:
     return cells
 
 
-def _delimiter(lines: Sequence[Line]) -> str:
+def find_delimiter(lines: Sequence[Line]) -> str:
     """Choose the delimiter that turns the most lines into three or more numbers."""
     sample = [line.text for line in lines[:: 1 + len(lines) // 200] if not line.is_remark]
 
     def score(delimiter: str) -> int:
-        rows = [_cells(text, delimiter) for text in sample]
+        rows = [split_cells(text, delimiter) for text in sample]
         return sum(2 + (len(cells) >= 3) for cells in rows if looks_like_data(cells))
 
     return max("\t;| ,", key=score)
@@ -191,7 +201,8 @@ def _require_reflections(parts: Floats) -> None:
         )
 
 
-def _exponent(stated: str | None, given: str | None, frequencies: Floats) -> int:
+def table_exponent(stated: str | None, given: str | None, frequencies: Floats) -> int:
+    """Return the power of ten that gives Hz, from the header's unit or the user's."""
     if stated and given and stated != given.lower():
         raise InputError(f"its header gives the unit {stated!r}, so leave out unit={given!r}")
     if not stated and not given and not frequencies.max() >= SURELY_HERTZ:

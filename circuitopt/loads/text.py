@@ -2,13 +2,18 @@
 
 import codecs
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from circuitopt.errors import InputError
+from circuitopt.units import printable
 
 MAX_BYTES = 50_000_000
+MAX_POINTS = 200_001
+#: Room for a field solver's three comments after every point. It bounds a refusal's memory.
+MAX_LINES = 5 * MAX_POINTS
 
 NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)", re.I | re.A)
 _BOMS = (
@@ -17,10 +22,14 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROL = [chr(code) for code in (*range(9), *range(14, 26), *range(28, 32))]
 _SPREADSHEET_ERROR = re.compile(r'#([A-Z/0]+[!?]|N/A|NV|#{2,})"?[\s,;]+"?[-+.\d#]')
 #: Typographic minus signs and spaces, stray byte-order marks, and DOS's end-of-file mark.
-_PLAIN = str.maketrans("−–\xa0\u202f\u2009", "--   ", "\ufeff\u200b\x1a")
+_PLAIN = {
+    **dict.fromkeys("−–", "-"),
+    **dict.fromkeys("\xa0\u202f\u2009", " "),
+    **dict.fromkeys("\ufeff\u200b\x1a", ""),
+}
 
 
 class Line(NamedTuple):
@@ -28,6 +37,8 @@ class Line(NamedTuple):
 
     number: int
     text: str
+    #: False for a last line with no line end, which may be cut short.
+    is_ended: bool = True
 
     def error(self, problem: str) -> InputError:
         """Build an error that quotes this line."""
@@ -40,22 +51,56 @@ class Line(NamedTuple):
         return text.startswith(("!", "#", "%", "//")) and not _SPREADSHEET_ERROR.match(text)
 
 
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the file's name before the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"cannot read {printable(path.name)}: {error}") from None
+
+
 def read_lines(path: Path) -> list[Line]:
     """Read a text file in any common encoding and with any line ends."""
     with path.open("rb") as file:
-        data = file.read(MAX_BYTES + 1)
+        return split_lines(file.read(MAX_BYTES + 1))
+
+
+def split_lines(data: bytes) -> list[Line]:
+    """Decode a file's bytes, and return the lines that are not blank."""
     if len(data) > MAX_BYTES:
         raise InputError(
             f"it is larger than the limit of {MAX_BYTES // 10**6} MB; export fewer points or ports"
         )
-    text = _decode(data).rstrip("\x00").translate(_PLAIN)
-    if _CONTROL.search(text):
+    text = _decode(data).rstrip("\x00")
+    for unusual, plain in _PLAIN.items():
+        text = text.replace(unusual, plain)
+    if any(character in text for character in _CONTROL):
         raise InputError("it is a binary file, not text; export the load as Touchstone or CSV")
-    rows = enumerate(re.split(r"\r*\n|\r", text), start=1)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_LINES:
+        raise InputError(
+            f"it has over {MAX_LINES:,} lines, and the limit is {MAX_POINTS:,} points; export fewer"
+        )
+    rows = enumerate(text.split("\n"), start=1)
     lines = [Line(number, row) for number, row in rows if row.strip(' \t\f,;"')]
     if not lines:
         raise InputError("it is empty; export the load again")
+    if text.endswith(lines[-1].text) and not text[-1].isspace():
+        lines[-1] = lines[-1]._replace(is_ended=False)
     return lines
+
+
+def require_few_points(count: int) -> None:
+    """Refuse a file with more than `MAX_POINTS` points."""
+    if count > MAX_POINTS:
+        raise InputError(f"it has {count:,} points, and the limit is {MAX_POINTS:,}; export fewer")
+
+
+def count_numeric(lines: Sequence[Line]) -> int:
+    """Count the lines that start with a number, without parsing them."""
+    return sum(line.text.lstrip(' \t"+.')[:1].isdigit() for line in lines)
 
 
 def _decode(data: bytes) -> str:

@@ -1,5 +1,7 @@
 """Touchstone 1 and 2, as written in practice."""
 
+import contextlib
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -16,7 +18,16 @@ from circuitopt.loads.options import (
     whole_number,
 )
 from circuitopt.loads.records import Records
-from circuitopt.loads.text import NUMBER, Line, data_block, looks_like_data, to_number
+from circuitopt.loads.text import (
+    MAX_POINTS,
+    NUMBER,
+    Line,
+    count_numeric,
+    data_block,
+    looks_like_data,
+    require_few_points,
+    to_number,
+)
 from circuitopt.units import frequency_exponent
 
 NOISE_COLUMNS = 5
@@ -29,6 +40,8 @@ class _Row(NamedTuple):
 
 def read_touchstone(lines: Sequence[Line], suffix: str, unit: str | None) -> Records:
     """Read a file that has an option line. `unit` applies if that line names none."""
+    if len(lines) > MAX_POINTS:
+        _require_few_points(lines)
     option_lines = [line for line in lines if is_option_line(line)]
     options = read_options(option_lines)
     keywords, body = split_keywords(lines)
@@ -42,12 +55,21 @@ def read_touchstone(lines: Sequence[Line], suffix: str, unit: str | None) -> Rec
     size = 1 + (2 * ports**2 if matrix_format == "full" else ports * (ports + 1))
     if ports == 2 and not version_2:
         rows = _without_noise(rows)
+    if ports == 1 and not version_2 and _has_second_pair(rows):
+        rows = [_Row(row.line, row.numbers[:size]) for row in rows]
     records = _gather(rows, size, ports, free_layout=version_2)
     if whole_number(keywords, "number of frequencies") not in (None, len(records)):
         raise InputError(
             f"it announces {keywords['number of frequencies']} frequencies but holds "
             f"{len(records)}; it may be cut short, so export it again"
         )
+    if (
+        version_2
+        and "end" not in keywords
+        and not lines[-1].is_ended
+        and rows[-1].line == lines[-1]
+    ):
+        raise lines[-1].error("has no line end or [End]; the file is cut short, so export it again")
 
     numbers = np.array([record.numbers for record in records])
     reference = _port_impedances(body, records, ports)
@@ -65,7 +87,25 @@ def read_touchstone(lines: Sequence[Line], suffix: str, unit: str | None) -> Rec
         matrix_format=matrix_format,
         normalised=not version_2,
         power_waves=waves_are_power and options.parameter == "s",
+        by_columns=ports == 2 and keywords.get("two-port data order") != "12_21",
     )
+
+
+def _require_few_points(lines: Sequence[Line]) -> None:
+    """Count the points before parsing them, from the lines per point at the top of the file."""
+    widths = [
+        len(_cells(line.text.partition("!")[0])) for line in lines[:2000] if count_numeric([line])
+    ]
+    starts = [i for i, width in enumerate(widths) if width % 2]  # a frequency and whole pairs
+    if len(starts) > 1:
+        require_few_points(
+            count_numeric(lines) // max(b - a for a, b in itertools.pairwise(starts))
+        )
+
+
+def _has_second_pair(rows: Sequence[_Row]) -> bool:
+    """Whether every row has five numbers, as in PicoVNA's one-ports: S11, and then S21."""
+    return all(len(row.numbers) == 5 for row in rows)
 
 
 def _cells(text: str) -> list[str]:
@@ -82,6 +122,11 @@ def _cells(text: str) -> list[str]:
 
 
 def _numeric_rows(body: Sequence[Line], after: int) -> list[_Row]:
+    texts = [(line, line.text.partition("!")[0]) for line in body if line.number != after]
+    texts = [(line, text) for line, text in texts if text.strip()]
+    if texts and texts[0][0].number > after and all(t.isascii() and "_" not in t for _, t in texts):
+        with contextlib.suppress(ValueError):  # most files hold nothing but plain numbers
+            return [_Row(line, list(map(float, text.split()))) for line, text in texts]
     split = [(line, _cells(line.text.partition("!")[0])) for line in body]
     split = [(line, cells) for line, cells in split if cells and not line.is_remark]
     for line, cells in split:
@@ -148,6 +193,8 @@ def _references(keywords: dict[str, str], resistances: Sequence[float], ports: i
     if "reference" in keywords:
         cells = keywords["reference"].replace(",", ".").split()
         resistances = [float(cell) if NUMBER.fullmatch(cell) else math.nan for cell in cells]
+    if not resistances:
+        raise InputError("its option line has no value after R; write it like '# GHz S RI R 50'")
     if len(resistances) not in (1, ports):
         raise InputError(f"it gives {len(resistances)} reference impedances for {ports} ports")
     return np.array(resistances)
@@ -155,6 +202,8 @@ def _references(keywords: dict[str, str], resistances: Sequence[float], ports: i
 
 def _port_impedances(body: Sequence[Line], records: Sequence[_Row], ports: int) -> Numbers | None:
     """Read the references that field solvers put in a comment of numbers after every point."""
+    if not any("impedance" in line.text.lower() for line in body):
+        return None
     blocks: list[list[float]] = []
     continued = False
     for line in body:

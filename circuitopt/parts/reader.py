@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from circuitopt.errors import InputError
+from circuitopt.loads import parse_two_port
 from circuitopt.parts.data import estimate, series_data
 from circuitopt.parts.library import LeftOut, Library, left_out_table
 from circuitopt.parts.names import read_name
 from circuitopt.parts.part import Part
 from circuitopt.parts.sources import Source, Sources
-from circuitopt.parts.two_port import parse_two_port
 from circuitopt.progress import progress_bar
 from circuitopt.units import printable
 

@@ -1,5 +1,6 @@
 """A fixed, measured two-port."""
 
+import os
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,16 +10,17 @@ from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.chain import TwoPort, from_scattering
 from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Element
+from circuitopt.loads import read_two_port
 from circuitopt.loads.measured import Measured
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Block(Element):
     """A fixed two-port, such as a measured switch, connector or amplifier.
 
     Parameters
     ----------
-    network : skrf.Network
+    network : skrf.Network, or the path of a Touchstone file
         A two-port, with port 1 towards the source; it need not be reciprocal. It is copied. S is
         interpolated linearly between its frequencies, and never extrapolated.
     """
@@ -27,7 +29,10 @@ class Block(Element):
 
     __eq__, __hash__ = object.__eq__, object.__hash__
 
-    def __post_init__(self) -> None:
+    def __init__(self, network: skrf.Network | str | os.PathLike[str]) -> None:
+        if isinstance(network, str | os.PathLike):
+            network = read_two_port(network)
+        object.__setattr__(self, "network", network)
         object.__setattr__(self, "network", self.measured.network(self.network.name))
 
     @cached_property

@@ -1,0 +1,79 @@
+"""An antenna's radiation efficiency, from a table of two columns."""
+
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+
+from circuitopt.arrays import Floats
+from circuitopt.errors import InputError
+from circuitopt.loads.columns import read_column
+from circuitopt.loads.table import find_delimiter, split_cells, table_exponent
+from circuitopt.loads.text import (
+    count_numeric,
+    data_block,
+    naming,
+    read_lines,
+    require_few_points,
+    to_number,
+)
+
+#: Field solvers overshoot an efficiency of 1 by up to about this much; such values become 1.
+_OVERSHOOT = 0.02
+_CURE = "name the unit in its header: 'Efficiency (%)', '(dB)' or '(linear)'"
+
+
+def read_efficiency(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
+    """Return ascending frequencies in Hz and the radiation efficiency, a power ratio in (0, 1].
+
+    The table holds fractions, percent or dB, as its header says or its values leave no doubt.
+    Total efficiency is refused, because the mismatch in it would count twice.
+    """
+    file = Path(path)
+    with naming(file):
+        lines = read_lines(file)
+        require_few_points(count_numeric(lines))
+        in_percent = "%" in lines[-1].text[1:]
+        lines = [line._replace(text=re.sub(r"(?<=\d) ?%", "", line.text)) for line in lines]
+        delimiter = find_delimiter(lines)
+        rows = [(line, split_cells(line.text, delimiter)) for line in lines if not line.is_remark]
+        rows = rows[data_block(rows)]
+        above = [line.text for line in lines if line.number < rows[0][0].number]
+        # CST lists the design's variables in braces, and their names mean nothing here.
+        header = re.sub(r"\{.*\}", "", "\n".join(above))
+        if re.search(r"(?<![a-z])(tot(al)?(?![a-z])|totaleff|system|reali[sz]ed)", header, re.I):
+            raise InputError(
+                "it holds total efficiency, whose mismatch would count twice; export the "
+                "radiation efficiency"
+            )
+        numbers = []
+        for line, cells in rows:
+            if len(cells) != 2:
+                raise line.error("does not hold two cells; keep the frequency and the efficiency")
+            numbers.append([to_number(line, c.replace(",", ".")) for c in cells])
+        f, values = np.unique(numbers, axis=0).T
+        if not np.isfinite(numbers).all() or f[0] < 0 or not np.diff(f).all():
+            raise InputError("it holds NaN, or a negative or repeated frequency; mend those rows")
+        unit = read_column(0, header.replace("\n", " ")).frequency_unit
+        ratio = _power_ratio(values, header + " %" * in_percent)
+        return f * 10.0 ** table_exponent(unit, None, f), ratio
+
+
+def _power_ratio(values: Floats, label: str) -> Floats:
+    in_db = bool(re.search(r"(?<![a-z])db(10)?(?![a-z])", label, re.I))
+    in_percent = bool(re.search(r"(?<=.)%|percent|pct", label, re.I))
+    linear = bool(re.search(r"linear|fraction|ratio", label, re.I))
+    if in_db and in_percent:
+        raise InputError(f"its header speaks of both dB and percent; {_CURE}")
+    if not (in_db or in_percent or linear):
+        in_db = values.max() <= 0 and values.min() < 0
+        in_percent = values.min() > 1 + _OVERSHOOT
+    with np.errstate(over="ignore"):
+        ratio = 10 ** (values / 10) if in_db else values / 100 if in_percent else values
+    if ratio.min() <= 0 or ratio.max() > 1 + _OVERSHOOT:
+        raise InputError(
+            f"its values, {values.min():g} to {values.max():g}, are not all efficiencies above 0 "
+            f"and up to 100 %; mend them, or {_CURE}"
+        )
+    return np.minimum(ratio, 1.0)
