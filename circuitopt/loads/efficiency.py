@@ -9,7 +9,7 @@ import numpy as np
 from circuitopt.arrays import Floats
 from circuitopt.errors import InputError
 from circuitopt.loads.columns import read_column
-from circuitopt.loads.table import find_delimiter, split_cells, table_exponent
+from circuitopt.loads.table import table_exponent, table_rows
 from circuitopt.loads.text import (
     count_numeric,
     data_block,
@@ -36,8 +36,7 @@ def read_efficiency(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
         require_few_points(count_numeric(lines))
         in_percent = "%" in lines[-1].text[1:]
         lines = [line._replace(text=re.sub(r"(?<=\d) ?%", "", line.text)) for line in lines]
-        delimiter = find_delimiter(lines)
-        rows = [(line, split_cells(line.text, delimiter)) for line in lines if not line.is_remark]
+        rows = [row for row in table_rows(lines) if not row[0].is_remark]
         rows = rows[data_block(rows)]
         above = [line.text for line in lines if line.number < rows[0][0].number]
         # CST lists the design's variables in braces, and their names mean nothing here.

@@ -7,12 +7,32 @@ from pathlib import Path
 import skrf
 
 from circuitopt.errors import InputError, require_count, require_positive
+from circuitopt.loads.antscope import is_antscope, read_antscope
+from circuitopt.loads.citi import is_citi, read_citi
+from circuitopt.loads.ltspice import is_ltspice, read_ltspice
+from circuitopt.loads.ngspice import is_ngspice, ngspice_rows
 from circuitopt.loads.options import is_option_line
+from circuitopt.loads.qucs import is_qucs, read_qucs
 from circuitopt.loads.records import Records, to_network, to_two_port
-from circuitopt.loads.table import read_table
-from circuitopt.loads.text import Line, naming, read_lines, split_lines
+from circuitopt.loads.table import read_table, table_rows
+from circuitopt.loads.text import (
+    Line,
+    count_numeric,
+    naming,
+    read_lines,
+    require_few_points,
+    split_lines,
+)
 from circuitopt.loads.touchstone import read_touchstone
+from circuitopt.loads.traces import select_load
 from circuitopt.units import frequency_exponent
+
+_TRACE_FORMATS = (
+    (is_citi, read_citi),
+    (is_qucs, read_qucs),
+    (is_ltspice, read_ltspice),
+    (is_antscope, read_antscope),
+)
 
 
 def read_load(
@@ -29,7 +49,8 @@ def read_load(
     ----------
     path : str or path
         Touchstone 1 or 2 with S, Z or Y parameters; or CSV or TSV whose header names the
-        frequency with re/im, dB/phase, magnitude/phase or R/X. The file is only ever read as text.
+        frequency with re/im, dB/phase, magnitude/phase, VSWR/phase or R/X;
+        or a file of CITI, Qucs, LTspice, ngspice or AntScope. The file is only ever read as text.
     port : int
         Which port of a multiport, counted from 1. The others see their reference impedances.
     unit : {"Hz", "kHz", "MHz", "GHz", "THz"}, optional
@@ -59,8 +80,16 @@ def read_load(
         reference = require_positive("reference", reference)
     with naming(file):
         lines = read_lines(file)
-        if not _is_touchstone(lines, file.suffix):
-            network = to_network(read_table(lines, port, unit, columns, reference), 1, file.name)
+        read_traces = next((read for fits, read in _TRACE_FORMATS if fits(lines)), None)
+        if read_traces:
+            if unit is not None:
+                raise InputError("its format fixes the frequency unit, so leave out unit=")
+            records = select_load(read_traces(lines), port, columns, reference)
+            network = to_network(records, 1, file.name)
+        elif not _is_touchstone(lines, file.suffix):
+            require_few_points(count_numeric(lines))
+            rows = ngspice_rows(lines) if is_ngspice(lines) else table_rows(lines)
+            network = to_network(read_table(rows, port, unit, columns, reference), 1, file.name)
         elif columns is not None or reference is not None:
             raise InputError("its option line describes it, so leave out columns= and reference=")
         else:

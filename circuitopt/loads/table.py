@@ -1,25 +1,30 @@
 """Loads in CSV, TSV and other tables."""
 
-import csv
+import contextlib
 import re
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
-from circuitopt.loads.columns import COLUMNS_HINT, Column, Layout, find_layout, read_column
-from circuitopt.loads.records import Records
-from circuitopt.loads.text import (
-    Line,
-    could_be_data,
-    count_numeric,
-    data_block,
-    looks_like_data,
-    require_few_points,
-    to_number,
+from circuitopt.loads.advice import advise
+from circuitopt.loads.cells import (
+    Row,
+    find_delimiter,
+    read_numbers,
+    split_cells,
+    split_unit,
+    without_units,
 )
+from circuitopt.loads.columns import Column
+from circuitopt.loads.copies import Copy, agreed_copy
+from circuitopt.loads.header import is_header, named_columns, read_header
+from circuitopt.loads.layouts import Layout, find_layouts
+from circuitopt.loads.records import Records
+from circuitopt.loads.text import Line, could_be_data, data_block, looks_like_data, to_number
+from circuitopt.loads.traces import NO_PHASE
 from circuitopt.units import frequency_exponent
 
 #: Frequencies this high with no unit are in Hz: in kHz they would pass 100 GHz.
@@ -35,77 +40,127 @@ _STATED_REFERENCE = re.compile(
     re.I,
 )
 
-_Rows: TypeAlias = Sequence[tuple[Line, list[str]]]
+_Rows: TypeAlias = Sequence[Row]
+
+
+def table_rows(lines: Sequence[Line]) -> list[Row]:
+    """Split the lines at the delimiter that suits them."""
+    delimiter = find_delimiter(lines)
+    return [(line, split_cells(line.text, delimiter)) for line in lines]
 
 
 def read_table(
-    lines: Sequence[Line], port: int, unit: str | None, columns: str | None, reference: float | None
+    written: _Rows, port: int, unit: str | None, columns: str | None, reference: float | None
 ) -> Records:
     """Read a table whose header, or else `columns`, names its columns."""
-    require_few_points(count_numeric(lines))
-    delimiter = find_delimiter(lines)
-    rows = [(line, split_cells(line.text, delimiter)) for line in lines]
+    rows = [(line, without_units(cells)) for line, cells in written]
     start = _first_data_row(rows)
-    header = _header(rows[:start])
-    body = [(line, cells) for line, cells in rows[start:] if not line.is_remark]
-    names = [cells for _, cells in rows[:start] if header and len(cells) > 2]
-    body = [row for row in body if row[1] not in names]  # repeated headers
+    above = written[:start]
+    header = read_header(above)
+    names = [cells for _, cells in above if header and len(cells) > 2]
+    body = [row for row in rows[start:] if not row[0].is_remark and row[1] not in names]
     body = body[data_block(body)]
+    with_units = {
+        line.number: cells
+        for (line, cells), (_, bare) in zip(written, rows, strict=True)
+        if cells != bare
+    }
+    units = [split_unit(cell)[2] for cell in with_units.get(body[0][0].number, [])]
+    header = [c.with_unit(units[c.index]) if c.index < len(units) else c for c in header]
 
-    if columns is not None:
-        layout = find_layout(_named(columns, port), port)
-    elif header:
-        layout = find_layout(header, port)
-        title = " ".join(line.text.lower() for line, _ in rows[:start])
-        if not layout.first.ports and re.search(r"\bs(21|12)\b", title) and "s11" not in title:
-            raise InputError(f"its title speaks of a transmission; if it is a load, {COLUMNS_HINT}")
-    else:
-        raise InputError(f"it has no header or option line; {COLUMNS_HINT}, and {_UNIT_HINT}")
-    numbers = _numbers(body, layout, width=len(header) or len(body[0][1]))
-    stated = [c.frequency_unit for c in [*header, layout.frequency] if c.role == "frequency"]
-    if layout.pair_format != "ri":
-        _to_touchstone_polar(numbers, layout)
+    named = header if columns is None else named_columns(columns, port)
+    layouts = find_layouts(named, port)
+    if not layouts:
+        problem = (
+            f"its header does not name a load at port {port}" if header else "it has no header"
+        )
+        if columns is not None:
+            problem = f"columns={columns!r} names no load"
+        hint = "" if unit or header else f"; also {_UNIT_HINT}"
+        raise InputError(f"{problem}: {advise(header, body)}{hint}")
+    title = " ".join(line.text.lower() for line, _ in above)
+    is_transmission = re.search(r"\bs(21|12)\b", title) and "s11" not in title
+    if columns is None and not layouts[0].first.ports and is_transmission:
+        raise InputError(
+            "its title speaks of a transmission; if it is a load, say "
+            f'columns="{layouts[0].option}" (--columns)'
+        )
+
+    table = _Table(header, body, with_units)
+    copies = [table.copy(layouts[0])]
+    for layout in layouts[1:]:
+        with contextlib.suppress(InputError):  # a copy that cannot be read proves nothing
+            copies.append(table.copy(layout))
+    z0 = np.array(reference) if reference else _reference(above, header, body)
+    layout, pairs = agreed_copy(copies, z0.ravel())
     if layout.parameter == "s" and layout.pair_format != "db":
-        _require_reflections(numbers[:, 1:] if layout.pair_format == "ri" else numbers[:, 1:2])
-    return Records(
-        lines=[line for line, _ in body],
-        numbers=numbers,
-        exponent=table_exponent(next(filter(None, stated), None), unit, numbers[:, 0]),
-        parameter=layout.parameter,
-        pair_format=layout.pair_format,
-        reference=np.array(reference) if reference else _reference(rows[:start], header, body),
-    )
+        size = np.median(np.abs(pairs if layout.pair_format == "ri" else pairs[:, :1]).max(axis=1))
+        if size > LARGEST_REFLECTION:
+            raise InputError(
+                f"its values, near {size:.3g}, are too large for reflections: {advise([], body)}"
+            )
+    numbers = np.column_stack([table.frequencies(layout, unit), pairs])
+    return Records([line for line, _ in body], numbers, 0, layout.parameter, layout.pair_format, z0)
 
 
-def split_cells(text: str, delimiter: str) -> list[str]:
-    """Split a line into bare cells, less the empty ones at its end."""
-    if delimiter == " ":  # keep "Freq (Hz)" and "1.5" alike as one cell
-        cells = re.split(r"\s+(?![\s(\[])", text.strip().lstrip("!#%/ \t"))
-    else:
-        try:
-            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:  # an endless field, so not data
-            cells = [text]
-    cells = [cell.strip().strip("\"'") for cell in cells]
-    while len(cells) > 1 and not cells[-1]:
-        cells.pop()
-    return cells
+class _Table(NamedTuple):
+    header: Sequence[Column]
+    body: _Rows
+    #: The cells as written, by line number, of the rows that have units.
+    with_units: dict[int, list[str]]
 
+    def copy(self, layout: Layout) -> Copy:
+        """Read one pair of columns."""
+        pairs = self._numbers(layout)[:, 1:]
+        first_unit = (
+            "ohm" if layout.parameter == "z" else "db" if layout.pair_format == "db" else ""
+        )
+        second_unit = first_unit if layout.pair_format == "ri" else layout.second.angle_unit or ""
+        pairs[:, 0] *= np.nan_to_num(self._factors(layout.first, first_unit), nan=1)
+        pairs[:, 1] *= np.nan_to_num(self._factors(layout.second, second_unit), nan=1)
+        # Analysers fill the second column of a scalar trace with zeros.
+        says_phase = any(c.index == layout.second.index and c.role == "angle" for c in self.header)
+        is_scalar = layout.pair_format != "ri" or (pairs[:, 0] < -1).any()
+        if is_scalar and not says_phase and not pairs[:, 1].any():
+            raise InputError(f"its column {layout.second.index + 1} is all zeros: {NO_PHASE}")
+        if layout.pair_format != "ri":
+            _to_touchstone_polar(pairs, layout)
+        return Copy(layout, pairs)
 
-def find_delimiter(lines: Sequence[Line]) -> str:
-    """Choose the delimiter that turns the most lines into three or more numbers."""
-    sample = [line.text for line in lines[:: 1 + len(lines) // 200] if not line.is_remark]
+    def frequencies(self, layout: Layout, unit: str | None) -> Floats:
+        """Read the frequencies in Hz. A cell's own unit comes before the header's."""
+        f, factors = self._numbers(layout)[:, 0], self._factors(layout.frequency, "hz")
+        if (bare := np.isnan(factors)).any():
+            named = [c for c in [*self.header, layout.frequency] if c.role == "frequency"]
+            if unit is None and (unknown := [c.name for c in named if c.has_unknown_unit]):
+                raise InputError(f"the unit of {unknown[0]!r} is not understood; {_UNIT_HINT}")
+            stated = next((c.frequency_unit for c in named if c.frequency_unit), None)
+            factors[bare] = 10.0 ** table_exponent(stated, unit, f[bare])
+        with np.errstate(over="ignore"):
+            return f * factors
 
-    def score(delimiter: str) -> int:
-        rows = [split_cells(text, delimiter) for text in sample]
-        return sum(2 + (len(cells) >= 3) for cells in rows if looks_like_data(cells))
+    def _numbers(self, layout: Layout) -> Floats:
+        wanted = [layout.frequency.index, layout.first.index, layout.second.index]
+        return read_numbers(self.body, wanted, len(self.header) or len(self.body[0][1]))
 
-    return max("\t;| ,", key=score)
+    def _factors(self, column: Column, unit: str) -> Floats:
+        """Return the factor of each cell's prefix, or NaN for a bare number."""
+        factors = np.full(len(self.body), np.nan)
+        for i, (line, _) in enumerate(self.body if self.with_units else []):
+            if cells := self.with_units.get(line.number):
+                _, factor, found = split_unit(cells[column.index])
+                if found not in ("", unit):
+                    raise line.error(
+                        f"has {cells[column.index]!r} in the column {column.name!r}, where that "
+                        "unit does not belong; mend the cell or the column's name"
+                    )
+                factors[i] = factor if found or factor != 1 else np.nan
+        return factors
 
 
 def _first_data_row(rows: _Rows) -> int:
     """Find the first row of numbers; after the header, since settings above it may be numbers."""
-    named = next((i for i, (_, cells) in enumerate(rows[:1000]) if _is_header(cells)), -1)
+    named = next((i for i, (_, cells) in enumerate(rows[:1000]) if is_header(cells)), -1)
     is_data = looks_like_data if named < 0 else could_be_data  # a title may start with a number
     data = (i for i, (_, cells) in enumerate(rows) if i > named and is_data(cells))
     start = next((i for i in data if not rows[i][0].is_remark), None)
@@ -114,90 +169,27 @@ def _first_data_row(rows: _Rows) -> int:
     return start
 
 
-def _is_header(cells: Sequence[str]) -> bool:
-    if len(cells) < 3 or looks_like_data(cells):
-        return False
-    roles = [read_column(0, cell).role for cell in cells]
-    return "frequency" in roles and len(set(roles) - {"other"}) >= 3
-
-
-def _header(above: _Rows) -> list[Column]:
-    """Read the header from the rows above the data. Its units may have a row of their own."""
-    rows = [cells for _, cells in above[-20:] if len(cells) > 1 or _is_unit_row(cells)]
-    for i, cells in enumerate(rows):
-        if i + 1 < len(rows) and len(rows[i + 1]) <= len(cells) and _is_unit_row(rows[i + 1]):
-            units = rows[i + 1] + [""] * len(cells)
-            rows[i] = [f"{name} {unit}" for name, unit in zip(cells, units, strict=False)]
-            del rows[i + 1]
-    named = [cells for cells in rows if _is_header(cells)] or [
-        cells for cells in rows if any(read_column(0, c).role == "frequency" for c in cells)
-    ]
-    return [read_column(i, cell) for i, cell in enumerate(named[-1])] if named else []
-
-
-def _is_unit_row(cells: Sequence[str]) -> bool:
-    unit = r"[\[(]?([kmgt]?hz|db|deg(rees)?|°|rad|ohms?|ω|-|1|)[\])]?"
-    return all(re.fullmatch(unit, cell.lower()) for cell in cells)
-
-
-def _named(columns: str, port: int) -> list[Column]:
-    names = [f"{name} s{port}{port}" if port > 1 else name for name in re.split("[,/]", columns)]
-    if not any(read_column(0, name).role == "frequency" for name in names):
-        names.insert(0, "frequency")
-    return [read_column(i, name) for i, name in enumerate(names)]
-
-
-def _numbers(body: _Rows, layout: Layout, width: int) -> Floats:
-    wanted = [layout.frequency.index, layout.first.index, layout.second.index]
-    for line, cells in body:
-        if not max(wanted) < len(cells) <= width:
-            raise line.error(
-                f"has {len(cells)} cells, but the table has {max(width, max(wanted) + 1)} "
-                "columns; mend or remove that line"
-            )
-    # The values show which mark is the decimal one. The other can then only group thousands.
-    marks = [re.findall("[.,]", cells[i])[-1:] for _, cells in body for i in wanted[1:]]
-    if not any(marks):
-        marks = [re.findall("[.,]", cells[wanted[0]])[-1:] for _, cells in body]
-    mark = "," if marks.count([","]) > marks.count(["."]) else "."
-    return np.array([[_number(line, cells[i], mark) for i in wanted] for line, cells in body])
-
-
-def _number(line: Line, cell: str, mark: str) -> float:
-    other = "." if mark == "," else ","
-    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{other}' ]\d{{3}})+([{mark}]\d+)?", cell):
-        if re.fullmatch(rf"[-+]?\d+[{other}]\d+", cell):
-            raise line.error(
-                f"has {cell!r}, where {other!r} could be a decimal mark or group thousands; "
-                "save the numbers without thousands separators"
-            )
-        cell = re.sub(f"[{other}' ]", "", cell)
-    if other in cell:
-        raise line.error(f"has {cell!r}, but the other numbers' decimal mark is {mark!r}; use one")
-    return to_number(line, cell.replace(mark, "."))
-
-
-def _to_touchstone_polar(numbers: Floats, layout: Layout) -> None:
+def _to_touchstone_polar(pairs: Floats, layout: Layout) -> None:
     """Bring the magnitude and the angle to Touchstone's signs and units, in place."""
-    size, angle = numbers[:, 1], numbers[:, 2]
+    size, angle = pairs.T
     if layout.first.role == "loss" and np.median(size) > 0:  # analysers differ on the sign
         size *= -1
     if layout.first.role == "mag" and (size < 0).any():
-        raise InputError('its magnitudes are negative; if they are dB, say columns="db,deg"')
-    if layout.second.words & {"rad", "radians"}:
+        option = layout.option_as("db", layout.second.angle_unit or "deg")
+        raise InputError(f'its magnitudes are negative; if they are dB, say columns="{option}"')
+    if layout.first.role == "vswr":
+        if (size < 1).any():
+            raise InputError(
+                f"{layout.first.name!r} falls below 1, so it is no VSWR; mend its name"
+            )
+        size[:] = 1 - 2 / (size + 1)
+    if layout.second.angle_unit == "rad":
         angle *= 180 / np.pi
-    elif not layout.second.words & {"deg", "degree", "degrees"} and 0 < abs(angle).max() < 6.3:
+    elif layout.second.angle_unit is None and 0 < abs(angle).max() < 6.3:
+        degrees, radians = (layout.option_as(layout.names[0], unit) for unit in ("deg", "rad"))
         raise InputError(
-            "its phases have no unit and could be degrees or radians; settle it with "
-            f'columns="{layout.first.role},deg" or "{layout.first.role},rad" (--columns)'
-        )
-
-
-def _require_reflections(parts: Floats) -> None:
-    if (size := np.median(np.abs(parts).max(axis=1))) > LARGEST_REFLECTION:
-        raise InputError(
-            f"its values, near {size:.3g}, are too large for reflections; if they are ohms, say "
-            'columns="r,x" (--columns r,x)'
+            f"the phases of {layout} have no unit and could be degrees or radians; settle it with "
+            f'columns="{degrees}" or "{radians}" (--columns)'
         )
 
 

@@ -92,10 +92,12 @@ def split_lines(data: bytes) -> list[Line]:
     return lines
 
 
-def require_few_points(count: int) -> None:
+def require_few_points(count: float) -> None:
     """Refuse a file with more than `MAX_POINTS` points."""
     if count > MAX_POINTS:
-        raise InputError(f"it has {count:,} points, and the limit is {MAX_POINTS:,}; export fewer")
+        raise InputError(
+            f"it has {count:,.0f} points, and the limit is {MAX_POINTS:,}; export fewer"
+        )
 
 
 def count_numeric(lines: Sequence[Line]) -> int:

@@ -112,7 +112,7 @@ def test_options_settle_what_a_file_leaves_open(tmp_path, content, options):
 REFUSED = {
     "no header": (BODY, "columns="),
     "no unit": ("freq,re,im\n" + BODY, "unit="),
-    "no phase": (table("f (Hz),S11 (dB)", F, DB), "columns="),
+    "no phase": (table("f (Hz),S11 (dB)", F, DB), "no phase"),
     "transmission": ("f (GHz),S21 re,S21 im\n" + BODY, "port 1"),
     "admittance": ("f (GHz),Re(Y),Im(Y)\n" + BODY, "columns="),
     **{

@@ -1,0 +1,112 @@
+"""From a table's lines to cells, and from cells to numbers."""
+
+import contextlib
+import csv
+import re
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from circuitopt.arrays import Floats
+from circuitopt.loads.text import Line, looks_like_data, to_number
+
+Row: TypeAlias = tuple[Line, list[str]]
+
+_UNIT = r"(?i:hz|ohms?|Ω|db|deg(?:rees?)?|°|rad)"
+_QUANTITY = re.compile(rf"([-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?([pnuµmkKMgGT]?) ?({_UNIT}?)")
+_SPACES = re.compile(rf"(?<!\d)\s+(?![\s(\[])|\s+(?![\s(\[]|[mkKMgGT]?{_UNIT}(?:\s|$))")
+_PREFIXES = {
+    "p": -12,
+    "n": -9,
+    "u": -6,
+    "µ": -6,
+    "m": -3,
+    "k": 3,
+    "K": 3,
+    "M": 6,
+    "g": 9,
+    "G": 9,
+    "T": 12,
+}
+_SPELLINGS = {"ohms": "ohm", "ω": "ohm", "°": "deg", "degree": "deg", "degrees": "deg"}
+
+
+def split_cells(text: str, delimiter: str) -> list[str]:
+    """Split a line into bare cells, less the empty ones at its end."""
+    if delimiter == " ":  # keep "Freq (Hz)" and "1.5" alike as one cell
+        cells = _SPACES.split(text.strip().lstrip("!#%/ \t"))
+    elif '"' not in text:
+        cells = text.split(delimiter)
+    else:
+        try:
+            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:  # an endless field, so not data
+            cells = [text]
+    cells = [cell.strip().strip("\"'") for cell in cells]
+    while len(cells) > 1 and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def find_delimiter(lines: Sequence[Line]) -> str:
+    """Choose the delimiter that turns the most lines into three or more numbers."""
+    sample = [line.text for line in lines[:: 1 + len(lines) // 200] if not line.is_remark]
+
+    def score(delimiter: str) -> int:
+        rows = [without_units(split_cells(text, delimiter)) for text in sample]
+        return sum(2 + (len(cells) >= 3) for cells in rows if looks_like_data(cells))
+
+    return max("\t;| ,", key=score)
+
+
+def split_unit(cell: str) -> tuple[str, float, str]:
+    """Split a cell like "1.5 GHz" into its number, its prefix's factor and its unit, if any."""
+    match = None if cell[-1:].isdigit() else _QUANTITY.fullmatch(cell)
+    if match is None:
+        return cell, 1.0, ""
+    unit = _SPELLINGS.get(match[3].lower(), match[3].lower())
+    prefix = "M" if (match[2], unit) == ("m", "hz") else match[2]  # "mhz" is never millihertz
+    return match[1], 10.0 ** _PREFIXES.get(prefix, 0), unit
+
+
+def without_units(cells: list[str]) -> list[str]:
+    """Return a row's bare numbers, if it is a row of numbers with units."""
+    if all(cell[-1:].isdigit() for cell in cells):
+        return cells
+    bare = [split_unit(cell)[0] for cell in cells]
+    return bare if looks_like_data(bare) else cells
+
+
+def read_numbers(body: Sequence[Row], wanted: Sequence[int], width: int) -> Floats:
+    """Read the columns `wanted`, the frequency first, from rows of at most `width` cells."""
+    for line, cells in body:
+        if not max(wanted) < len(cells) <= width:
+            raise line.error(
+                f"has {len(cells)} cells, but the table has {max(width, max(wanted) + 1)} "
+                "columns; mend or remove that line"
+            )
+    texts = [cells[i] for _, cells in body for i in wanted]
+    if (joined := "".join(texts)).isascii() and "_" not in joined:
+        with contextlib.suppress(ValueError):  # most tables hold nothing but plain numbers
+            return np.reshape(list(map(float, texts)), (-1, len(wanted)))
+    # The values show which mark is the decimal one. The other can then only group thousands.
+    marks = [re.findall("[.,]", cells[i])[-1:] for _, cells in body for i in wanted[1:]]
+    if not any(marks):
+        marks = [re.findall("[.,]", cells[wanted[0]])[-1:] for _, cells in body]
+    mark = "," if marks.count([","]) > marks.count(["."]) else "."
+    return np.array([[_number(line, cells[i], mark) for i in wanted] for line, cells in body])
+
+
+def _number(line: Line, cell: str, mark: str) -> float:
+    other = "." if mark == "," else ","
+    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{other}' ]\d{{3}})+([{mark}]\d+)?", cell):
+        if re.fullmatch(rf"[-+]?\d+[{other}]\d+", cell):
+            raise line.error(
+                f"has {cell!r}, where {other!r} could be a decimal mark or group thousands; "
+                "save the numbers without thousands separators"
+            )
+        cell = re.sub(f"[{other}' ]", "", cell)
+    if other in cell:
+        raise line.error(f"has {cell!r}, but the other numbers' decimal mark is {mark!r}; use one")
+    return to_number(line, cell.replace(mark, "."))

@@ -1,0 +1,66 @@
+"""The check of a table that gives the load more than once."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from circuitopt.arrays import Floats, Numbers
+from circuitopt.errors import InputError
+from circuitopt.loads.layouts import Layout
+from circuitopt.loads.records import to_complex
+
+#: Copies may differ by this much in reflection. Less would refuse tables with few digits.
+_TOLERANCE = 0.05
+
+
+class Copy(NamedTuple):
+    """A pair of columns, and its numbers in Touchstone's signs and units."""
+
+    layout: Layout
+    pairs: Floats
+
+    @property
+    def values(self) -> Numbers:
+        """The reflection or the impedance."""
+        return to_complex(self.pairs[:, 0], self.pairs[:, 1], self.layout.pair_format)
+
+    def reflection(self, z0: Numbers) -> Numbers:
+        """Return the reflection against `z0` ohms."""
+        values = self.values
+        return values if self.layout.parameter == "s" else (values - z0) / (values + z0)
+
+
+def agreed_copy(copies: Sequence[Copy], z0: Numbers) -> Copy:
+    """Return the first copy if the others bear it out, or the one that explains the difference."""
+    with np.errstate(all="ignore"):
+        copies = [c for c in copies if not any(_is_logarithm(c, other, z0) for other in copies)]
+        chosen = copies[0]
+        for other in copies[1:]:
+            if chosen.layout.parameter == "s" and other.layout.parameter == "z":
+                s, z = chosen.values, other.values
+                implied = np.nanmedian((z * (1 - s) / (1 + s)).real)
+                is_other_reference = implied > 0 and np.abs(implied / z0 - 1).min() > _TOLERANCE
+                if is_other_reference and _agree(s, other.reflection(implied)):
+                    # Either Z is normalised, or S is against a reference that is not stated.
+                    return chosen if abs(implied - 1) < _TOLERANCE else other
+            if _agree(chosen.reflection(z0), other.reflection(z0)):
+                continue
+            raise InputError(
+                f"it gives the load twice, and {chosen.layout} disagrees with {other.layout}; "
+                f'choose with columns="{chosen.layout.option}" or "{other.layout.option}" '
+                "(--columns)"
+            )
+    return chosen
+
+
+def _agree(a: Numbers, b: Numbers) -> bool:
+    return bool(np.mean(np.abs(a - b) > _TOLERANCE) <= 0.1)
+
+
+def _is_logarithm(copy: Copy, other: Copy, z0: Numbers) -> bool:
+    """Whether `copy` is the complex 20 log10 of the reflection, as xnec2c's s11_real/imag are."""
+    if (copy.layout.parameter, copy.layout.pair_format) != ("s", "ri"):
+        return False
+    s = other.reflection(z0)
+    return _agree(10 ** (copy.values / 20), s) and not _agree(copy.values, s)

@@ -1,0 +1,111 @@
+"""The pairs of a table's columns that hold a load."""
+
+import dataclasses
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from circuitopt.errors import InputError
+from circuitopt.loads.columns import Column
+
+#: Parameter, the two roles and Touchstone's name for that pair, in order of preference.
+_PAIRS = (
+    ("s", "re", "im", "ri"),
+    ("s", "db", "angle", "db"),
+    ("s", "loss", "angle", "db"),
+    ("s", "mag", "angle", "ma"),
+    ("z", "re", "im", "ri"),
+    ("z", "mag", "angle", "ma"),
+    ("s", "vswr", "angle", "ma"),
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The three columns that hold a load."""
+
+    frequency: Column
+    first: Column
+    second: Column
+    parameter: str
+    pair_format: str
+
+    def __str__(self) -> str:
+        return f"{self.first.name!r} with {self.second.name!r}"
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """What `columns=` calls the pair."""
+        if self.pair_format == "ri":
+            return ("re", "im") if self.parameter == "s" else ("r", "x")
+        first = "zmag" if self.parameter == "z" else self.first.role.replace("loss", "rl")
+        return first, self.second.angle_unit or "deg"
+
+    @property
+    def option(self) -> str:
+        """The value of `columns=` that selects the pair."""
+        return self.option_as(*self.names)
+
+    def option_as(self, first: str, second: str) -> str:
+        """Return the value of `columns=` that selects the pair under other names."""
+        return column_option(
+            self.frequency.index, self.first.index, self.second.index, first, second
+        )
+
+
+def column_option(frequency: int, first: int, second: int, *names: str) -> str:
+    """Write the value of `columns=` that gives the columns `first` and `second` their `names`."""
+    if (frequency, first, second) == (0, 1, 2):
+        return ",".join(names)
+    named = {frequency: "freq", first: names[0], second: names[1]}
+    return ",".join(named.get(i, "-") for i in range(max(named) + 1))
+
+
+def find_layouts(columns: Sequence[Column], port: int) -> list[Layout]:
+    """List the pairs of columns that describe `port`, in order of preference."""
+    layouts: list[Layout] = []
+    frequencies = [column for column in columns if column.role == "frequency"]
+    own = [c for c in _with_angles_assigned(columns) if (c.ports or (1, 1)) == (port, port)]
+    if any(column.ports not in (None, (port, port)) for column in columns):
+        own = [column for column in own if column.ports]  # a bare "phase" may be another port's
+    # A pair that says what it is comes before a bare one, which is taken for a reflection.
+    for bare, (parameter, *roles, pair_format) in itertools.product((False, True), _PAIRS):
+        first, second = (
+            [c for c in own if c.role == role and c.parameter in (parameter, None)]
+            for role in roles
+        )
+        named = any(
+            c.parameter or c.role in ("loss", "vswr") for c in first + second if c.role != "angle"
+        )
+        is_wanted = not named and parameter == "s" and not layouts if bare else named
+        if not (frequencies and first and second and is_wanted):
+            continue
+        if len(first) == len(second) == 1:
+            layouts.append(Layout(frequencies[0], first[0], second[0], parameter, pair_format))
+        elif not layouts:
+            last = Layout(frequencies[0], first[-1], second[-1], parameter, pair_format)
+            raise InputError(
+                f"several columns could be the load: {[c.name for c in first + second][:12]}; "
+                f'choose as in columns="{last.option}" (--columns), where - skips a column'
+            )
+    others = sorted({c.ports[0] for c in columns if c.ports and c.ports[0] == c.ports[1] != port})
+    if others and not layouts and not own:
+        raise InputError(
+            f"its header names no load at port {port}; choose port={others[0]} (--port)"
+        )
+    return layouts
+
+
+def _with_angles_assigned(columns: Sequence[Column]) -> list[Column]:
+    """Decide whose a bare angle is, in a table that has an impedance too.
+
+    It is the reflection's only if it follows that magnitude directly, before any impedance.
+    """
+    impedances = [c.index for c in columns if c.parameter == "z" and not c.role.startswith("ref")]
+    assigned = list(columns[:1])
+    for before, column in itertools.pairwise(columns):
+        if column.role == "angle" and column.parameter is None and impedances:
+            own = before.role in ("mag", "db", "loss", "vswr") and column.index < impedances[0]
+            column = dataclasses.replace(column, parameter="s" if own else "z")
+        assigned.append(column)
+    return assigned
