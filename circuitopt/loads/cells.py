@@ -49,13 +49,13 @@ def split_cells(text: str, delimiter: str) -> list[str]:
     return cells
 
 
-def find_delimiter(lines: Sequence[Line]) -> str:
-    """Choose the delimiter that turns the most lines into three or more numbers."""
+def find_delimiter(lines: Sequence[Line], width: int = 3) -> str:
+    """Choose the delimiter that turns the most lines into `width` or more numbers."""
     sample = [line.text for line in lines[:: 1 + len(lines) // 200] if not line.is_remark]
 
     def score(delimiter: str) -> int:
         rows = [without_units(split_cells(text, delimiter)) for text in sample]
-        return sum(2 + (len(cells) >= 3) for cells in rows if looks_like_data(cells))
+        return sum(2 + (len(cells) >= width) for cells in rows if looks_like_data(cells))
 
     return max("\t;| ,", key=score)
 

@@ -8,9 +8,12 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.errors import InputError
+from circuitopt.loads.cells import Row, find_delimiter, split_cells
 from circuitopt.loads.columns import read_column
-from circuitopt.loads.table import table_exponent, table_rows
+from circuitopt.loads.table import table_exponent
 from circuitopt.loads.text import (
+    NUMBER,
+    Line,
     count_numeric,
     data_block,
     naming,
@@ -36,8 +39,7 @@ def read_efficiency(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
         require_few_points(count_numeric(lines))
         in_percent = "%" in lines[-1].text[1:]
         lines = [line._replace(text=re.sub(r"(?<=\d) ?%", "", line.text)) for line in lines]
-        rows = [row for row in table_rows(lines) if not row[0].is_remark]
-        rows = rows[data_block(rows)]
+        rows = _data_rows(lines)
         above = [line.text for line in lines if line.number < rows[0][0].number]
         # CST lists the design's variables in braces, and their names mean nothing here.
         header = re.sub(r"\{.*\}", "", "\n".join(above))
@@ -57,6 +59,29 @@ def read_efficiency(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
         unit = read_column(0, header.replace("\n", " ")).frequency_unit
         ratio = _power_ratio(values, header + " %" * in_percent)
         return f * 10.0 ** table_exponent(unit, None, f), ratio
+
+
+def _data_rows(lines: list[Line]) -> list[Row]:
+    """Return the rows of numbers, damaged ones too, with the frequency first and no notes."""
+    delimiter = find_delimiter(lines, width=2)
+    rows = [(line, split_cells(line.text, delimiter)) for line in lines]
+    body = [row for row in rows if not row[0].is_remark]
+    body = body[data_block(body)]
+    for line, names in reversed([row for row in rows if row[0].number < body[0][0].number][-20:]):
+        roles = [read_column(0, name).role for name in names]
+        if len(roles) > 1 and "frequency" in roles[:2] and not any(map(_is_number, names)):
+            below = [row for row in rows if row[0].number > line.number and not row[0].is_remark]
+            step = 1 if roles[0] == "frequency" else -1
+            return [
+                (row, cells[:2][::step] + list(filter(_is_number, cells[2:])))
+                for row, cells in below
+                if any(map(_is_number, cells))
+            ]
+    return body
+
+
+def _is_number(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell.replace(",", ".")))
 
 
 def _power_ratio(values: Floats, label: str) -> Floats:

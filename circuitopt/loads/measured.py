@@ -80,7 +80,7 @@ class Measured:
             warnings.warn(
                 f"{self.name} is too sparse to interpolate near {format_si(self.f[worst], 'Hz')}: "
                 f"S may be off by {misses[worst]:.2g} between its points. Sweep again in steps of "
-                f"{format_si(needed, 'Hz', 2)} or less: {points:,} points over {self.span}",
+                f"{format_si(needed, 'Hz', 3)} or less: {points:,} points over {self.span}",
                 stacklevel=2,
             )
 
