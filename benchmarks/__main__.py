@@ -6,13 +6,17 @@ import os
 import sys
 
 SUITES = ("engine", "transformers", "scaling", "matching", "tolerance")
+#: These run only when they are named.
+SLOW_SUITES = ("fullwave",)
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}")
+    parser.add_argument(
+        "suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES + SLOW_SUITES)}"
+    )
     suites = parser.parse_args().suites or SUITES
-    if unknown := set(suites) - set(SUITES):
+    if unknown := set(suites) - set(SUITES + SLOW_SUITES):
         parser.error(f"no such suite: {', '.join(unknown)}")
     for name in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ[name] = "1"  # before numpy loads

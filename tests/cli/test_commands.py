@@ -2,6 +2,7 @@ import json
 import shlex
 import shutil
 
+import numpy as np
 import pytest
 
 import circuitopt as co
@@ -106,6 +107,14 @@ def test_a_target_missed_on_the_board_is_no_success(run):
         (f"{TRANSFORMER} --sections 3 --source -50", "-50"),
         (f"{TRANSFORMER} --sections 3 --microstrip er=4", "height"),
         (f"{TRANSFORMER} --sections 3 --microstrip er=4,height=1mm -o t.png", "cannot give"),
+        ("match a.s1p --band 2400-2500", "2400-2500MHz"),
+        (f"{MATCH} --goal reject=3@5GHz", "insertion-loss"),
+        (f"{MATCH} --footprint shunt,Line=50", "Line=50:40deg@2GHz"),
+        (f"{MATCH} --via-inductance 1nH", "--library"),
+        ("match a.s1p a.s1p --band 2.4GHz", "one name"),
+        ("match 50 --band 2.4GHz --delay 1ns", "not to ohms"),
+        ("evaluate 50 --circuit SeriesL=1nH", "--band"),
+        ("deembed a.s1p --delay 1ns -o a.s1p", "already an input"),
         ("show a.s1p", "not JSON"),
     ],
 )
@@ -121,3 +130,43 @@ def test_an_interrupt_shows_what_was_found(run, monkeypatch):
     interrupt_after(monkeypatch, parts=1)
     status, out, err = run(MATCH)
     assert (status, "rank" in out, "interrupted" in err) == (130, True, True)
+
+
+def test_a_typed_impedance_at_one_frequency(run):
+    answer = json.loads(run("match 25-j40 --band 915MHz --json")[1])
+    assert [each["worst"] < 1e-9 for each in answer["designs"]] == [True] * 4 + [False]
+
+
+def test_a_whole_job_by_flags(run):
+    goal = "--goal insertion-loss=20@4.8-5GHz,load=50"
+    footprint = "--footprint shunt,series,shunt,Line=50:20deg@2.45GHz --dc pass"
+    line = f"match free=a.s1p hand=30+20j --band 2.4-2.5GHz {goal} {footprint} --json"
+    design = json.loads(run(line)[1])["design"]
+    assert (design["met"], list(design["states"])) == (True, ["free", "hand"])
+    assert design["elements"][-1]["degrees"] == 20
+
+
+def test_a_chosen_circuit_is_evaluated_and_a_given_one_optimised(run):
+    status, out, err = run("evaluate 25 --band 1-2GHz --circuit SeriesR=75 --tolerance 1%")
+    assert (status, "0.33333" in out, err) == (0, True, "")
+    goals = "--goal return-loss=20@0-1GHz,hard --goal insertion-loss=30@2-4GHz"
+    parts = "ShuntC=3pF,SeriesL=8nH,ShuntC=3pF,SeriesL=8nH,ShuntC=3pF"
+    assert "+1.221 dB" in run(f"optimize 50 --circuit {parts} {goals}")[1]
+
+
+@pytest.mark.parametrize(
+    "flag", ["--delay 40ps", "--cable length=5.99584916mm,velocity_factor=0.5"]
+)
+def test_the_synthetic_antennas_feed_is_taken_off(run, flag):
+    assert run(f"deembed a.s1p {flag} -o b.s1p")[0] == 0
+    load = co.read_load("b.s1p")
+    s = 2j * np.pi * load.f
+    known = 1 / (1 / (18 + s * 12e-9 + 1 / (s * 0.33e-12)) + s * 0.6e-12)
+    np.testing.assert_allclose(load.z[:, 0, 0], known, rtol=1e-5)
+
+
+def test_a_loop_of_links_is_one_line(run, tmp_path):
+    (tmp_path / "loop.json").symlink_to("loop.json")
+    for line in "show loop.json", f"{MATCH} -o loop.json", "match loop.json --band 1GHz":
+        status, _, err = run(line)
+        assert (status, err.count("\n"), "symbolic links" in err) == (1, 1, True)
