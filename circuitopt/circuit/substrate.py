@@ -92,7 +92,7 @@ def strip_constants(substrate: Substrate, width: Values, f: Floats) -> tuple[Num
     # Z(f) / Z(0) is a power of (0.9408 eps(f) - 0.9603) / (0.9408 eps(0) - 0.9603), a fit with a
     # pole at eps = 1.02. An offset to both permittivities removes the pole. The dispersion then
     # fades towards air, whose wave is TEM, and the offset ends with zero slope at _FOAM_BELOW.
-    offset = 2 * max(_FOAM_BELOW - substrate.er, 0.0) ** 2
+    offset = 6 * max(_FOAM_BELOW - substrate.er, 0.0) ** 2
     z0, _ = mline.kirsching_zl(u, ghz_mm, er, static_eps + offset, eps + offset, static_z0)
 
     k0, index = f * (2 * math.pi / speed_of_light), np.sqrt(eps.real)
