@@ -70,3 +70,9 @@ def test_a_board_too_thick_for_the_model_is_flagged():
 def test_a_design_without_lines_is_refused(ranking):
     with pytest.raises(co.InputError, match="no ideal line"):
         co.to_microstrip(ranking[0], BOARD)
+
+
+def test_foam_gets_nearly_the_widths_of_air():
+    ideal = co.design_transformer(50, 200, "8-12 GHz", sections=3, z0_range=(20, 250))
+    strips = co.to_microstrip(ideal, co.Substrate(1.03, 2e-3)).circuit.elements
+    assert [1e3 * float(s.width) for s in strips] == pytest.approx([7.4, 3.2, 0.95], rel=0.04)

@@ -13,7 +13,8 @@ from tests.files.test_spice import F as SPICE_F, needs_ngspice, simulate
 from tests.parts.synthetic import measured_part
 from tests.strategies import BOARD, block
 
-#: Structures and their S-parameters from openEMS 0.0.35, with thin lossless strips.
+#: Structures and their S-parameters from openEMS 0.0.35, with thin lossless strips. A row is
+#: the frequency in Hz, and the real and imaginary parts of S11, S12, S21 and S22 in 50 ohm.
 CASES = json.loads((Path(__file__).parent / "full_wave.json").read_text())
 KINDS = {"line": co.Microstrip, "open": co.MicrostripOpenStub, "short": co.MicrostripShortStub}
 PARTS = co.typical_parts("0402")

@@ -177,7 +177,9 @@ class Cross(Tee):
         ]
         both = models.TeeModel(*map(np.add, first, second))
         both = both._replace(coupling=both.coupling / 2)
-        return _between(a, b, both, [Series(-1j * common), *spurs])
+        # The common part of the shift also removes capacitance from both, here as a pi network.
+        leg = Shunt(-0.5j * common * (one.z0**-2 + other.z0**-2))
+        return _between(a, b, both, [leg, Series(-1j * common), leg, *spurs])
 
 
 def _between(a: Guide, b: Guide, model: models.TeeModel, branches: Ladder) -> Ladder:

@@ -1,0 +1,177 @@
+import itertools
+import re
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given, settings, strategies as st
+
+import circuitopt as co
+from circuitopt.circuit.board.drawing import drawn
+from circuitopt.circuit.board.synthesis import Board
+from circuitopt.circuit.substrate import strip_constants
+from tests.strategies import BOARD
+
+FR4 = co.Substrate(4.4, 1.6e-3, thickness=35e-6, tan_delta=0.02)
+PARTS = co.typical_parts("0402")
+F0 = 2.45e9
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+def free(kind, z0, degrees):
+    return kind(co.Var(z0, 10, 150), co.Var(degrees, 0, 180), F0)
+
+
+def matched(elements, band="2.44-2.46 GHz"):
+    """A design whose load is the one that these elements match at F0."""
+    s22 = co.Cascade(elements).to_network([F0]).s[0, 1, 1]
+    load = np.conj(50 * (1 + s22) / (1 - s22))
+    return co.evaluate(co.Cascade(elements, load=complex(load)), band=band)
+
+
+def impedance(width, f):
+    return strip_constants(BOARD, width, np.array([f]))[0][0].real
+
+
+def assert_can_be_drawn(circuit):
+    """Lay the strips out, without the package's rules, and look for overlaps."""
+    junctions, x, stubs = circuit.junctions, 0.0, []
+    lines = [(-np.inf, 0.0, junctions.feed_widths[0])]
+    for strip in (e for e in circuit.elements if hasattr(e, "width")):
+        width, length = float(strip.width), float(strip.length)
+        if strip.far_end is None:
+            lines.append((x, x := x + length, width))
+        else:
+            via = junctions.via_diameter * (strip.far_end == "short")
+            assert width > via
+            side = sum(other[0] == x for other in stubs)
+            stubs.append((x, width, length - via / 2, side))
+    lines.append((x, np.inf, junctions.feed_widths[1]))
+    for at, width, reach, side in stubs:
+        assert side < 2
+        assert all(reach > w / 2 for a, b, w in lines if a < at + width / 2 and b > at - width / 2)
+    for a, b in itertools.combinations(stubs, 2):
+        assert a[3] != b[3] or abs(a[0] - b[0]) > (a[1] + b[1]) / 2
+
+
+def test_a_transformer_keeps_its_ripple_and_its_own_feeds():
+    ideal = co.design_transformer(50, 15, "6-14 GHz", sections=3)
+    design = co.to_board(ideal, BOARD)
+    assert design.worst == pytest.approx(ideal.worst, abs=0.005)
+    assert [type(e) for e in design.circuit.elements] == [co.Microstrip] * 3
+    feeds = design.circuit.junctions.feed_widths
+    assert [impedance(width, 10e9) for width in feeds] == pytest.approx([50, 15])
+    assert re.search(r"step +TL3 to feed +4\.\d{3} mm to 5\.\d{3} mm wide", str(design))
+    assert not re.search(r"\.\d{4,} mm", str(design))
+
+
+@pytest.mark.parametrize("load", [30 - 20j, 300, 1, {"a": 30, "b": 40}])
+def test_other_terminations_get_50_ohm_feeds(load):
+    feeds = Board(BOARD).junctions(co.Cascade([], load=load), F0).feed_widths
+    assert impedance(feeds[1], F0) == pytest.approx(50)
+
+
+def test_to_microstrip_says_what_the_junctions_would_do():
+    ideal = matched([free(co.Line, 33, 40), free(co.OpenStub, 46, 55)])
+    strips, board = co.to_microstrip(ideal, BOARD), co.to_board(ideal, BOARD)
+    circuit = strips.circuit.on_board(strips.circuit.elements, board.circuit.junctions)
+    as_drawn = co.evaluate(circuit, band=ideal.bands).worst
+    assert f"the worst |rho| would be {as_drawn:#.3g}" in str(strips)
+    assert board.worst < ideal.worst + 0.005 < as_drawn
+
+
+AWKWARD = {
+    "inside the line": [free(co.Line, 25, 30), free(co.OpenStub, 11, 3)],
+    "narrower than its via": [free(co.Line, 50, 30), free(co.ShortStub, 140, 15)],
+    "too short for its via": [co.ShortStub(50, co.Var(3), F0), free(co.Line, 50, 30)],
+    "overlapping": [free(co.OpenStub, 30, 30), free(co.Line, 50, 1), free(co.ShortStub, 30, 60)],
+    "three at a node": [free(co.OpenStub, 50, 20), free(co.ShortStub, 50, 70)] * 2,
+    "beside a pad": [free(co.OpenStub, 40, 30), co.SeriesPart(PARTS[6]), free(co.Line, 50, 20)],
+}
+
+
+@pytest.mark.parametrize("elements", AWKWARD.values(), ids=AWKWARD)
+def test_awkward_shapes_are_repaired(elements):
+    ideal = matched(elements, "2.45 GHz")
+    design = co.to_board(ideal, BOARD)
+    assert_can_be_drawn(design.circuit)
+    assert design.worst < 0.03
+    added = len(design.circuit.elements) - len(elements)
+    assert str(design).count("was added") == added
+
+
+def test_clearances_hold_in_a_later_optimisation():
+    design = co.to_board(matched([free(co.Line, 50, 30), free(co.OpenStub, 50, 4)]), BOARD)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the stub is not wanted, and becomes as thin as it can
+        later = co.optimize(design.circuit.between(co.Cascade([]).terminations), band="2-3 GHz")
+    assert_can_be_drawn(later.circuit)
+
+
+@settings(max_examples=40)
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from([co.Line, co.OpenStub, co.ShortStub]),
+            st.floats(10, 150),
+            st.floats(0, 180),
+        ),
+        min_size=1,
+        max_size=6,
+    ),
+    st.sampled_from([BOARD, FR4]),
+    st.sampled_from([None, 3e9]),
+    st.booleans(),
+)
+def test_every_start_can_be_drawn(lines, substrate, top, half_waves):
+    circuit = co.Cascade(free(*line) for line in lines)
+    start = drawn(circuit, Board(substrate), F0, top=top, half_waves=half_waves)
+    assert_can_be_drawn(start)
+    assert not start.junctions.faults(start.elements)
+
+
+def test_a_low_pass_keeps_its_stop_band_and_its_symmetry():
+    outer, line = (kind(co.Var(80, 30, 100), co.Var(45), 5e9) for kind in (co.OpenStub, co.Line))
+    middle = co.OpenStub(co.Var(50, 30, 100), co.Var(48), 5e9)
+    goals = [co.ReturnLoss("1-5 GHz", at_least=20), co.InsertionLoss("9-11 GHz", at_least=30)]
+    design = co.to_board(
+        co.optimize(co.Cascade([outer, line, middle, line, outer]), goals=goals), BOARD
+    )
+    assert design.met
+    assert design.circuit.elements == design.circuit.elements[::-1]
+
+
+def test_options_reach_the_board_and_its_table():
+    ideal = matched([free(co.Line, 100, 30), free(co.ShortStub, 100, 40), co.ShuntPart(PARTS[-30])])
+    options = {"via_diameter": 0.6e-3, "feed_widths": (3e-3, 2e-3)}
+    design = co.to_board(ideal, FR4, min_width=1e-3, **options)
+    assert design.circuit.junctions == co.Junctions(**options)
+    assert min(float(strip.width) for strip in design.circuit.elements[:2]) >= 1e-3
+    for row in "via +TL2 +0.600 mm", "cross +TL1 to feed", "pads +C1", "feed +load +2.000 mm":
+        assert re.search(row, str(design))
+
+
+def test_parts_alone_get_their_pads():
+    ideal = matched([co.SeriesPart(PARTS[6]), co.ShuntPart(PARTS[-30])])
+    design = co.to_board(ideal, BOARD)
+    assert design.circuit.elements == ideal.circuit.elements
+    assert design.worst > ideal.worst
+    assert f"Substrate: {BOARD}" in str(design)
+
+
+def test_what_cannot_be_made_is_refused_with_a_cure():
+    with pytest.raises(co.InputError, match="smaller via_diameter"):
+        co.to_board(matched([co.ShortStub(110, co.Var(40), F0)]), BOARD)
+    with pytest.raises(co.InputError, match=r"cannot give .* it gives"):
+        co.to_board(co.design_transformer(50, 500, "1-2 GHz", sections=3), BOARD)
+    for convert in co.to_board, co.to_microstrip:
+        with pytest.raises(co.InputError, match="stubs in shunt"):
+            convert(matched([free(co.SeriesOpenStub, 50, 40)]), BOARD)
+
+
+def test_the_loss_per_wavelength_is_the_strips():
+    board = Board(FR4)
+    width, loss = board.width(50, F0), board.loss_per_wavelength(50, F0)
+    strip = co.Microstrip(width, 2 * np.pi / board.propagation(width, F0).real, FR4)
+    known = co.Cascade([co.Line(50, 360, F0, loss=loss)]).transmission(F0)
+    assert co.Cascade([strip]).transmission(F0) == pytest.approx(known, abs=1e-3)
