@@ -18,7 +18,7 @@ from circuitopt.errors import InputError
 from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design, require_design
 from circuitopt.results.provenance import Provenance
-from circuitopt.solving.board import require_drawable, solve_on_board
+from circuitopt.solving.board import SMALL_REFLECTION, require_drawable, solve_on_board
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.specs.specification import Specification
 
@@ -70,7 +70,10 @@ def to_board(
     )
     circuit, specification = _convertible(design, (IdealLine, Strip, Mounted))
     best, start = solve_on_board(circuit, specification, board)
-    made = _without_wasted_power(design, start, best, _with_spacers(design))
+    provenance = _with_spacers(design)
+    if specification.is_plain and best.survey.score <= 2 * SMALL_REFLECTION:
+        provenance = provenance.then(f"Widths are not refined below |rho| = {SMALL_REFLECTION:g}.")
+    made = _without_wasted_power(design, start, best, provenance)
     require_drawable(made.circuit)
     if caution := board_caution(made.after):
         warnings.warn(caution, stacklevel=2)
@@ -149,10 +152,8 @@ def _without_wasted_power(
     design: Design, start: Cascade, found: Solution, provenance: Provenance
 ) -> Design:
     """Return the design for `found` or, if its match comes from loss, the one of most gain."""
-    specification, least_reflection = (
-        design.specification,
-        design.continued(found, None, provenance),
-    )
+    specification = design.specification
+    least_reflection = design.continued(found, provenance=provenance)
     if specification.goals or specification.by_gain:
         return least_reflection
     enough = least_reflection.worst_gain * MAX_EXTRA_LOSS

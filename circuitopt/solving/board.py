@@ -1,5 +1,6 @@
 """A circuit of ideal lines drawn on a board, and optimised there with its junctions."""
 
+import dataclasses
 import itertools
 from collections.abc import Iterator
 
@@ -7,7 +8,9 @@ from circuitopt.circuit.board.drawing import drawn
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.lines import IdealLine
+from circuitopt.circuit.variables import LENGTH, Var
 from circuitopt.errors import InputError
+from circuitopt.minimax import Evaluation, Status
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.survey import survey
 from circuitopt.specs.specification import Specification
@@ -17,6 +20,9 @@ from circuitopt.specs.specification import Specification
 SCORE_MARGIN = 0.02
 #: An impedance that the board cannot give is an error if its nearest costs this much of the score.
 MAX_SCORE_LOSS = 0.1
+#: A reflection this small is far below the models' error. Strips with variables to spare would
+#: take hundreds of evaluations to lower it further, so only their lengths do.
+SMALL_REFLECTION = 1e-3
 
 
 def solve_on_board(
@@ -25,7 +31,7 @@ def solve_on_board(
     """Try ways to draw the circuit until one does about as well; return that, and its start."""
     ideal = survey(circuit, specification).score
     starts = _starts(circuit, specification, board)
-    attempts = ((solve(start, specification, warm=True), start) for start in starts)
+    attempts = ((_solved(start, specification), start) for start in starts)
     best, start = next(attempts)
     while best.survey.score > ideal + SCORE_MARGIN and (attempt := next(attempts, None)):
         if attempt[0].survey.score < best.survey.score - SCORE_MARGIN:
@@ -55,3 +61,32 @@ def _starts(circuit: Cascade, specification: Specification, board: Board) -> Ite
         if key not in seen:
             seen.add(key)
             yield start
+
+
+def _solved(start: Cascade, specification: Specification) -> Solution:
+    """Optimise everything until the reflection is small, and from there on the lengths."""
+
+    def stop_when_small(evaluation: Evaluation) -> None:
+        if evaluation.fun < SMALL_REFLECTION and not evaluation.violation:
+            raise StopIteration
+
+    callback = stop_when_small if specification.is_plain else None
+    found = solve(start, specification, warm=True, callback=callback)
+    if found.result.status is not Status.STOPPED:
+        return found
+    if found.survey.score > 2 * SMALL_REFLECTION:  # it was small at the samples alone
+        return solve(found.circuit, specification, warm=True)
+    return _lengths_solved(found, specification)
+
+
+def _lengths_solved(stopped: Solution, specification: Specification) -> Solution:
+    """Finish an optimisation with the lengths alone. The other variables keep their bounds."""
+    circuit, earlier = stopped.circuit, stopped.result
+    others = (var for var, uses in circuit.netlist.uses.items() if uses[0].quantity != LENGTH)
+    held = circuit.with_variables({var: Var(var.value, var.value, var.value) for var in others})
+    _, reached, result = solve(held, specification, warm=True)
+    history = earlier.history + result.history
+    result = dataclasses.replace(
+        result, nfev=len(history), nit=earlier.nit + result.nit, history=history
+    )
+    return Solution(circuit.with_values(result.x), reached, result)

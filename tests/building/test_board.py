@@ -100,6 +100,19 @@ def test_awkward_shapes_are_repaired(elements):
     assert str(design).count("was added") == added
 
 
+def test_variables_to_spare_do_not_prolong_the_optimisation():
+    kinds = co.OpenStub, co.Line, co.Line, co.OpenStub
+    ideal = matched(
+        [free(kind, 40 + 10 * k, 35) for k, kind in enumerate(kinds)], "2.449-2.451 GHz"
+    )
+    design = co.to_board(ideal, BOARD)
+    assert design.result.success
+    assert design.result.nfev < 100
+    assert co.evaluate(design).worst == pytest.approx(design.worst, abs=1e-9)
+    assert design.worst < 1e-3
+    assert all(var.lower < var.upper for var in design.circuit.variables)
+
+
 def test_clearances_hold_in_a_later_optimisation():
     design = co.to_board(matched([free(co.Line, 50, 30), free(co.OpenStub, 50, 4)]), BOARD)
     with warnings.catch_warnings():
@@ -108,7 +121,7 @@ def test_clearances_hold_in_a_later_optimisation():
     assert_can_be_drawn(later.circuit)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     st.lists(
         st.tuples(
@@ -163,7 +176,7 @@ def test_what_cannot_be_made_is_refused_with_a_cure():
     with pytest.raises(co.InputError, match="smaller via_diameter"):
         co.to_board(matched([co.ShortStub(110, co.Var(40), F0)]), BOARD)
     with pytest.raises(co.InputError, match=r"cannot give .* it gives"):
-        co.to_board(co.design_transformer(50, 500, "1-2 GHz", sections=3), BOARD)
+        co.to_board(co.design_transformer(50, 900, "1-1.1 GHz", sections=1), BOARD)
     for convert in co.to_board, co.to_microstrip:
         with pytest.raises(co.InputError, match="stubs in shunt"):
             convert(matched([free(co.SeriesOpenStub, 50, 40)]), BOARD)

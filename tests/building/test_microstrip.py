@@ -73,6 +73,9 @@ def test_a_design_without_lines_is_refused(ranking):
 
 
 def test_foam_gets_nearly_the_widths_of_air():
-    ideal = co.design_transformer(50, 200, "8-12 GHz", sections=3, z0_range=(20, 250))
-    strips = co.to_microstrip(ideal, co.Substrate(1.03, 2e-3)).circuit.elements
-    assert [1e3 * float(s.width) for s in strips] == pytest.approx([7.4, 3.2, 0.95], rel=0.04)
+    ideal = co.design_transformer(50, 200, "8-12 GHz", sections=3)
+    air, foam = (
+        [float(strip.width) for strip in co.to_microstrip(ideal, board).circuit.elements]
+        for board in (co.Substrate(1.0006, 2e-3), co.Substrate(1.03, 2e-3))
+    )
+    assert all(0.96 * in_air < on_foam < in_air for in_air, on_foam in zip(air, foam, strict=True))

@@ -6,6 +6,7 @@ whole with a field solver.
 """
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -24,9 +25,15 @@ _STEP_SHARE = 0.91
 class Guide:
     """A strip at the frequencies `f`, as the parallel-plate guide with its impedance and speed."""
 
-    def __init__(self, substrate: Substrate, width: Values, f: Floats) -> None:
+    def __init__(
+        self,
+        substrate: Substrate,
+        width: Values,
+        f: Floats,
+        constants: tuple[Floats, Floats] | None = None,
+    ) -> None:
         self.substrate, self.width, self.f = substrate, width, f
-        self.z0, self.eps = static_constants(substrate, width)
+        self.z0, self.eps = constants or static_constants(substrate, width)
         #: The guide's width in m, which includes the strip's fringing field.
         self.span: Floats = FREE_SPACE_IMPEDANCE * substrate.height / (self.z0 * np.sqrt(self.eps))
 
@@ -77,6 +84,13 @@ class Guide:
         post = h * math.asinh(h / r) + 1.5 * (r - math.hypot(r, h))
         crowding = 0.68 * h * np.log(np.hypot(1, self.width / (2 * h)))
         return np.asarray(self.radiation_resistance + 1j * self.f * mu_0 * (post + crowding))
+
+
+def guides(substrate: Substrate, widths: Sequence[Values], f: Floats) -> list[Guide]:
+    """Return several strips' guides, for the cost of one."""
+    stacked = np.array(np.broadcast_arrays(*widths))
+    rows = zip(stacked, *static_constants(substrate, stacked), strict=True)
+    return [Guide(substrate, width, f, (z0, eps)) for width, z0, eps in rows]
 
 
 def step_shift(before: Guide, after: Guide) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.board import discontinuities as models
-from circuitopt.circuit.board.discontinuities import Guide
+from circuitopt.circuit.board.discontinuities import Guide, guides
 from circuitopt.circuit.board.geometry import ground_pad, pads
 from circuitopt.circuit.board.ladder import Ladder, Segment, Series, Shunt, Spur, Turns, chain
 from circuitopt.circuit.chain import Chain, TwoPort
@@ -80,7 +80,7 @@ class Step(Junction):
     def ladder(self, f: Floats, *values: Values) -> Ladder:
         """Return more of the wide line, an inductance, and less of the narrow line."""
         *widths, length_a, beyond_a, length_b, beyond_b = values
-        a, b, past_a, past_b = (Guide(self.substrate, w, f) for w in (*widths, beyond_a, beyond_b))
+        a, b, past_a, past_b = guides(self.substrate, (*widths, beyond_a, beyond_b), f)
         shift = models.step_shift(a, b)
         inductance = models.step_inductance(a, b, length_a, past_a)
         inductance = inductance + models.step_inductance(b, a, length_b, past_b)
@@ -110,7 +110,7 @@ class Tee(Junction):
 
     def ladder(self, f: Floats, *values: Values) -> Ladder:
         """Return the branch between two negative lengths of the main line."""
-        a, b, branch = (Guide(self.substrate, width, f) for width in values[:3])
+        a, b, branch = guides(self.substrate, values[:3], f)
         model = models.tee(a, b, branch)
         spur = self._spur(self.end, branch, values[3], model.shift_branch, (a, b))
         return _between(a, b, model, [spur])
@@ -160,7 +160,7 @@ class Cross(Tee):
         line with two branches is. That much of each branch's shift is its own, and the rest is
         common to both.
         """
-        a, b, one, other = (Guide(self.substrate, values[k], f) for k in (0, 1, 2, 4))
+        a, b, one, other = guides(self.substrate, (*values[:3], values[4]), f)
         first, second = models.tee(a, b, one), models.tee(a, b, other)
         main = Guide(self.substrate, np.sqrt(a.width * b.width), f)
         straight = models.tee(one, other, main)
