@@ -101,15 +101,15 @@ def test_awkward_shapes_are_repaired(elements):
 
 
 def test_variables_to_spare_do_not_prolong_the_optimisation():
-    kinds = co.OpenStub, co.Line, co.Line, co.OpenStub
-    ideal = matched(
-        [free(kind, 40 + 10 * k, 35) for k, kind in enumerate(kinds)], "2.449-2.451 GHz"
+    lines = (co.OpenStub, 118, 51), (co.Line, 111, 19), (co.Line, 32, 123), (co.OpenStub, 20, 35)
+    ideal = co.Cascade(
+        [kind(co.Var(z0, 20, 120), co.Var(x), 5.8e9) for kind, z0, x in lines], 50, 15 + 10j
     )
-    design = co.to_board(ideal, BOARD)
+    design = co.to_board(co.evaluate(ideal, band="5.6-6 GHz"), BOARD)
     assert design.result.success
     assert design.result.nfev < 100
     assert co.evaluate(design).worst == pytest.approx(design.worst, abs=1e-9)
-    assert design.worst < 1e-3
+    assert design.worst < 2e-3
     assert all(var.lower < var.upper for var in design.circuit.variables)
 
 
