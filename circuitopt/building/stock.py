@@ -1,32 +1,48 @@
 """Snapping inductors, capacitors and resistors to values that can be bought."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from circuitopt.circuit.variables import (
-    LUMPED_QUANTITIES,
-)
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.variables import LUMPED_QUANTITIES
 from circuitopt.errors import InputError
+from circuitopt.parts.library import Library, as_library
+from circuitopt.parts.part import Part
 from circuitopt.results.design import Design, require_design
+from circuitopt.search.library.exact import EXACT_PARTS
+from circuitopt.search.library.slots import Usable
+from circuitopt.search.library.snapping import replaceable, solve_with_library
 from circuitopt.solving.stock import solve_with_stock
 from circuitopt.specs.stock import Stock, StockLike, parse_stock, stock_values
 from circuitopt.specs.tolerances import quantity_key
 
 
-def snap(design: Design, values: StockLike | Mapping[Any, StockLike] = "E24") -> Design:
-    """Give a design's variable L, C and R the best combination of stock values.
+def snap(
+    design: Design,
+    values: StockLike | Mapping[Any, StockLike] | Iterable[Part] = "E24",
+    *,
+    via_inductance: float | None = None,
+    pad_capacitance: float | None = None,
+) -> Design:
+    """Give a design's variable L, C and R the best combination of stock values or library parts.
 
-    Every combination of the nearest few values on either side of each part is searched, within
-    each variable's bounds. Lines and other continuous values are then optimised again.
+    With stock values, every combination of the nearest few on either side of each part is searched,
+    within each variable's bounds. With a library, each L and C becomes a part of the same kind and
+    connection, for the greatest worst gain; up to four parts, every combination is searched. Lines
+    and other continuous values are then optimised again.
 
     Parameters
     ----------
     design : Design
         It is not changed.
-    values : str, iterable of float, or dict
+    values : str, iterable of float, dict or Library
         A series, from ``"E6"`` to ``"E96"``; a list of values in H, F or ohms; or one of these for
         each kind, as in ``{"L": [1e-9, 2.2e-9], "C": "E24"}``. A kind left out stays continuous.
+        Or a library, or a list of its parts.
+    via_inductance, pad_capacitance : float, optional
+        With a library: the via under each shunt part, in H, and each pad on the line, in F. By
+        default a library part keeps its own, and an ideal one has none.
 
     Returns
     -------
@@ -35,6 +51,16 @@ def snap(design: Design, values: StockLike | Mapping[Any, StockLike] = "E24") ->
         tolerances apply to them.
     """
     circuit, specification = require_design(design).circuit, design.specification
+    values = list(values) if isinstance(values, Iterator) else values
+    mounting = {"via_inductance": via_inductance, "pad_capacitance": pad_capacitance}
+    given = {name: value for name, value in mounting.items() if value is not None}
+    if (library := as_library(values)) is not None:
+        return _with_library(design, library, given)
+    if any(given.values()):
+        raise InputError(
+            "via_inductance and pad_capacitance are for library parts; snap to "
+            'typical_parts("0402") or read_parts(...)'
+        )
     stocks = _stocks(values)
     choices = {
         var: stock_values(stocks[places[0].quantity.key], var.value)
@@ -48,6 +74,39 @@ def snap(design: Design, values: StockLike | Mapping[Any, StockLike] = "E24") ->
     provenance = design.provenance.then(f"Snapped to {' and '.join(names)} values.")
     stock = {**provenance.stock, **stocks}
     return design.continued(found, provenance=dataclasses.replace(provenance, stock=stock))
+
+
+def _with_library(design: Design, library: Library, mounting: Mapping[str, float]) -> Design:
+    specification, positions = design.specification, replaceable(design.circuit)
+    for fixed in design.initial.elements if design.provenance.fixed_elements else ():
+        same = [k for k in positions if _is_same(design.circuit.elements[k], fixed)]
+        positions = [k for k in positions if k not in same[:1]]
+    if not positions:
+        raise InputError(
+            "the design has no inductor or capacitor to choose; a plain number is a fixed value, "
+            "so write one that may change as in SeriesL(Var(3e-9))"
+        )
+    if specification.has_band:
+        specification = dataclasses.replace(specification, by_gain=True)
+    found = solve_with_library(
+        design.circuit, specification, library, positions=positions, **mounting
+    )
+    aim = "the greatest worst gain" if specification.has_band else "the goals"
+    said = [
+        f"Snapped to library parts, chosen together for {aim}. Their loss and self-resonance "
+        "count, so the best values need not be the nearest.",
+        *[f"With over {EXACT_PARTS} parts, not every combination was tried."]
+        * (len(positions) > EXACT_PARTS),
+        *Usable(library, specification).remarks,
+    ]
+    provenance = dataclasses.replace(design.provenance.then(" ".join(said)), library=library)
+    return design.continued(found, specification, provenance)
+
+
+def _is_same(element: Element, other: Element) -> bool:
+    """Whether two elements are of one kind and value. In a saved design they are copies."""
+    alike = type(element) is type(other)
+    return alike and list(map(float, element.values)) == list(map(float, other.values))
 
 
 def _stocks(values: StockLike | Mapping[Any, StockLike]) -> dict[str, Stock]:

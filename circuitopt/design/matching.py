@@ -1,7 +1,7 @@
 """From a load and a band to the best networks, topology included."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.terminations import LoadLike, TerminationLike
 from circuitopt.design import posing
 from circuitopt.errors import InputError, require_count, require_positive, require_range
+from circuitopt.parts.library import Library, as_library
+from circuitopt.parts.part import Part
 from circuitopt.progress import progress_bar
 from circuitopt.results.design import Design
 from circuitopt.results.provenance import Provenance
@@ -20,6 +22,8 @@ from circuitopt.search.board import BoardSearch, on_board
 from circuitopt.search.choices import Kinds, Ranges, make_choices
 from circuitopt.search.continuous import ContinuousSearch
 from circuitopt.search.job import Job, Search
+from circuitopt.search.library.search import LibrarySearch
+from circuitopt.search.library.slots import Mounting
 from circuitopt.search.rules import FootprintLike, Rules
 from circuitopt.specs.goals import Goal, ReturnLoss, parse_goals
 from circuitopt.specs.specification import Specification
@@ -61,9 +65,11 @@ def design_match(
     min_width: float = MIN_WIDTH,
     via_diameter: float = VIA_DIAMETER,
     feed_widths: tuple[float, float] | None = None,
-    parts: Kinds | None = None,
+    parts: Kinds | Iterable[Part] | None = None,
     max_elements: int | None = None,
     q: posing.QLike | None = None,
+    via_inductance: float = 0.0,
+    pad_capacitance: float = 0.0,
     reactance_range: Sequence[float] | None = None,
     z0_range: Sequence[float] = (20, 120),
     degrees_range: Sequence[float] = (5, 180),
@@ -104,12 +110,15 @@ def design_match(
         junctions. The parts are then lines and stubs by default; with a library, both.
     min_width, via_diameter, feed_widths : optional
         For the board, in m, as in `to_board`.
-    parts : {"lumped", "lines", "all", "traps"} or a list of element classes
+    parts : {"lumped", "lines", "all", "traps"}, a list of element classes, or a Library
         Series and shunt L and C; lines with open and shorted stubs; both; or L, C and LC traps.
+        With a library, or a list of its parts, the search is exact up to four parts.
     max_elements : int, optional
         The most parts in a network, up to 8; by default 4, or the footprint's places.
     q : float or dict, optional
         The quality factor of every L and C, or of each kind, as in ``{"L": 40, "C": 300}``.
+    via_inductance, pad_capacitance : float
+        With a library: the via under each shunt part, in H, and each pad on the line, in F.
     reactance_range : (float, float), optional
         The size of an L's or C's reactance, in ohms; by default 0.01 to 100 times the source
         resistance. All ranges hold at the frequency midway between the outermost band edges.
@@ -138,6 +147,10 @@ def design_match(
         On Ctrl-C. It is a `KeyboardInterrupt` that carries the designs found so far.
     """
     rules, bands, qs = Rules.parse(footprint, dc), parse_bands(band), posing.parse_q(q)
+    mounting = Mounting(via_inductance=via_inductance, pad_capacitance=pad_capacitance)
+    parts = list(parts) if isinstance(parts, Iterator) else parts
+    library = as_library(parts)
+    _require_suited(library, mounting, q=q, reactance_range=reactance_range)
     bare = posing.bare_circuit(load, source, present, rules)
     efficiencies = posing.parse_efficiencies(efficiency, bare.terminations.load)
     target = None if return_loss is None else require_positive("return_loss, in dB,", return_loss)
@@ -145,7 +158,7 @@ def design_match(
     specification = Specification(
         bands,
         goals=goals if target is None else (ReturnLoss(bands, at_least=target), *goals),
-        by_gain=bool(qs or efficiencies or board),
+        by_gain=bool(qs or efficiencies or board) or library is not None,
         efficiencies=efficiencies,
         presents=present is not None,
     )
@@ -158,7 +171,9 @@ def design_match(
     job = Job(bare, specification, rules, most, effort)
     ranges = _ranges(job, reactance_range, z0_range, degrees_range)
     search: Search
-    if board is None:
+    if library is not None and board is None:
+        search = LibrarySearch(job, library, mounting, count)
+    elif board is None:
         search = ContinuousSearch(
             job, make_choices("lumped" if parts is None else parts, ranges, qs)
         )
@@ -169,13 +184,28 @@ def design_match(
         )
         search = BoardSearch(job, made, [ContinuousSearch(job, choices)])
 
-    ranking = _run(search, job, count, until_met=target is not None, progress=progress)
+    ranking = _run(search, job, count, library, until_met=target is not None, progress=progress)
     if target is not None:
         return _reaching(ranking, target, job)
     if not ranking[0].met:
         missed = "; ".join(misses(ranking[0].after))
         warnings.warn(f"the best network misses {missed}" if missed else OSCILLATION, stacklevel=2)
     return ranking
+
+
+def _require_suited(library: Library | None, mounting: Mounting, **ideal_options: object) -> None:
+    """Refuse the options for library parts without a library, and those for ideal ones with it."""
+    if library is None and mounting != Mounting():
+        raise InputError(
+            "via_inductance and pad_capacitance are for library parts; give "
+            'parts=typical_parts("0402") or parts=read_parts(...)'
+        )
+    for name, given in ideal_options.items():
+        if library is not None and given is not None:
+            raise InputError(
+                f"{name}= is for ideal parts, and a library's have their own losses and values; "
+                "leave it out"
+            )
 
 
 def _ranges(
@@ -194,7 +224,13 @@ def _ranges(
 
 
 def _run(
-    search: Search, job: Job, count: int | None, *, until_met: bool, progress: bool
+    search: Search,
+    job: Job,
+    count: int | None,
+    library: Library | None,
+    *,
+    until_met: bool,
+    progress: bool,
 ) -> Ranking:
     """Deepen the search up to the most parts or, if `until_met`, until a design meets the goals."""
 
@@ -205,6 +241,7 @@ def _run(
                 fixed_elements=len(job.rules.fixed),
                 empty_places=empty_places,
                 steps=job.rules.sentences,
+                library=library,
             )
             designs.append(
                 Design(solution.circuit, job.bare, solution.result, job.specification, provenance)

@@ -1,7 +1,7 @@
 """A collection of parts to choose from."""
 
 import difflib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple, overload
 
 from circuitopt.errors import InputError
@@ -100,6 +100,15 @@ class Library(Displayable, Sequence[Part]):
         if self.left_out:
             blocks.append(left_out_table(self.left_out))
         return blocks
+
+
+def as_library(given: object) -> Library | None:
+    """Return a library as it is, a collection of parts as a library, and None for anything else."""
+    if isinstance(given, Library):
+        return given
+    if isinstance(given, Collection) and any(isinstance(each, Part) for each in given):
+        return Library(given)
+    return None
 
 
 def left_out_table(left_out: Iterable[LeftOut]) -> Table:

@@ -47,7 +47,7 @@ def to_json(contents: Contents) -> str:
         "specification": fields.encode_specification(specification),
         **encode_circuits(circuit, initial),
         "result": fields.encode_result(result),
-        "provenance": dataclasses.asdict(provenance),
+        "provenance": fields.encode_provenance(provenance),
     }
     # One line for each top-level key: readable, without a line for every number of the load.
     lines = (f' "{key}": {json.dumps(value)}' for key, value in document.items())
@@ -104,7 +104,7 @@ def _migrate_from_version_1(document: dict[str, Any]) -> None:
     document["result"]["violation"] = 0.0
     for evaluation in document["result"]["history"]:
         evaluation["violation"] = 0.0
-    document["provenance"] = dataclasses.asdict(Provenance())
+    document["provenance"] = fields.encode_provenance(Provenance())
 
 
 def _decoded(document: dict[str, Any]) -> Contents:

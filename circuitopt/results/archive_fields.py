@@ -75,8 +75,13 @@ def _decode_goal(data: dict[str, Any]) -> Goal:
     return KINDS[data.pop("kind")](**data | ends)
 
 
+def encode_provenance(provenance: Provenance) -> dict[str, Any]:
+    """Encode all of a provenance but its library."""
+    return {name: value for name, value in vars(provenance).items() if name != "library"}
+
+
 def decode_provenance(data: dict[str, Any], elements: int) -> Provenance:
-    """Reverse ``dataclasses.asdict(provenance)``, for a circuit with this many elements."""
+    """Reverse `encode_provenance`, for a circuit with this many elements."""
     places = [EmptyPlace(*place) for place in data["empty_places"]]
     for position, connection in places:
         require_count("an empty place's position", position, least=0, most=elements)

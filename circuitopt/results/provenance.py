@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from circuitopt.circuit.footprint import EmptyPlace
+from circuitopt.parts.library import Library
 from circuitopt.specs.stock import Stock
 
 
@@ -20,6 +21,8 @@ class Provenance:
     stock: Mapping[str, Stock] = field(default_factory=dict)
     #: A sentence for each rule that the search kept, and each building step since.
     steps: tuple[str, ...] = ()
+    #: The library that the parts were chosen from. It is not saved.
+    library: Library | None = field(default=None, repr=False, compare=False)
 
     def then(self, step: str) -> "Provenance":
         """Return this with one more step."""

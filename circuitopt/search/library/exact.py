@@ -1,0 +1,169 @@
+"""The best parts for one ladder, by branch and bound over pairs of halves.
+
+1. Cut the ladder in two, and put all the ways to fill each half in a tree (`halves`).
+2. Go down both trees together, and drop the pairs that a bound rules out (`pairs`, `balls`).
+3. Check the ladders that remain at every sample. If many fail, bound at one more point.
+4. Survey the best over the whole of the bands. If the samples missed a peak, add it and repeat.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.minimax import Status
+from circuitopt.search.library.halves import Bound, Half
+from circuitopt.search.library.pairs import close_pairs
+from circuitopt.search.library.samples import INFEASIBLE, Picks, Samples, Selection
+from circuitopt.solving.exchange import Solution, as_given
+from circuitopt.specs.specification import Specification
+
+#: Up to this many parts, every combination is searched.
+EXACT_PARTS = 4
+#: Costs that differ by less than this, in dB, count as equal.
+RESOLUTION = 0.001
+#: A cost that any circuit beats.
+ANY = 2 * INFEASIBLE
+#: Each point in the bounds costs a tree of balls for every half, and spares checks. One is added
+#: once it would have spared this many, up to the most.
+FAILURES, MAX_BOUNDS = 300, 16
+#: A check at every sample takes about as long as this many tests of a pair of nodes.
+CHECK_WORK = 300
+#: The most times that one ladder is searched again with more samples.
+MAX_ROUNDS = 40
+#: The halves that are kept for later ladders have at most this many leaves together.
+KEPT_LEAVES = 1_000_000
+
+
+class Found(NamedTuple):
+    """A ladder's true cost, its picks, and its circuit."""
+
+    cost: float
+    picks: Picks
+    solution: Solution
+
+
+class Chooser:
+    """Chooses parts for ladders between the same source and load.
+
+    Work is counted in tests of pairs. `is_exact` turns false once `best` has been cut short.
+    """
+
+    def __init__(self, circuit: Cascade, specification: Specification) -> None:
+        self._specification, self.samples = specification, Samples(circuit, specification)
+        self.work, self.is_exact = 0, True
+        self._halves: dict[tuple[int, bool, tuple[Selection, ...]], tuple[float, Half]] = {}
+        self._points, self._failures = self.samples.edges, np.zeros(0, int)
+
+    def best(
+        self,
+        selections: Sequence[Selection],
+        build: Callable[[Picks], Cascade],
+        below: float,
+        budget: float,
+        ceiling: float = -math.inf,
+    ) -> Found | None:
+        """Return the best ladder, if it costs less than `below`. `build` makes its circuit.
+
+        Its halves are kept, to serve later calls whose `below` is at most `ceiling`.
+        """
+        found, stop, tried = None, self.work + budget, set()
+        while sampled := self.best_on_samples(selections, below, stop - self.work, ceiling):
+            cost, picks = sampled
+            surveyed = self.surveyed(build(picks), picks)
+            if surveyed.cost < below:
+                found, below = surveyed, lower(surveyed.cost, RESOLUTION)
+            if surveyed.cost <= cost + RESOLUTION:
+                break
+            if picks in tried or len(tried) == MAX_ROUNDS:
+                self.is_exact = False
+                break
+            tried.add(picks)
+            self.samples.add(surveyed.solution.circuit, surveyed.solution.survey)
+        self.is_exact &= self.work <= stop
+        return found
+
+    def surveyed(self, circuit: Cascade, picks: Picks) -> Found:
+        """Measure one ladder over the whole of the specification."""
+        solution = as_given(circuit, self._specification, Status.CONVERGED)
+        return Found(self.samples.true_cost(solution.survey), picks, solution)
+
+    def best_on_samples(
+        self,
+        selections: Sequence[Selection],
+        below: float,
+        budget: float,
+        ceiling: float = -math.inf,
+    ) -> tuple[float, Picks] | None:
+        """Return the least cost on the samples, if that is less than `below`, and its picks."""
+        slots, best, stop = [each.slot for each in selections], None, self.work + budget
+        sizes = np.cumsum([0, *(math.log(len(each.numbers)) for each in selections)])
+        cut = int(np.abs(sizes - sizes[-1] / 2).round(9).argmin())
+        passive = all(slot.is_passive for slot in slots)
+        left = self._half(selections[:cut], 1, passive, below, ceiling)
+        right = self._half(selections[cut:][::-1], 2, passive, below, ceiling)
+        limits = self._limits(below)
+        for work, picks in close_pairs(left, right, limits):
+            self.work += work + CHECK_WORK * len(picks)
+            if len(picks):
+                errors = self.samples.errors(slots, picks)
+                costs = self.samples.costs(errors)
+                self._count(errors > self.samples.allowed(below))
+                if costs.min() < below:
+                    best = float(costs.min()), tuple(picks[costs.argmin()].tolist())
+                    below = lower(best[0], RESOLUTION / 2)
+                limits.clear()
+                limits |= self._limits(below)
+            if self.work > stop:
+                break
+        return best
+
+    def _half(
+        self,
+        selections: Sequence[Selection],
+        port: int,
+        passive: bool,
+        below: float,
+        ceiling: float,
+    ) -> Half:
+        key = port, passive, tuple(selections)
+        if key not in self._halves or self._halves[key][0] < below:
+            if sum(len(half.picks) for _, half in self._halves.values()) > KEPT_LEAVES:
+                self._halves.clear()
+            cost = max(below, ceiling)
+            half = Half(self.samples, selections, port, self._limits(cost), passive=passive)
+            self._halves[key] = cost, half
+        return self._halves[key][1]
+
+    def _limits(self, below: float) -> dict[Bound, float]:
+        """Return the bounds that a ladder which costs less than `below` passes."""
+        allowed = self.samples.allowed(below)
+        return dict(self._limit(k, float(allowed[k])) for k in self._points)
+
+    def _limit(self, point: int, allowed: float) -> tuple[Bound, float]:
+        """Return the bound for an error of at most `allowed` dB, and its limit on 2 / |t|."""
+        criterion = self.samples.criterion(point)
+        size = criterion.limit * 10 ** min(max(allowed / 20 / criterion.power, -30), 30)
+        if criterion.response == "transmission":
+            return Bound(point, -1 if criterion.power > 0 else 1), 2 / size
+        if criterion.response == "instability" or criterion.power < 0 or size >= 1:
+            return Bound(point), 1e30  # nothing is ruled out
+        return Bound(point, 1, 1 if criterion.response == "reflection" else 2, size), 2.0
+
+    def _count(self, failed: NDArray[np.bool_]) -> None:
+        """Count the points at which ladders fail, and bound at one where many do."""
+        counts = failed.sum(axis=0)
+        counts[: self._failures.size] += self._failures
+        counts[self._points] = 0
+        if counts.max() >= FAILURES and len(self._points) < MAX_BOUNDS:
+            self._points.append(int(counts.argmax()))
+            counts[:] = 0
+        self._failures = counts
+
+
+def lower(cost: float, step: float) -> float:
+    """Return the cost to beat, to be better by `step` dB; meeting the goals always is."""
+    return max(cost - step, INFEASIBLE) if cost > INFEASIBLE else cost - step

@@ -1,0 +1,200 @@
+"""The search over every topology of library parts.
+
+Up to four parts, each topology is searched in full (`exact`) for a circuit that would be listed:
+one that beats the last of the best so far, and every topology within its own. Longer ladders grow
+from the best shorter ones (`growing`, `improving`).
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from circuitopt.circuit.variables import is_free
+from circuitopt.parts.library import TYPICAL_NOTE, Library
+from circuitopt.search.job import COUNT, Job, Match, shortlist
+from circuitopt.search.ladders import Ladder
+from circuitopt.search.library.exact import ANY, EXACT_PARTS, RESOLUTION, Chooser, lower
+from circuitopt.search.library.growing import Candidate, grown
+from circuitopt.search.library.improving import improved, nearby
+from circuitopt.search.library.samples import INFEASIBLE, Selection
+from circuitopt.search.library.slots import Mounting, Usable, thinned
+from circuitopt.search.library.topologies import Topologies
+from circuitopt.solving.exchange import Solution, solve
+
+#: A part is idle unless it gains this many dB.
+IDLE = 0.005
+#: With three or four parts, the most options of each kind that are searched in full. Time and
+#: memory grow as the square.
+MOST_OPTIONS = {3: 400, 4: 200}
+#: The most work for one topology, in tests of pairs, at an effort of 1: about a second.
+LADDER_WORK = 3e7
+#: At an effort of 1, longer ladders grow from this many, and this many are then improved.
+PARENTS, IMPROVED = 8, 16
+
+
+class LibrarySearch:
+    """Searches the ladders of a library's parts, for the best `count`. See `job.Search`."""
+
+    def __init__(self, job: Job, library: Library, mounting: Mounting, count: int | None) -> None:
+        self._job, self._count, self._length = job, count or COUNT, 0
+        self._usable = Usable(library, job.specification)
+        self._topologies = Topologies(job, self._usable, mounting)
+        self._chooser = Chooser(job.bare, job.specification)
+        #: The topologies that beat all within them, each with its true cost; and their circuits.
+        self._found: dict[Ladder, Candidate] = {}
+        self._solutions: dict[Ladder, Solution] = {}
+        #: The latest length's topologies, each with a cost that none within it, or itself, beats.
+        self._level: dict[Ladder, float] = {}
+        self._beam: list[Candidate] = []
+        self._has_free_values = any(map(is_free, job.bare.variables))
+        self._search(self._topologies.root, ANY)
+
+    @property
+    def remarks(self) -> list[str]:
+        """How exact the answer is, and what was left out of the library."""
+        exact, largest = min(self._length, EXACT_PARTS), max(map(len, self._usable.kinds.values()))
+        said = []
+        if sizes := [n for n, most in MOST_OPTIONS.items() if n <= exact and largest > most]:
+            said.append(
+                f"The library is large, so from {sizes[0]} parts on the search is not exact: it "
+                f"took up to {MOST_OPTIONS[exact]} of each kind, and improved the best with all."
+            )
+        if not self._chooser.is_exact:
+            said.append(
+                "The search is not exact: it reached its limit of work. A higher effort, or a "
+                "smaller library, takes it further."
+            )
+        if self._has_free_values:
+            said.append(
+                "The search is not exact: the footprint's free values were optimised after the "
+                "parts were chosen."
+            )
+        if not said and exact:
+            said.append(f"The search is exact up to {exact} part{'s' * (exact > 1)}.")
+        if self._length > exact:
+            said.append(
+                f"Networks of more than {EXACT_PARTS} parts come from a heuristic, and are listed "
+                "only where they beat the shorter ones within them."
+            )
+        is_typical = any(part.typical for part in self._usable.library)
+        return said + self._usable.remarks + [TYPICAL_NOTE] * is_typical
+
+    def deepen(self, advance: Callable[[float], object]) -> bool:
+        """Search the ladders of one more part; return whether still longer ones could help."""
+        self._length += 1
+        if self._length > EXACT_PARTS:
+            self._grow(advance)
+            return bool(self._beam)
+        within: dict[Ladder, float] = {}
+        for parent, cost in sorted(self._level.items(), key=lambda pair: pair[1]):
+            for child in self._topologies.grown(parent):
+                within.setdefault(child, cost)
+        self._level = {}
+        for ladder, cost in within.items():
+            self._search(ladder, cost)
+            advance(1 / len(within))
+        return bool(within)
+
+    def best(self, count: int | None) -> list[Match]:
+        """Return the best `count` networks so far and the best of each size, best first."""
+        solutions = self._solutions
+        ranked = sorted(solutions, key=lambda k: (solutions[k].survey.score, len(k)))
+        ranked = [k for k in ranked if solutions[k].survey.is_feasible] or ranked[:1]
+        if len(ranked) > 1:  # the bare load is no network, and is listed only if nothing helps
+            ranked = [k for k in ranked if k != self._topologies.root]
+        matches = [Match(solutions[k], self._topologies.empty_places(k) or ()) for k in ranked]
+        return shortlist(matches, count)
+
+    def _cutoff(self) -> float:
+        """Return the cost that a new topology must beat, to be listed."""
+        costs = sorted(c.cost for c in self._found.values() if c.ladder != self._topologies.root)
+        if not costs or costs[0] > INFEASIBLE:
+            return lower(min(costs, default=ANY), RESOLUTION)
+        return min(costs[self._count - 1], INFEASIBLE) if len(costs) >= self._count else INFEASIBLE
+
+    def _search(self, ladder: Ladder, within: float) -> None:
+        """Search a topology in full. `within` is the least cost with some of its parts left out."""
+        self._level[ladder] = within
+        if not self._topologies.keeps_dc(ladder):
+            return
+        cutoff, samples = self._cutoff(), self._chooser.samples
+        self._level[ladder], below = min(within, cutoff), min(lower(within, IDLE), cutoff)
+        for order in self._topologies.orders(ladder):
+            slots = self._topologies.slots(order)
+            selections = whole = list(map(Selection.whole, slots))
+            if self._length in MOST_OPTIONS:
+                selections = [thinned(samples, slot, MOST_OPTIONS[self._length]) for slot in slots]
+            if found := self._choose(ladder, order, selections, below, cutoff):
+                if selections != whole:
+                    picks = improved(self._chooser, slots, found.cost, found.picks)[1]
+                    found = self._choose(ladder, order, nearby(slots, picks), found.cost) or found
+                self._level[ladder], below = found.cost, lower(found.cost, RESOLUTION)
+
+    def _choose(
+        self,
+        ladder: Ladder,
+        order: Ladder,
+        selections: Sequence[Selection],
+        below: float,
+        ceiling: float = -np.inf,
+    ) -> Candidate | None:
+        """Keep and return the best circuit of some selections, if it costs less than `below`."""
+        build = functools.partial(self._topologies.circuit, order)
+        found = self._chooser.best(
+            selections, build, below, LADDER_WORK * self._job.effort, ceiling
+        )
+        if found is None:
+            return None
+        solution = found.solution
+        if self._has_free_values:
+            solution = solve(solution.circuit, self._job.specification, warm=True)
+        self._solutions[ladder] = solution
+        self._found[ladder] = Candidate(found.cost, ladder, order, found.picks)
+        return self._found[ladder]
+
+    def _grow(self, advance: Callable[[float], object]) -> None:
+        """Add a part to the best ladders of one part fewer, and improve the best of the results."""
+        parents = self._beam or self._best_of_length(EXACT_PARTS)
+        rough = grown(self._chooser, self._topologies, parents[: self._scaled(PARENTS)])
+        rough, self._beam = rough[: self._scaled(IMPROVED)], []
+        advance(0.5)
+        for cost, ladder, order, picks in rough:
+            slots = self._topologies.slots(order)
+            cost, picks = improved(self._chooser, slots, cost, picks)
+            self._beam.append(Candidate(cost, ladder, order, picks))
+            below = min(self._cutoff(), lower(self._within(self._beam[-1]), IDLE))
+            if cost < below:
+                self._choose(
+                    ladder,
+                    order,
+                    [Selection(*pair) for pair in zip(slots, zip(picks), strict=True)],
+                    below,
+                )
+            advance(0.5 / len(rough))
+        self._beam.sort()
+
+    def _best_of_length(self, length: int) -> list[Candidate]:
+        """Return the best ladders of a length. If few were worth listing, grow others."""
+        size = length + len(self._topologies.root)
+        own = sorted(each for each in self._found.values() if len(each.ladder) == size)
+        if length and len(own) < self._scaled(PARENTS):
+            shorter = self._best_of_length(length - 1)[: self._scaled(PARENTS)]
+            others = grown(self._chooser, self._topologies, shorter)
+            own += [each for each in others if each.ladder not in self._found]
+        return own
+
+    def _within(self, candidate: Candidate) -> float:
+        """Return the least cost known with some of a candidate's parts left out."""
+        topologies, samples = self._topologies, self._chooser.samples
+        shorter = topologies.within(candidate.ladder) & self._found.keys()
+        costs = [ANY, *(self._found[ladder].cost for ladder in shorter)]
+        for k in range(len(candidate.order)):
+            order = candidate.order[:k] + candidate.order[k + 1 :]
+            if order in topologies.within(candidate.order):
+                picks = np.delete([candidate.picks], k, axis=1)
+                costs.append(samples.costs(samples.errors(topologies.slots(order), picks)).item())
+        return min(costs)
+
+    def _scaled(self, number: int) -> int:
+        return max(1, round(number * self._job.effort))

@@ -1,0 +1,54 @@
+"""The ladders that a library can fill within a board's rules, and their slots."""
+
+import itertools
+from collections.abc import Iterator
+
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.elements.parts import Mounted
+from circuitopt.search.choices import Choice
+from circuitopt.search.job import Job
+from circuitopt.search.ladders import Ladder, Ladders
+from circuitopt.search.library.samples import Picks, Slot
+from circuitopt.search.library.slots import Mounting, Usable, renewed
+
+
+class Topologies(Ladders):
+    """Ladders of up to four slots, each kind of part in series and in shunt, and fixed elements.
+
+    An *order* is a ladder whose neighbours in series may have swapped places. It is the same
+    topology, but pads make it a slightly different circuit.
+    """
+
+    def __init__(self, job: Job, usable: Usable, mounting: Mounting) -> None:
+        free = [
+            Slot(tuple(mounting.element(part, connection) for part in parts))
+            for connection in ("series", "shunt")
+            for parts in usable.kinds.values()
+        ]
+        firsts = [slot.options[0] for slot in free]
+        job.rules.require_possible([(e.connection, e.dc) for e in firsts], job.max_elements)
+        super().__init__(list(map(Choice, firsts)), job.rules)
+        self._bare, self._slots = job.bare, free + [Slot((e,)) for e in job.rules.fixed]
+        has_pads = mounting.pad_capacitance or not all(part.typical for part in usable.library)
+        self._swapped = range(len(usable.kinds) if has_pads else 0)
+
+    def slots(self, order: Ladder) -> list[Slot]:
+        """Return the slots from the source to the load."""
+        return [self._slots[index] for index in order]
+
+    def orders(self, ladder: Ladder) -> Iterator[Ladder]:
+        """Yield the orders of a topology that are different circuits."""
+        runs = [
+            dict.fromkeys(itertools.permutations(run)) if swaps else [tuple(run)]
+            for swaps, run in itertools.groupby(ladder, self._swapped.__contains__)
+        ]
+        for parts in itertools.product(*runs):
+            yield tuple(itertools.chain(*parts))
+
+    def circuit(self, order: Ladder, picks: Picks) -> Cascade:
+        """Return the circuit that has the picked option in each slot."""
+        elements = [slot.options[pick] for slot, pick in zip(self.slots(order), picks, strict=True)]
+        return self._bare.with_elements(
+            renewed(element) if isinstance(element, Mounted) and index not in self.root else element
+            for index, element in zip(order, elements, strict=True)
+        )
