@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -16,11 +16,13 @@ from circuitopt.files.atomic import LAYOUTS, PICTURES, checked_target, write_ato
 from circuitopt.files.response import response_csv, touchstone
 from circuitopt.files.spice import subcircuit
 from circuitopt.minimax import Result
+from circuitopt.parts.part import Part
 from circuitopt.results import archive
 from circuitopt.results.inputs import input_files
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import design_blocks, heading
+from circuitopt.results.tuning import start_tuning
 from circuitopt.solving.display import display_grid
 from circuitopt.solving.exchange import Solution
 from circuitopt.specs.goals import Goal
@@ -29,6 +31,8 @@ from circuitopt.tables import Displayable, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from circuitopt.tuning.widget import Tuner
 
 Scale = Literal["linear", "db", "vswr"]
 View = Literal["response", "smith", "schematic", "layout", "convergence"]
@@ -234,6 +238,23 @@ class Design(Displayable):
         return plot_convergence(
             ax, [e.fun for e in history], [e.stage for e in history], self.result.fun
         )
+
+    def tune(self, *, library: Iterable[Part] | None = None) -> "Tuner[Design]":
+        """Open a window in Jupyter, with a slider for each value. It needs the ``tune`` extra.
+
+        Parameters
+        ----------
+        library : Library, optional
+            The parts to step through; by default, those that the design was made from.
+
+        Returns
+        -------
+        Tuner
+            Its ``.design`` is the tuned `Design`. This one is not changed.
+        """
+        from circuitopt.tuning.widget import Tuner
+
+        return Tuner(start_tuning(self, library), heading(self.circuit, self.specification))
 
     def save(
         self,

@@ -1,0 +1,1 @@
+"""Tuning by hand: a model in plain Python, and a window on it for Jupyter."""
