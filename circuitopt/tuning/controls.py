@@ -25,7 +25,7 @@ Setting: TypeAlias = float | Part
 #: A slider reaches this factor either way, or for a length this many radians. Wider is coarser.
 REACH, LENGTH_REACH = 3.0, math.pi / 3
 #: A continuous slider has about this many steps, whose values have this many digits.
-STEPS, DIGITS = 600, 4
+STEPS, DIGITS = 601, 4
 #: The least scale of each unit, so that a box reads 0.3 pF and not 300 fF.
 _LEAST_SCALE = {"H": 1e-9, "F": 1e-12}
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 #: No wait is longer than this many seconds. A busy machine needs much; a quiet one uses little.
-TIMEOUT = 180
+TIMEOUT = 30
 #: These keep Chromium from calling its maker's services.
 FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 FLAGS += ["--disable-background-networking", "--disable-component-update"]
@@ -40,6 +40,7 @@ def jupyter_server(folder):
         *("--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0", "--expose-app-in-browser"),
         *("--LabApp.news_url=None", "--LabApp.extension_manager=readonly"),
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        *("--ServerApp.terminals_enabled=False", "--LanguageServerManager.autodetect=False"),
     ]
     with log.open("w") as output:
         command = [sys.executable, "-m", "jupyterlab", *options]
