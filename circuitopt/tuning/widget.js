@@ -132,11 +132,12 @@ function controlRow({ name, element }, ask) {
   slider.oninput = () => ask("slide", name, slider.valueAsNumber);
   lock.onchange = () => ask("lock", name, lock.checked);
   box.oninput = () => (typing = true);
-  box.onblur = () => (typing = false);
-  box.onchange = () => {
+  box.onblur = () => {
+    if (!typing) return;
     typing = false;
     ask("set", name, box.value);
   };
+  box.onkeydown = ({ key }) => key === "Enter" && box.onblur();
   const title = html("span", {}, html("b", {}, name), " ", html("span", { class: "faint" }, element));
   const update = (control) => {
     Object.assign(slider, { max: control.last, value: control.position, disabled: !control.last });

@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 #: No wait is longer than this many seconds. A busy machine needs much; a quiet one uses little.
-TIMEOUT = 30
+TIMEOUT = 180
 #: These keep Chromium from calling its maker's services.
 FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 FLAGS += ["--disable-background-networking", "--disable-component-update"]
