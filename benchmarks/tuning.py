@@ -71,7 +71,10 @@ def run():
         yield f"in the browser, not measured: no {', '.join(absent)}", True
         return
     cell = "from benchmarks.tuning import five_parts; five_parts().tune()"
-    with tempfile.TemporaryDirectory() as folder, browser.notebook_page(Path(folder), [cell]) as page:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        browser.notebook_page(Path(folder), [cell]) as page,
+    ):
         times = browser.run_cell(page, 0).locator(".circuitopt-tuner").evaluate(TIME_MOVES, MOVES)
     median = statistics.median(times)
     yield (

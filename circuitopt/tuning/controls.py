@@ -148,10 +148,6 @@ class PartControl(Control):
         """Return the part."""
         return self._mounted(circuit).part
 
-    def limits(self, circuit: Cascade) -> tuple[float, float]:
-        """Return the least and the greatest of the parts' values."""
-        return self.parts[0].nominal, self.parts[-1].nominal
-
     def steps(self, circuit: Cascade, f: float = 0.0) -> tuple[Part, ...]:
         """Return the parts."""
         return self.parts
@@ -181,6 +177,11 @@ class PartControl(Control):
         return element
 
 
+def size(setting: Setting) -> float:
+    """Return a setting as a number, by which a slider's steps ascend."""
+    return setting.nominal if isinstance(setting, Part) else setting
+
+
 def renewed(old: Value, number: float) -> Value:
     """Return `number` in the form of `old`: plain, pinned, or free between the same bounds."""
     if not isinstance(old, Var):
@@ -198,11 +199,12 @@ def find_controls(
         value = getattr(element, place.parameter)
         may_be_tied = isinstance(value, Var) and not isinstance(element, Mounted)
         named.setdefault(value if may_be_tied else place, []).append((name, place))
+    parts = _parts(circuit, span, library)
     for value, pairs in named.items():
         names, places = zip(*pairs, strict=True)
         element, own = circuit.elements[places[0].position], stock.get(places[0].quantity.key)
         if isinstance(element, Mounted):
-            yield PartControl(names, places, _alternatives(element.part, library, span))
+            yield PartControl(names, places, tuple(p for p in parts if p.kind == element.part.kind))
         elif own and isinstance(value, Var) and value.value in stock_values(own, value.value):
             yield StockControl(names, places, own)
         else:
@@ -218,13 +220,18 @@ def _places(circuit: Cascade) -> Iterator[tuple[str, Use]]:
             yield name, Use(position, parameter, quantity)
 
 
-def _alternatives(part: Part, library: Library | None, span: Band) -> tuple[Part, ...]:
-    """Return `part` among the others of its kind. A typical part needs no library to have some."""
-    package = part.package or ""
-    if library is None and package in PACKAGES:
-        is_standard = part == typical_part(part.kind, part.nominal, package)
-        library = typical_parts(package) if is_standard else None
+def _parts(circuit: Cascade, span: Band, library: Library | None) -> list[Part]:
+    """Return the circuit's parts and the library's that cover `span`, by ascending value."""
+    own = [element.part for element in circuit.elements if isinstance(element, Mounted)]
+    others = library if library is not None else [p for part in own for p in _typical_series(part)]
     # A part that was read back from a saved design is a copy of the library's, by the same name.
-    others = (each for each in library or () if each.kind == part.kind and each.name != part.name)
-    usable = [part, *(each for each in others if each.covers(*span))]
-    return tuple(sorted(usable, key=lambda each: (each.nominal, each.name)))
+    names = {part.name for part in own}
+    usable = [*own, *(part for part in others if part.name not in names and part.covers(*span))]
+    return sorted(dict.fromkeys(usable), key=lambda part: (part.nominal, part.name))
+
+
+def _typical_series(part: Part) -> Sequence[Part]:
+    """Return the standard typical parts of the same size, if `part` has their figures."""
+    package = part.package or ""
+    is_standard = package in PACKAGES and part == typical_part(part.kind, part.nominal, package)
+    return typical_parts(package) if is_standard else ()

@@ -12,7 +12,14 @@ from circuitopt.parts.library import Library
 from circuitopt.solving.exchange import Solution, as_given
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.stock import Stock
-from circuitopt.tuning.controls import Control, PartControl, Setting, StockControl, find_controls
+from circuitopt.tuning.controls import (
+    Control,
+    PartControl,
+    Setting,
+    StockControl,
+    find_controls,
+    size,
+)
 from circuitopt.tuning.optimizing import optimize_unlocked
 
 DesignT = TypeVar("DesignT")
@@ -57,6 +64,8 @@ class Tuning(Generic[DesignT]):
         self.start, self.start_readout = circuit, measure(circuit)
         self.specification, self._original = specification, design
         self._measure, self._finish = measure, finish
+        #: None after a move by hand, until it is asked for.
+        self._design: DesignT | None = design
         self.reset()
 
     @property
@@ -70,7 +79,7 @@ class Tuning(Generic[DesignT]):
     def reset(self) -> None:
         """Go back to the design that tuning began with, and to its locks."""
         self.circuit, self.readout = self.start, self.start_readout
-        self._design: DesignT | None = self._original
+        self._design = self._original
         #: The solver's verdict, for as long as the values are its own.
         self.verdict = ""
         #: Each slider's settings.
@@ -97,10 +106,9 @@ class Tuning(Generic[DesignT]):
 
     def optimize(self) -> None:
         """Optimise the values that are not locked, from where they are."""
-        unlocked = [each for each in self.controls if each.name not in self.locked]
-        if not unlocked:
+        if len(self.locked) == len(self.controls):
             raise InputError("every value is locked; unlock those that are to be optimised")
-        found = optimize_unlocked(self.circuit, self.specification, unlocked)
+        found = optimize_unlocked(self.circuit, self.specification, self.controls, self.locked)
         held = ", ".join(each.name for each in self.controls if each.name in self.locked)
         step = f"Optimised in the tuner{held and f', with {held} locked'}."
         self._take(found.circuit)
@@ -117,16 +125,16 @@ class Tuning(Generic[DesignT]):
     def position(self, control: Control) -> int:
         """Return the position of a control's slider: its setting's, or the next above."""
         steps, setting = self.steps[control.name], control.setting(self.circuit)
-        if isinstance(setting, float):
-            return bisect.bisect_left(steps, setting)
-        return steps.index(setting)
+        if setting in steps:  # parts may share a value
+            return steps.index(setting)
+        return bisect.bisect_left(steps, size(setting), key=size)
 
     def _take(self, circuit: Cascade) -> None:
         self.readout = self._measure(circuit)  # first, since it may refuse the circuit
         self.circuit, self._design, self.verdict = circuit, None, ""
         for control in self.controls:  # a value that has left its slider gets a new one
             steps, setting = self.steps[control.name], control.setting(circuit)
-            if isinstance(setting, float) and not steps[0] <= setting <= steps[-1]:
+            if not size(steps[0]) <= size(setting) <= size(steps[-1]):
                 self.steps[control.name] = self._steps(control)
 
     def _steps(self, control: Control) -> Sequence[Setting]:

@@ -7,7 +7,7 @@ from typing import Any, Generic
 from circuitopt.errors import InputError
 from circuitopt.parts.part import Part
 from circuitopt.tuning.charts import find_panels, smith_curves
-from circuitopt.tuning.controls import Control, StockControl
+from circuitopt.tuning.controls import Control, PartControl, StockControl
 from circuitopt.tuning.model import DesignT, Tuning
 
 try:
@@ -34,6 +34,9 @@ class Tuner(anywidget.AnyWidget, Generic[DesignT]):
         panels = find_panels(model.specification)
         self._panels = [(panel, panel.trace(model.start)) for panel in panels]
         self._smith_start = smith_curves(model.start, model.specification)
+        placed = [each for each in model.controls if isinstance(each, PartControl)]
+        own = {each.setting(model.start) for each in placed}
+        self._advice = [NO_LIBRARY] * any(own.issuperset(each.parts) for each in placed)
         super().__init__(view=self._view())
         self.on_msg(lambda _widget, request, _buffers: self.answer(request))
 
@@ -105,19 +108,20 @@ class Tuner(anywidget.AnyWidget, Generic[DesignT]):
     def _view(self) -> dict[str, object]:
         model = self.model
         pairs = zip(model.start_readout.figures, model.readout.figures, strict=True)
-        alone = any(len(steps) == 1 and isinstance(*steps, Part) for steps in model.steps.values())
         return {
             "title": self._title,
             "controls": [self._row(control) for control in model.controls],
             "figures": [{"start": start._asdict(), "now": now._asdict()} for start, now in pairs],
-            "charts": [each.chart(start, each.trace(model.circuit)) for each, start in self._panels],
+            "charts": [
+                each.chart(start, each.trace(model.circuit)) for each, start in self._panels
+            ],
             "smith": {
                 "start": self._smith_start,
                 "now": smith_curves(model.circuit, model.specification),
             },
             "states": model.circuit.terminations.load.names,
             "verdict": model.verdict and f"Solver: {model.verdict}.",
-            "warnings": model.readout.warnings + [NO_LIBRARY] * alone,
+            "warnings": model.readout.warnings + self._advice,
         }
 
     def _row(self, control: Control) -> dict[str, object]:

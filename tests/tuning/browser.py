@@ -44,7 +44,9 @@ def jupyter_server(folder):
     ]
     with log.open("w") as output:
         command = [sys.executable, "-m", "jupyterlab", *options]
-        server = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
+        server = subprocess.Popen(
+            command, cwd=folder, env=environment, stdout=output, stderr=output
+        )
     try:
         deadline = time.monotonic() + TIMEOUT
         while not (url := _announced_url(folder / ".JUPYTER_RUNTIME_DIR")):

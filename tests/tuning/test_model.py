@@ -204,6 +204,33 @@ def test_measured_parts_step_through_those_that_cover_the_band(tmp_path):
         tuning.set("L1", short)
 
 
+@pytest.mark.parametrize("locked", [(), ("L1",), ("C1",)])
+def test_the_best_parts_are_chosen_for_the_places_that_are_not_locked(locked, tmp_path):
+    values = {"inductances": [5e-9, 12e-9, 15e-9, 27e-9], "capacitances": [5e-13, 12e-13, 3e-12]}
+    library = co.typical_parts("0402", **values)
+    tuning = start_tuning(mounted(library[0], library[-1]), library)
+    for name in locked:
+        tuning.lock(name)
+    inductors = library[:1] if "L1" in locked else library[:4]
+    capacitors = library[-1:] if "C1" in locked else library[4:]
+    best = min(itertools.product(inductors, capacitors), key=lambda pair: mounted(*pair).worst)
+    tuning.optimize()
+    assert tuple(settings(tuning)) == best
+    assert reopened(tuning.design, tmp_path).worst == pytest.approx(mounted(*best).worst)
+
+
+def test_parts_stock_values_and_lines_are_optimised_together(tmp_path):
+    twice = co.SeriesPart(co.typical_parts("0402")["typical 0402 2 nH"])
+    elements = [twice, co.ShuntC(co.Var(1e-12)), twice, co.Line(50, co.Var(10), 1e9)]
+    design = co.snap(co.optimize(co.Cascade(elements, load=250), band="0.9-1.1 GHz"), "E12")
+    tuning = start_tuning(design)
+    tuning.optimize()
+    assert reopened(tuning.design, tmp_path).worst < design.worst / 2
+    assert all(
+        each.setting(tuning.circuit) in tuning.steps[each.name] for each in tuning.controls[:3]
+    )
+
+
 def test_margins_are_true_and_goals_are_held():
     design = low_pass(30, hard=True, load=75)
     tuning = start_tuning(design)
