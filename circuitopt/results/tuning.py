@@ -1,5 +1,6 @@
 """What the tuner needs of a design: its figures, and the way back to a design."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator
 from typing import Protocol, Self, TypeVar
 
@@ -37,7 +38,7 @@ def start_tuning(design: DesignT, library: Iterable[Part] | None = None) -> Tuni
     circuit, specification = design.after.circuit, design.after.specification
     provenance = design.provenance
     if library is not None:
-        library = Library(library)
+        provenance = dataclasses.replace(provenance, library=Library(library))
         if not any(isinstance(element, Mounted) for element in circuit.elements):
             raise InputError("this design has no library parts; first call snap(design, library)")
     if design.result.status is Status.EVALUATED and specification.tolerance is None:
@@ -49,7 +50,7 @@ def start_tuning(design: DesignT, library: Iterable[Part] | None = None) -> Tuni
         measure=lambda tuned: _readout(Performance(tuned, specification)),
         finish=lambda found, step: design.continued(found, provenance=provenance.then(step)),
         stock=provenance.stock,
-        library=library,
+        library=provenance.library,
     )
 
 

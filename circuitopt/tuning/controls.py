@@ -230,8 +230,8 @@ def _parts(circuit: Cascade, span: Band, library: Library | None) -> list[Part]:
     return sorted(dict.fromkeys(usable), key=lambda part: (part.nominal, part.name))
 
 
-def _typical_series(part: Part) -> Sequence[Part]:
-    """Return the standard typical parts of the same size, if `part` has their figures."""
+def _typical_series(part: Part) -> list[Part]:
+    """Return the standard typical parts of its kind and size, if `part` has their figures."""
     package = part.package or ""
     is_standard = package in PACKAGES and part == typical_part(part.kind, part.nominal, package)
-    return typical_parts(package) if is_standard else ()
+    return [p for p in typical_parts(package) if p.kind == part.kind] if is_standard else []
