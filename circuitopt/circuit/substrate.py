@@ -86,6 +86,16 @@ class Substrate:
 
 def strip_constants(substrate: Substrate, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
     """Return a strip's impedance in ohms and its beta - j alpha in radians for each metre."""
+    # Batches repeat their widths: a tolerance box has two for each strip, and differences three.
+    if isinstance(width, np.ndarray) and width.size > 2 and width.shape[-1] == f.ndim == 1:
+        distinct, rows = np.unique(width.ravel(), return_inverse=True)
+        z0, per_metre = _constants(substrate, distinct[:, None], f)
+        rows = rows.reshape(width.shape[:-1])
+        return z0[rows], per_metre[rows]
+    return _constants(substrate, width, f)
+
+
+def _constants(substrate: Substrate, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
     er, ghz_mm = _permittivity(substrate, f), f * substrate.height * 1e-6
     static_z0, static_eps, u = _statics(substrate, width, er)
     eps = mline.kirsching_er(u, ghz_mm, er, static_eps)
