@@ -1,29 +1,24 @@
 """The result of every design step, and the ways to see and keep it."""
 
 import os
-import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from circuitopt import units
-from circuitopt.circuit.cascade import Cascade, as_frequencies
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.errors import InputError
-from circuitopt.files.atomic import LAYOUTS, PICTURES, checked_target, write_atomically
-from circuitopt.files.response import response_csv, touchstone
-from circuitopt.files.spice import subcircuit
 from circuitopt.minimax import Result
 from circuitopt.parts.part import Part
-from circuitopt.results import archive
-from circuitopt.results.inputs import input_files
+from circuitopt.results import archive, pictures, saving
 from circuitopt.results.performance import Performance, holds
+from circuitopt.results.pictures import Scale
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import design_blocks, heading
+from circuitopt.results.saving import View
 from circuitopt.results.tuning import start_tuning
-from circuitopt.solving.display import display_grid
 from circuitopt.solving.exchange import Solution
 from circuitopt.specs.goals import Goal
 from circuitopt.specs.specification import Specification
@@ -33,9 +28,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from circuitopt.tuning.widget import Tuner
-
-Scale = Literal["linear", "db", "vswr"]
-View = Literal["response", "smith", "schematic", "layout", "convergence"]
 
 
 class Design(Displayable):
@@ -158,17 +150,7 @@ class Design(Displayable):
         -------
         matplotlib.axes.Axes
         """
-        from circuitopt.plots.response import Limit, plot_response
-
-        limits = [
-            Limit(goal.response, band, criterion.limit)
-            for goal in self.goals
-            for band in goal.bands
-            for criterion in goal.criteria
-        ]
-        f, bands = display_grid(self.circuit, self.specification), self.specification.pass_bands
-        ax = plot_response(ax, self.initial, self.circuit, f, bands, self.worst, limits, scale)
-        return self._titled(ax)
+        return pictures.response(self, ax, scale)
 
     def plot_smith(self, ax: "Axes | None" = None) -> "Axes":
         """Draw rho over the bands on a Smith chart, before and after.
@@ -182,10 +164,7 @@ class Design(Displayable):
         -------
         matplotlib.axes.Axes
         """
-        from circuitopt.plots.smith import plot_smith
-
-        f, bands = display_grid(self.circuit, self.specification), self.specification.pass_bands
-        return self._titled(plot_smith(ax, self.initial, self.circuit, f, bands, self.worst))
+        return pictures.smith(self, ax)
 
     def plot_schematic(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the circuit with its values.
@@ -199,9 +178,7 @@ class Design(Displayable):
         -------
         matplotlib.axes.Axes
         """
-        from circuitopt.plots.schematic import plot_schematic
-
-        return plot_schematic(ax, self.circuit, self.specification.centre)
+        return pictures.schematic(self, ax)
 
     def plot_layout(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the board to scale, with its dimensions in mm.
@@ -215,10 +192,7 @@ class Design(Displayable):
         -------
         matplotlib.axes.Axes
         """
-        from circuitopt.layout.shapes import board_shapes
-        from circuitopt.plots.layout import plot_layout
-
-        return plot_layout(ax, board_shapes(self.circuit, self.specification.centre))
+        return pictures.layout(self, ax)
 
     def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
         """Draw how far each evaluation was from the final objective, marked by its stage.
@@ -232,12 +206,7 @@ class Design(Displayable):
         -------
         matplotlib.axes.Axes
         """
-        from circuitopt.plots.convergence import plot_convergence
-
-        history = self.result.history
-        return plot_convergence(
-            ax, [e.fun for e in history], [e.stage for e in history], self.result.fun
-        )
+        return pictures.convergence(self, ax)
 
     def tune(self, *, library: Iterable[Part] | None = None) -> "Tuner[Design]":
         """Open a window in Jupyter, with a slider for each value. It needs the ``tune`` extra.
@@ -274,8 +243,8 @@ class Design(Displayable):
             ``.png``, ``.svg`` or ``.pdf`` for a picture.
         frequencies : array_like, optional
             For ``.s2p`` and ``.csv``, in Hz; by default, the plot's sweep.
-        view : {"response", "smith", "schematic", "convergence"}
-            Which picture.
+        view : {"response", "smith", "schematic", "layout", "convergence", "bom"}
+            Which picture; "bom" makes a ``.csv`` the bill of materials.
         scale : {"linear", "db", "vswr"}, optional
             As for `plot`.
 
@@ -284,63 +253,7 @@ class Design(Displayable):
         pathlib.Path
             The file.
         """
-        inputs = input_files(self.circuit, self.specification, Path(path))
-        target = checked_target(path, inputs=inputs)
-        suffix = target.suffix.lower()
-        if suffix in PICTURES:
-            write_atomically({target: self._picture(suffix, view, scale)})
-        elif suffix in LAYOUTS:
-            from circuitopt.layout.export import layout_files
-            from circuitopt.layout.shapes import board_shapes
-
-            files = layout_files(board_shapes(self.circuit, self.specification.centre), target)
-            write_atomically(
-                {checked_target(p, [p.suffix.lower()]): t.encode() for p, t in files.items()}
-            )
-        else:
-            write_atomically({target: self._text(target, frequencies).encode()})
-        return target
-
-    def _text(self, target: Path, frequencies: ArrayLike | None) -> str:
-        specification, suffix = self.specification, target.suffix.lower()
-        if suffix == ".cir":
-            centre, span = specification.centre, specification.span
-            return subcircuit(self.circuit, target.stem, centre, repr(self), span=span)
-        if suffix == ".json":
-            contents = archive.Contents(
-                self.circuit, self.initial, self.result, specification, self.provenance
-            )
-            return archive.to_json(contents)
-        if frequencies is None:
-            f = display_grid(self.circuit, specification)
-        else:
-            f = np.unique(as_frequencies(frequencies))
-        if suffix == ".s2p":
-            return touchstone(self.circuit, f, repr(self))
-        return response_csv(self.initial, self.circuit, f)
-
-    def _picture(self, suffix: str, view: View, scale: Scale | None) -> bytes:
-        from circuitopt.plots.figures import rendered
-
-        painters: dict[str, Callable[[Axes], object]] = {
-            "response": lambda ax: self.plot(ax, scale=scale),
-            "smith": self.plot_smith,
-            "schematic": self.plot_schematic,
-            "layout": self.plot_layout,
-            "convergence": self.plot_convergence,
-        }
-        if view not in painters:
-            raise InputError(f"view must be one of {', '.join(painters)}, not {view!r}")
-        if view == "schematic":
-            from circuitopt.plots.schematic import figure_size
-
-            return rendered(painters[view], suffix, figure_size(self.circuit))
-        return rendered(painters[view], suffix)
-
-    def _titled(self, ax: "Axes") -> "Axes":
-        title = textwrap.fill(heading(self.circuit, self.specification), 80)
-        ax.set_title(title, fontsize="medium", parse_math=False, usetex=False)
-        return ax
+        return saving.save(self, path, saving.Options(frequencies, view, scale))
 
     def _figure_html(self) -> str:
         from circuitopt.plots.schematic import schematic_svg

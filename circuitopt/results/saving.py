@@ -1,0 +1,112 @@
+"""A design's files, by extension."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from circuitopt.arrays import Floats
+from circuitopt.circuit.cascade import Cascade, as_frequencies
+from circuitopt.errors import InputError
+from circuitopt.files.atomic import LAYOUTS, PICTURES, checked_target, write_atomically
+from circuitopt.files.bill_of_materials import bill_of_materials
+from circuitopt.files.response import response_csv, touchstone
+from circuitopt.files.spice import subcircuit
+from circuitopt.results import archive, pictures
+from circuitopt.results.inputs import input_files
+from circuitopt.results.pictures import DesignLike, Scale
+from circuitopt.solving.display import display_grid
+from circuitopt.specs.specification import Specification
+
+View = Literal["response", "smith", "schematic", "layout", "convergence", "bom"]
+Files = dict[Path, bytes]
+
+
+class Options(NamedTuple):
+    """The options of `Design.save`."""
+
+    frequencies: ArrayLike | None
+    view: View
+    scale: Scale | None
+
+
+def save(design: DesignLike, path: str | os.PathLike[str], options: Options) -> Path:
+    """Write the file or files that the extension of `path` asks for, whole or not at all."""
+    inputs = input_files(design.after.circuit, design.after.specification, Path(path))
+    target = checked_target(path, inputs=inputs)
+    suffix = target.suffix.lower()
+    if options.view not in (views := [*pictures.VIEWS, "bom"]):
+        raise InputError(f"view must be one of {', '.join(views)}, not {options.view!r}")
+    if options.view == "bom" and suffix != ".csv":
+        raise InputError(f"a bill of materials is a table; end {target.name!r} in .csv")
+    write_atomically(WRITERS[suffix](design, target, options))
+    return target
+
+
+def _json(design: DesignLike, target: Path, _: Options) -> Files:
+    after, initial = design.after, design.before.circuit
+    contents = archive.Contents(
+        after.circuit, initial, design.result, after.specification, design.provenance
+    )
+    return {target: archive.to_json(contents).encode()}
+
+
+def _touchstone(design: DesignLike, target: Path, options: Options) -> Files:
+    f = _frequencies(design, options, display_grid)
+    return {target: touchstone(design.after.circuit, f, repr(design)).encode()}
+
+
+def _spice(design: DesignLike, target: Path, _: Options) -> Files:
+    centre, span = design.after.specification.centre, design.after.specification.span
+    text = subcircuit(design.after.circuit, target.stem, centre, repr(design), span=span)
+    return {target: text.encode()}
+
+
+def _csv(design: DesignLike, target: Path, options: Options) -> Files:
+    circuit = design.after.circuit
+    if options.view == "bom":
+        return {target: bill_of_materials(circuit, design.provenance.empty_places).encode()}
+    f = _frequencies(design, options, display_grid)
+    return {target: response_csv(design.before.circuit, circuit, f).encode()}
+
+
+def _layout(design: DesignLike, target: Path, _: Options) -> Files:
+    from circuitopt.layout.export import layout_files
+    from circuitopt.layout.shapes import board_shapes
+
+    shapes = board_shapes(design.after.circuit, design.after.specification.centre)
+    files = layout_files(shapes, target).items()
+    return {checked_target(path, [path.suffix.lower()]): text.encode() for path, text in files}
+
+
+def _picture(design: DesignLike, target: Path, options: Options) -> Files:
+    from circuitopt.plots.figures import SIZE, rendered
+    from circuitopt.plots.schematic import figure_size
+
+    paint = partial(pictures.VIEWS[options.view], design)
+    if options.view == "response":
+        paint = partial(pictures.response, design, scale=options.scale)
+    size = figure_size(design.after.circuit) if options.view == "schematic" else SIZE
+    return {target: rendered(paint, target.suffix.lower(), size)}
+
+
+WRITERS: dict[str, Callable[[DesignLike, Path, Options], Files]] = {
+    ".json": _json,
+    ".s2p": _touchstone,
+    ".cir": _spice,
+    ".csv": _csv,
+    **dict.fromkeys(LAYOUTS, _layout),
+    **dict.fromkeys(PICTURES, _picture),
+}
+
+
+def _frequencies(
+    design: DesignLike, options: Options, default: Callable[[Cascade, Specification], Floats]
+) -> Floats:
+    if options.frequencies is None:
+        return default(design.after.circuit, design.after.specification)
+    return np.unique(as_frequencies(options.frequencies))
