@@ -2,7 +2,6 @@
 
 import io
 import itertools
-import json
 import statistics
 import tempfile
 from pathlib import Path
@@ -47,13 +46,13 @@ def five_parts():
 
 def run():
     if "anywidget" in (absent := browser.missing()):
-        yield 'not measured: run pip install ".[tune]"', True
+        print('  not measured: run pip install ".[tune]"')
         return
     tuner, positions = five_parts().tune(), itertools.cycle(range(5, 25))
 
     def move():
         tuner.answer({"action": "slide", "name": "C1", "value": next(positions)})
-        return json.dumps(tuner.view)
+        return tuner.get_state("view")
 
     def replot():
         design, figure = co.evaluate(tuner.design), Figure()
@@ -68,7 +67,7 @@ def run():
         ours < TARGET / 2,
     )
     if absent:
-        yield f"in the browser, not measured: no {', '.join(absent)}", True
+        print(f"  not measured in the browser: no {', '.join(absent)}")
         return
     cell = "from benchmarks.tuning import five_parts; five_parts().tune()"
     with (

@@ -212,8 +212,8 @@ def find_controls(
 
 
 def _places(circuit: Cascade) -> Iterator[tuple[str, Use]]:
-    for position, element in enumerate(circuit.elements):
-        names, parameters = circuit.designators[position].split(), element.parameters
+    for position, designator in enumerate(circuit.designators):
+        names, parameters = designator.split(), circuit.elements[position].parameters
         if len(names) != len(parameters) or not set(parameters.values()) <= {*LUMPED_QUANTITIES}:
             names = [f"{names[0]} {parameter}" for parameter in parameters]
         for name, (parameter, quantity) in zip(names, parameters.items(), strict=True):

@@ -151,12 +151,13 @@ function controlRow({ name, element }, ask) {
 
 function render({ model, el }) {
   const requests = new Requests(model);
-  const rows = model.get("view").controls.map((control) => controlRow(control, ask));
+  let view = JSON.parse(model.get("view"));
+  const rows = view.controls.map((control) => controlRow(control, ask));
   const [optimise, reset] = ["Optimise", "Reset"].map((text) => html("button", {}, text));
   const status = html("span", { role: "status" }), error = html("p", { role: "alert" });
   const [charts, keys, warnings] = ["charts", "legend", "warnings"].map((c) => html("div", { class: c }));
   const figures = html("table");
-  const hasParts = model.get("view").controls.some((control) => control.is_part);
+  const hasParts = view.controls.some((control) => control.is_part);
   const controls = html("fieldset", {},
     html("div", { class: hasParts ? "controls with-parts" : "controls" }, ...rows.flatMap((row) => row.cells)),
     html("div", { class: "actions" }, optimise, reset, status), error, warnings);
@@ -171,7 +172,6 @@ function render({ model, el }) {
   }
 
   function showState() {
-    const view = model.get("view");
     // A control whose request is unanswered keeps what the user gave it.
     view.controls.forEach((control, i) => {
       if (!requests.has(({ name }) => name === control.name)) rows[i].update(control);
@@ -185,7 +185,7 @@ function render({ model, el }) {
   }
 
   function draw() {
-    const view = model.get("view");
+    view = JSON.parse(model.get("view"));
     const responses = view.charts.map((chart) => responseChart(chart, view.states));
     charts.replaceChildren(smithChart(view.smith, view.states), ...responses);
     keys.replaceChildren(...legend(view));
@@ -207,7 +207,7 @@ function render({ model, el }) {
   model.on("msg:custom", onReply);
   // The last two classes stop a notebook from typesetting a name that has dollar signs.
   el.append(html("div", { class: "circuitopt-tuner tex2jax_ignore mathjax_ignore" },
-    html("p", {}, model.get("view").title), charts, keys, html("div", { class: "lower" }, controls, figures)));
+    html("p", {}, view.title), charts, keys, html("div", { class: "lower" }, controls, figures)));
   draw();
   return () => {
     clearTimeout(timer);

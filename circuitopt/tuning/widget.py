@@ -1,5 +1,6 @@
 """The tuning window. The browser sends a request, and is sent all that it is to show."""
 
+import json
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Generic
@@ -26,8 +27,8 @@ class Tuner(anywidget.AnyWidget, Generic[DesignT]):
 
     _esm = Path(__file__).with_name("widget.js")
     _css = Path(__file__).with_name("widget.css")
-    #: All that the window shows.
-    view = traitlets.Dict().tag(sync=True)
+    #: All that the window shows. It travels as one string, which Jupyter need not walk through.
+    view = traitlets.Dict().tag(sync=True, to_json=lambda view, _widget: json.dumps(view))
 
     def __init__(self, model: Tuning[DesignT], title: str) -> None:
         self.model, self._title = model, title
