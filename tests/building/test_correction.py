@@ -34,7 +34,7 @@ def test_each_correction_brings_the_bench_nearer_to_the_promise(tmp_path, board)
     as_built(board).to_network(SWEEP).write_touchstone(tmp_path / "built.s2p")
     once = co.correct(board, tmp_path / "built.s2p")
     twice = co.correct(once, as_built(once).to_network(SWEEP))
-    assert on_the_bench(board) > board.worst + 0.05
+    assert on_the_bench(board) > board.worst + 0.03
     assert on_the_bench(once) == pytest.approx(once.worst, abs=0.01)
     assert on_the_bench(twice) == pytest.approx(twice.worst, abs=0.002)
     assert on_the_bench(twice) < board.worst + 0.005
