@@ -1,28 +1,22 @@
 """From a load and a band to the best networks, topology included."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-
-import numpy as np
+from collections.abc import Iterable, Sequence
 
 from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board
 from circuitopt.circuit.junctions import VIA_DIAMETER
 from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.terminations import LoadLike, TerminationLike
 from circuitopt.design import posing
-from circuitopt.errors import InputError, require_count, require_positive, require_range
-from circuitopt.parts.library import Library, as_library
-from circuitopt.parts.part import Part
+from circuitopt.design.materials import Materials, PartsLike
+from circuitopt.errors import InputError, require_count, require_positive
 from circuitopt.progress import progress_bar
+from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.ranking import Ranking
 from circuitopt.results.report import OSCILLATION, misses
-from circuitopt.search.board import BoardSearch, on_board
-from circuitopt.search.choices import Kinds, Ranges, make_choices
-from circuitopt.search.continuous import ContinuousSearch
-from circuitopt.search.job import Job, Search
-from circuitopt.search.library.search import LibrarySearch
+from circuitopt.search.job import Job
 from circuitopt.search.library.slots import Mounting
 from circuitopt.search.rules import FootprintLike, Rules
 from circuitopt.specs.goals import Goal, ReturnLoss, parse_goals
@@ -30,8 +24,6 @@ from circuitopt.specs.specification import Specification
 from circuitopt.units import BandLike, parse_bands
 
 ELEMENTS, MAX_ELEMENTS, MAX_COUNT, MAX_EFFORT = 4, 8, 100, 30
-#: The default reactances, as multiples of the source resistance.
-REACTANCES = (0.01, 100.0)
 
 
 class SearchInterrupted(KeyboardInterrupt):
@@ -65,7 +57,7 @@ def design_match(
     min_width: float = MIN_WIDTH,
     via_diameter: float = VIA_DIAMETER,
     feed_widths: tuple[float, float] | None = None,
-    parts: Kinds | Iterable[Part] | None = None,
+    parts: PartsLike | None = None,
     max_elements: int | None = None,
     q: posing.QLike | None = None,
     via_inductance: float = 0.0,
@@ -146,11 +138,17 @@ def design_match(
     SearchInterrupted
         On Ctrl-C. It is a `KeyboardInterrupt` that carries the designs found so far.
     """
-    rules, bands, qs = Rules.parse(footprint, dc), parse_bands(band), posing.parse_q(q)
-    mounting = Mounting(via_inductance=via_inductance, pad_capacitance=pad_capacitance)
-    parts = list(parts) if isinstance(parts, Iterator) else parts
-    library = as_library(parts)
-    _require_suited(library, mounting, q=q, reactance_range=reactance_range)
+    rules, bands = Rules.parse(footprint, dc), parse_bands(band)
+    making = {"min_width": min_width, "via_diameter": via_diameter}
+    materials = Materials.parse(
+        parts,
+        Mounting(via_inductance=via_inductance, pad_capacitance=pad_capacitance),
+        None if board is None else Board(board, **making, feed_widths=feed_widths),
+        q,
+        reactance_range,
+        z0_range,
+        degrees_range,
+    )
     bare = posing.bare_circuit(load, source, present, rules)
     efficiencies = posing.parse_efficiencies(efficiency, bare.terminations.load)
     target = None if return_loss is None else require_positive("return_loss, in dB,", return_loss)
@@ -158,7 +156,7 @@ def design_match(
     specification = Specification(
         bands,
         goals=goals if target is None else (ReturnLoss(bands, at_least=target), *goals),
-        by_gain=bool(qs or efficiencies or board) or library is not None,
+        by_gain=materials.are_lossy or bool(efficiencies),
         efficiencies=efficiencies,
         presents=present is not None,
     )
@@ -168,71 +166,22 @@ def design_match(
     count = None if count is None else require_count("count", count, most=MAX_COUNT)
     if require_positive("effort", effort) > MAX_EFFORT:
         raise InputError(f"effort must be at most {MAX_EFFORT}, not {effort}")
-    job = Job(bare, specification, rules, most, effort)
-    ranges = _ranges(job, reactance_range, z0_range, degrees_range)
-    search: Search
-    if library is not None and board is None:
-        search = LibrarySearch(job, library, mounting, count)
-    elif board is None:
-        search = ContinuousSearch(
-            job, make_choices("lumped" if parts is None else parts, ranges, qs)
-        )
-    else:
-        made = Board(board, min_width=min_width, via_diameter=via_diameter, feed_widths=feed_widths)
-        choices = on_board(
-            make_choices("lines" if parts is None else parts, ranges, qs), made, ranges.f0
-        )
-        search = BoardSearch(job, made, [ContinuousSearch(job, choices)])
+    job = Job(bare, specification, rules, most, effort, progress)
 
-    ranking = _run(search, job, count, library, until_met=target is not None, progress=progress)
+    ranking = _run(job, materials, count, until_met=target is not None)
     if target is not None:
         return _reaching(ranking, target, job)
+    if caution := board_caution(ranking[0].after):
+        warnings.warn(caution, stacklevel=2)
     if not ranking[0].met:
         missed = "; ".join(misses(ranking[0].after))
         warnings.warn(f"the best network misses {missed}" if missed else OSCILLATION, stacklevel=2)
     return ranking
 
 
-def _require_suited(library: Library | None, mounting: Mounting, **ideal_options: object) -> None:
-    """Refuse the options for library parts without a library, and those for ideal ones with it."""
-    if library is None and mounting != Mounting():
-        raise InputError(
-            "via_inductance and pad_capacitance are for library parts; give "
-            'parts=typical_parts("0402") or parts=read_parts(...)'
-        )
-    for name, given in ideal_options.items():
-        if library is not None and given is not None:
-            raise InputError(
-                f"{name}= is for ideal parts, and a library's have their own losses and values; "
-                "leave it out"
-            )
-
-
-def _ranges(
-    job: Job, reactance: Sequence[float] | None, z0: Sequence[float], degrees: Sequence[float]
-) -> Ranges:
-    f0 = job.specification.centre
-    if reactance is None:
-        resistance = job.bare.terminations.source.impedance(np.array([f0]))[0].real
-        reactance = [abs(resistance) * ratio for ratio in REACTANCES]
-    return Ranges(
-        f0,
-        require_range("reactance_range", reactance),
-        require_range("z0_range", z0),
-        require_range("degrees_range", degrees),
-    )
-
-
-def _run(
-    search: Search,
-    job: Job,
-    count: int | None,
-    library: Library | None,
-    *,
-    until_met: bool,
-    progress: bool,
-) -> Ranking:
+def _run(job: Job, materials: Materials, count: int | None, *, until_met: bool) -> Ranking:
     """Deepen the search up to the most parts or, if `until_met`, until a design meets the goals."""
+    search = materials.search(job, count)
 
     def ranking(count: int | None) -> Ranking:
         designs = []
@@ -241,7 +190,7 @@ def _run(
                 fixed_elements=len(job.rules.fixed),
                 empty_places=empty_places,
                 steps=job.rules.sentences,
-                library=library,
+                library=materials.library,
             )
             designs.append(
                 Design(solution.circuit, job.bare, solution.result, job.specification, provenance)
@@ -250,7 +199,7 @@ def _run(
 
     searched, hint = 0, "Ctrl-C keeps what is found"
     try:
-        with progress_bar("searching", job.max_elements, shown=progress, hint=hint) as bar:
+        with progress_bar("searching", job.max_elements, shown=job.progress, hint=hint) as bar:
             while searched < job.max_elements:
                 if until_met and any(design.met for design in ranking(1)):
                     break

@@ -8,16 +8,27 @@ from circuitopt.circuit.board.drawing import spacer_places
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.lines import IdealLine
+from circuitopt.circuit.elements.lumped import Reactive
 from circuitopt.circuit.footprint import shifted
 from circuitopt.errors import InputError
+from circuitopt.parts.library import Library
+from circuitopt.progress import progress_bar
 from circuitopt.search.choices import Choice
 from circuitopt.search.job import COUNT, Job, Match, Search, is_within, shortlist
+from circuitopt.search.library.slots import Usable
+from circuitopt.search.library.snapping import replaceable, solve_with_library
 from circuitopt.solving.board import require_drawable, solve_on_board
+from circuitopt.solving.exchange import Solution
 
 #: Junctions reorder the designs, so this many more are drawn than are asked for.
 EXTRA_DESIGNS = 3
 #: Further parts must lower the objective by this share, which is less than the models' own error.
 WORTHWHILE = 0.01
+
+
+def designs_to_draw(count: int | None) -> int:
+    """Return how many designs are put on the board, to find the best `count` there."""
+    return (count or COUNT) + EXTRA_DESIGNS
 
 
 def on_board(choices: Sequence[Choice], board: Board, f: float) -> list[Choice]:
@@ -44,15 +55,20 @@ def on_board(choices: Sequence[Choice], board: Board, f: float) -> list[Choice]:
 class BoardSearch:
     """Draws what other searches find, and ranks it by what the board delivers. See `job.Search`."""
 
-    def __init__(self, job: Job, board: Board, searches: Sequence[Search]) -> None:
-        self._job, self._board = job, board
+    def __init__(
+        self, job: Job, board: Board, searches: Sequence[Search], library: Library | None
+    ) -> None:
+        self._job, self._board, self._library = job, board, library
         self._searches, self._unfinished = searches, list(searches)
         self._drawn: dict[Cascade, Match | InputError] = {}
 
     @property
     def remarks(self) -> list[str]:
-        """Nothing: the junctions make any search a heuristic."""
-        return []
+        """That the search is not exact, and what was left out of any library."""
+        if self._library is None:
+            return []
+        said = "The search is not exact: the best networks without junctions were put on the board."
+        return [said, *Usable(self._library, self._job.specification).remarks]
 
     def deepen(self, advance: Callable[[float], object]) -> bool:
         """Search the networks of one more part; return whether still longer ones could help."""
@@ -62,8 +78,12 @@ class BoardSearch:
 
     def best(self, count: int | None) -> list[Match]:
         """Return the best `count` boards so far and the best of each size, best first."""
-        found = [m for each in self._searches for m in each.best((count or COUNT) + EXTRA_DESIGNS)]
-        drawn = list(map(self._draw, found))
+        each = math.ceil(designs_to_draw(count) / len(self._searches))
+        found, drawn = [match for search in self._searches for match in search.best(each)], []
+        with progress_bar("drawing", len(found), shown=self._job.progress) as bar:
+            for match in found:
+                drawn.append(self._draw(match))
+                bar.update()
         made = sorted(
             (m for m in drawn if isinstance(m, Match)), key=lambda m: m.solution.survey.score
         )
@@ -83,12 +103,22 @@ class BoardSearch:
 
     def _solved(self, match: Match) -> Match:
         circuit, job = match.solution.circuit, self._job
+        if self._library is not None and any(isinstance(e, Reactive) for e in circuit.elements):
+            circuit = self._with_library(circuit, self._library).circuit
         spacers = spacer_places(circuit.elements)
         if job.rules.footprint is None and len(circuit.elements) + len(spacers) > job.max_elements:
             raise InputError("the networks need lines between their parts; raise max_elements")
         solution, _ = solve_on_board(circuit, job.specification, self._board)
+        if self._library is not None and replaceable(solution.circuit):
+            solution = self._with_library(solution.circuit, self._library)
         require_drawable(solution.circuit)
         return Match(solution, shifted(match.empty_places, spacers))
+
+    def _with_library(self, circuit: Cascade, library: Library) -> Solution:
+        """Choose the parts anew, but for those that the footprint has fixed."""
+        fixed = self._job.rules.fixed
+        positions = [k for k in replaceable(circuit) if circuit.elements[k] not in fixed]
+        return solve_with_library(circuit, self._job.specification, library, positions=positions)
 
 
 def _is_distinct(k: int, ranked: Sequence[Match]) -> bool:

@@ -120,7 +120,7 @@ def make_choices(parts: Kinds, ranges: Ranges, q: Mapping[str, float]) -> list[C
     return choices
 
 
-def parse_kinds(parts: Kinds) -> Sequence[type[Element]]:
+def parse_kinds(parts: object) -> Sequence[type[Element]]:
     """Return the classes of a family, or check a list of them."""
     if isinstance(parts, str):
         kinds = list(FAMILIES.get(parts, ()))

@@ -18,6 +18,7 @@ class Job(NamedTuple):
     rules: Rules
     max_elements: int
     effort: float
+    progress: bool = False
 
 
 class Match(NamedTuple):

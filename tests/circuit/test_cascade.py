@@ -115,7 +115,7 @@ def test_many_frequencies_give_what_few_do():
         (lambda: co.Var(50, 120, 20), "reversed"),
         (lambda: co.Substrate(er=3.66, height=0.508), "metres"),
         (lambda: co.Substrate(er=0.5, height=1e-3), "er"),
-        (lambda: co.Block("pad.s2p"), "skrf.Network"),
+        (lambda: co.Block(5), "skrf.Network"),
         (lambda: co.Cascade([50]), "not an element"),
         (lambda: co.Cascade([co.SeriesR(1)] * 1001), "limit"),
         (lambda: co.Cascade([]).reflection([-1]), "negative"),

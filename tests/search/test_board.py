@@ -28,3 +28,15 @@ def test_every_board_can_be_drawn_and_has_no_sliver(tmp_path, boards):
 def test_impedances_that_the_board_cannot_make_are_refused():
     with pytest.raises(co.InputError, match="cannot give 200"):
         co.design_match(ANTENNA, BAND, board=FR4, z0_range=(200, 300))
+
+
+def test_strips_mix_with_library_parts_on_their_pads():
+    library = co.typical_parts("0402")[::3]
+    job = {"board": FR4, "max_elements": 2, "count": 3, "progress": False}
+    designs = co.design_match(8 - 60j, "900-930 MHz", parts=library, **job)
+    kinds = [{hasattr(e, "part") for e in each.circuit.elements} for each in designs]
+    assert {True, False} in kinds
+    assert all(
+        hasattr(e, "part") or hasattr(e, "width") for d in designs for e in d.circuit.elements
+    )
+    assert "pads" in str(designs[kinds.index({True, False})])
