@@ -36,6 +36,14 @@ class Table(NamedTuple):
         return f"<table><thead>{row('th', header)}</thead><tbody>{body}</tbody></table>"
 
 
+def blocks_html(blocks: Sequence[str | Table]) -> str:
+    """Return paragraphs and tables as HTML, with all their text escaped."""
+    return "".join(
+        f'<p style="white-space:pre-line">{escape(b)}</p>' if isinstance(b, str) else b.html()
+        for b in blocks
+    )
+
+
 class Displayable(ABC):
     """Something made of paragraphs and tables."""
 
@@ -49,10 +57,6 @@ class Displayable(ABC):
         return "\n\n".join(b if isinstance(b, str) else b.text() for b in self._blocks())
 
     def _repr_html_(self) -> str:
-        parts = [
-            f'<p style="white-space:pre-line">{escape(b)}</p>' if isinstance(b, str) else b.html()
-            for b in self._blocks()
-        ]
-        body = self._figure_html() + "".join(parts)
+        body = self._figure_html() + blocks_html(self._blocks())
         # The classes stop a notebook from typesetting a file name that has dollar signs.
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'

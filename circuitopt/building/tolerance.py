@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.building.monte_carlo import clopper_pearson, count_passes, sampled_envelope
+from circuitopt.building.monte_carlo import clopper_pearson, count_passes
 from circuitopt.circuit.cascade import (
     Cascade,
 )
@@ -18,8 +18,8 @@ from circuitopt.errors import require_count, require_positive
 from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
 from circuitopt.minimax import Status
 from circuitopt.results.design import Design, require_design
+from circuitopt.results.pictures import Scale
 from circuitopt.solving.corners import EXHAUSTIVE, worst_peaks
-from circuitopt.solving.display import display_grid
 from circuitopt.solving.peaks import find_peaks
 from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance, require_spread, spreads
 from circuitopt.tables import Displayable, Table
@@ -69,6 +69,8 @@ class Spread(Displayable):
         How many random circuits were drawn for the yield.
     sensitivities : tuple of Sensitivity
         The variables, the most important first.
+    design : Design
+        The design that was analysed.
     """
 
     worst: float
@@ -78,42 +80,38 @@ class Spread(Displayable):
     yield_interval: tuple[float, float] | None
     samples: int
     sensitivities: tuple[Sensitivity, ...]
-    _design: Design = field(kw_only=True)
+    design: Design = field(kw_only=True)
     _circuit: Cascade = field(kw_only=True)
     _spreads: Floats = field(kw_only=True)
     _limit: float | None = field(kw_only=True)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
         """Draw the envelope of |rho| against frequency, the nominal curve and the worst corner.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, a new figure.
+        scale : {"linear", "db", "vswr"}, optional
+            Linear by default.
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        from circuitopt.plots.response import plot_envelope
+        from circuitopt.building.envelope import plot_envelope
 
-        circuit, specification = self._circuit, self._design.specification
-        f = display_grid(circuit, specification)
-        nominal, corner = (
-            np.abs(np.atleast_2d(each.reflection(f))).max(axis=0) for each in (circuit, self.corner)
-        )
-        curves = [nominal, corner, *sampled_envelope(circuit, self._spreads, f)]
-        low, high = np.min(curves, axis=0), np.max(curves, axis=0)
-        bands = specification.pass_bands
-        return plot_envelope(ax, f, nominal, corner, (low, high), bands, self._limit)
+        specification = self.design.specification
+        circuits = self._circuit, self.corner
+        return plot_envelope(ax, *circuits, self._spreads, specification, self._limit, scale)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write `plot`'s picture, whole or not at all.
+        """Write `plot`'s picture, or the design's page with these tolerances, whole or not at all.
 
         Parameters
         ----------
         path : str or path
-            Ending in ``.png``, ``.svg`` or ``.pdf``.
+            Ending in ``.png``, ``.svg``, ``.pdf`` or ``.html``.
 
         Returns
         -------
@@ -122,14 +120,16 @@ class Spread(Displayable):
         """
         from circuitopt.plots.figures import rendered
 
-        target = checked_target(path, PICTURES)
+        target = checked_target(path, (*PICTURES, ".html"))
+        if target.suffix.lower() == ".html":
+            return self.design.save(target, spread=self)
         write_atomically({target: rendered(self.plot, target.suffix.lower())})
         return target
 
     def _blocks(self) -> list[str | Table]:
         found = "" if self.exhaustive else " found (too many to try them all)"
         lines = [
-            f"Nominal worst |rho|: {self._design.worst:.5g} ({self._design.return_loss:.2f} dB)",
+            f"Nominal worst |rho|: {self.design.worst:.5g} ({self.design.return_loss:.2f} dB)",
             f"Worst corner{found}: {self.worst:.5g} ({loss_db(self.worst):.2f} dB)",
         ]
         if self.yield_ is not None and self.yield_interval is not None:
@@ -205,7 +205,7 @@ def analyze_tolerance(
         yield_interval=None if passed is None else clopper_pearson(passed, samples),
         samples=samples if limits else 0,
         sensitivities=_sensitivities(circuit, design, spread),
-        _design=design,
+        design=design,
         _circuit=circuit,
         _spreads=spread,
         _limit=return_loss,

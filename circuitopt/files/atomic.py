@@ -13,7 +13,7 @@ from circuitopt.errors import InputError
 
 PICTURES = (".png", ".svg", ".pdf")
 LAYOUTS = (".dxf", ".gbr", ".kicad_mod")
-FORMATS = (".json", ".s2p", ".cir", ".csv", *LAYOUTS, *PICTURES)
+FORMATS = (".json", ".s2p", ".cir", ".csv", ".html", *LAYOUTS, *PICTURES)
 
 
 def checked_target(

@@ -7,16 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon
 
 from circuitopt.layout.shapes import Rectangle, Shapes, millimetres
-from circuitopt.plots.figures import axes_or_new
+from circuitopt.plots.figures import COPPER, axes_or_new
 
-COPPER, EDGE, PART, DIMENSION = "#E0A060", "#8A5A2B", "0.25", "0.15"
+EDGE, PART, DIMENSION = "#8A5A2B", "0.25", "0.15"
 #: The drawing's width in inches, and the room around the copper as a share of its larger side.
 WIDTH, MARGIN = 8.0, 0.2
 
 
 def plot_layout(ax: Axes | None, shapes: Shapes) -> Axes:
     """Draw the copper, vias and parts, with each strip's length and width in mm."""
-    ax = axes_or_new(ax, figure_size(shapes))
+    ax = axes_or_new(ax, _figure_size(shapes))
     for outline in shapes.outlines:
         corners = [(millimetres(x), millimetres(y)) for x, y in outline]
         ax.add_patch(Polygon(corners, facecolor=COPPER, edgecolor=EDGE, linewidth=0.8))
@@ -34,7 +34,7 @@ def plot_layout(ax: Axes | None, shapes: Shapes) -> Axes:
     return ax
 
 
-def figure_size(shapes: Shapes) -> tuple[float, float]:
+def _figure_size(shapes: Shapes) -> tuple[float, float]:
     """Return a size, in inches, that has the board's proportions."""
     x0, y0, x1, y1 = _window(shapes)
     return WIDTH, min(1.2 + (WIDTH - 0.8) * (y1 - y0) / (x1 - x0), WIDTH)

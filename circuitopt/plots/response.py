@@ -1,134 +1,196 @@
-"""Reflection against frequency."""
+"""Responses against frequency, in one panel or several."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withTickedStroke
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
-from circuitopt.errors import InputError
-from circuitopt.plots.figures import (
-    AFTER,
-    BAND,
-    BEFORE,
-    TRANSMISSION,
-    WORST,
-    axes_or_new,
-    legend_below,
-)
-from circuitopt.units import Band, loss_magnitude, si_prefix
+from circuitopt.plots import figures
+from circuitopt.units import Band, si_prefix
 
-_LABELS = {"linear": "Reflection |ρ|", "db": "Reflection |ρ| (dB)", "vswr": "VSWR"}
+#: How a panel shows magnitudes. "gain" is dB about the values that matter, and "mu" is linear.
+Axis = Literal["linear", "db", "vswr", "gain", "mu"]
+
+#: A dB axis goes this far below the lowest value that matters, and no further into a null.
+DB_DEPTH = 20.0
+#: A band of less than this share of its panel is too narrow for a line to show.
+_NARROW = 0.02
+_SMALL_TEXT = 8
+
+
+class Curve(NamedTuple):
+    """Magnitudes at `f` Hz. With `upper`, it is the area between the two."""
+
+    label: str
+    f: Floats
+    values: Floats
+    colour: str
+    dashed: bool = False
+    upper: Floats | None = None
 
 
 class Limit(NamedTuple):
-    """A goal's limit on the modulus of the "reflection" or the "transmission"."""
+    """A magnitude that a curve must stay below, or above, and the words to write beside it."""
 
-    response: str
     band: Band
     level: float
+    is_upper: bool
+    text: str
 
 
-def plot_response(
-    ax: Axes | None,
-    before: Cascade,
-    after: Cascade,
-    f: Floats,
-    bands: Sequence[Band],
-    worst: float,
-    limits: Sequence[Limit],
-    scale: str | None,
-) -> Axes:
-    """Draw |rho| before and after at `f` Hz, with the bands, the worst level and the limits."""
-    transmits = any(limit.response == "transmission" for limit in limits)
-    scale = str(scale or ("db" if transmits else "linear")).lower()
-    if scale not in _LABELS:
-        raise InputError(f'scale must be "linear", "db" or "vswr", not {scale!r}')
-    ax = axes_or_new(ax)
-    unit = _frequency_axis(ax, bands)
-    curves = [np.abs(circuit.reflection(f)) for circuit in (before, after)]
-    ax.plot(f / unit, _scaled(curves[0], scale), color=BEFORE, linestyle="--", label="before")
-    ax.plot(f / unit, _scaled(curves[1], scale), color=AFTER, linewidth=2, label="after")
-    ax.set_ylabel(_LABELS[scale])
-    if transmits and scale != "vswr":
-        through = _scaled(np.abs(after.transmission(f)), scale)
-        ax.plot(f / unit, through, color=TRANSMISSION, linewidth=2, label="transmission, after")
-        ax.set_ylabel("Reflection |ρ| and transmission" + (" (dB)" if scale == "db" else ""))
-    else:
-        limits = [limit for limit in limits if limit.response == "reflection"]
+class Mark(NamedTuple):
+    """A worst point: its frequency in Hz, and its magnitude."""
 
-    level = float(_scaled(worst, scale))
-    label = f"worst {level:.2f} dB" if scale == "db" else f"worst {level:.5g}"
-    _levels(ax, [(band, level) for band in bands], unit, label, color=WORST, linestyle=":")
-    drawn = [(limit.band, float(_scaled(limit.level, scale))) for limit in limits]
-    _levels(ax, drawn, unit, "limit", color="black", linewidth=1.2)
-    inside = np.any([(f >= lo) & (f <= hi) for lo, hi in bands], axis=0)
-    _fit(ax, scale, max(curves[0][inside].max(), worst), [level, *(y for _, y in drawn)])
-    legend_below(ax)
-    return ax
+    label: str
+    f: float
+    level: float
+    text: str = ""
 
 
-def plot_envelope(
-    ax: Axes | None,
-    f: Floats,
-    nominal: Floats,
-    corner: Floats,
-    envelope: tuple[Floats, Floats],
-    bands: Sequence[Band],
-    return_loss: float | None,
-) -> Axes:
-    """Draw the spread of |rho| at `f` Hz, with the limit of `return_loss` dB if there is one."""
-    ax = axes_or_new(ax)
-    unit = _frequency_axis(ax, bands)
-    ax.fill_between(f / unit, *envelope, color=AFTER, alpha=0.3, linewidth=0, label="envelope")
-    ax.plot(f / unit, nominal, color=AFTER, linewidth=2, label="nominal")
-    ax.plot(f / unit, corner, color=WORST, linestyle="--", label="worst corner")
-    if return_loss is not None:
-        levels = [(band, loss_magnitude(return_loss)) for band in bands]
-        _levels(ax, levels, unit, f"limit, {return_loss:g} dB", color="black", linewidth=1.2)
-    ax.set_ylabel(_LABELS["linear"])
-    ax.set_ylim(bottom=0)
-    legend_below(ax)
-    return ax
+@dataclass
+class Panel:
+    """What one pair of axes shows."""
+
+    axis: Axis
+    title: str
+    #: The bands to shade.
+    bands: Sequence[Band]
+    curves: list[Curve] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    #: The label and the magnitude of what no network can beat in the bands.
+    physical_limit: tuple[str, float] | None = None
+    #: More magnitudes that must be on the scale, as the limits always are.
+    on_scale: list[float] = field(default_factory=list)
 
 
-def _frequency_axis(ax: Axes, bands: Sequence[Band]) -> float:
-    """Label the axis and shade the bands; return the axis's unit in Hz."""
-    unit, prefix = si_prefix(max(band.hi for band in bands))
-    for i, (lo, hi) in enumerate(bands):
-        ax.axvspan(lo / unit, hi / unit, color=BAND, alpha=0.15, label="_" * i + "band")
-    ax.set_xlabel(f"Frequency ({prefix}Hz)")
-    ax.margins(x=0)
-    ax.grid(alpha=0.3)
-    return unit
+def plot_panels(ax: Axes | None, columns: Sequence[Sequence[Panel]], title: str) -> Axes:
+    """Draw columns of one or two panels, each column with its own range of frequencies."""
+    counts = [len(column) for column in columns]
+    width, height = figures.SIZE
+    size = width + 1.7 * (len(counts) - 1), height + 1.8 * (max(counts) - 1)
+    axes = figures.panels(figures.axes_or_new(ax, size), counts)
+    everything = [panel for column in columns for panel in column]
+    places = iter(axes)
+    for column in columns:
+        f = np.concatenate([curve.f for panel in column for curve in panel.curves])
+        unit, prefix = si_prefix(max(_edges(column), default=f.max()))
+        for panel, place in zip(column, places, strict=False):
+            if f.min() < f.max():
+                place.set_xlim(f.min() / unit, f.max() / unit)
+            _draw(place, panel, unit, Band(f.min(), f.max()))
+            # Pass bands are compared with each other, so their panels have one scale.
+            alike = [p for p in everything if p.title == panel.title and p.bands and panel.bands]
+            place.set_ylim(_range(alike or [panel]))
+            place.xaxis.set_major_locator(
+                MaxNLocator(max(8 // len(columns), 3), steps=[1, 2, 5, 10])
+            )
+        place.set_xlabel(f"Frequency ({prefix}Hz)")
+    figures.add_title(axes, title)
+    figures.add_legend(axes)
+    return axes[0]
 
 
-def _levels(
-    ax: Axes, levels: Sequence[tuple[Band, float]], unit: float, label: str, **style: Any
-) -> None:
-    for i, (band, y) in enumerate(levels):
-        narrow = (band.hi - band.lo) / unit < 0.02 * np.ptp(ax.get_xlim())  # a line would not show
-        marker = "o" if narrow else None
-        ax.plot(np.divide(band, unit), [y, y], marker=marker, label="_" * i + label, **style)
-
-
-def _scaled(magnitude: ArrayLike, scale: str) -> Floats:
+def scaled(magnitude: ArrayLike, axis: Axis) -> Floats:
+    """Return magnitudes as an axis shows them."""
     size = np.asarray(magnitude, dtype=float)
-    if scale == "db":
+    if axis in ("db", "gain"):
         return np.asarray(20 * np.log10(size.clip(1e-20)))
-    return (1 + size) / (1 - size).clip(1e-9) if scale == "vswr" else size
+    return (1 + size) / (1 - size).clip(1e-9) if axis == "vswr" else size
 
 
-def _fit(ax: Axes, scale: str, highest_in_band: float, levels: Sequence[float]) -> None:
-    """Keep nulls and poles from squeezing what matters into a corner."""
-    bottom, top = ax.get_ylim()
-    if scale == "db":
-        ax.set_ylim(max(bottom, min(levels) - 25), min(top, 3.0))
-    elif scale == "vswr":
-        in_band = min(float(_scaled(highest_in_band, scale)), 10 * max(levels))
-        ax.set_ylim(1, min(top, 1 + 1.5 * (max(in_band, *levels, 1.001) - 1)))
-    else:
-        ax.set_ylim(0, min(top, 1.05))
+def _edges(column: Sequence[Panel]) -> list[float]:
+    bands = [b for panel in column for b in (*panel.bands, *(x.band for x in panel.limits))]
+    return [band.hi for band in bands]
+
+
+def _draw(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
+    for lo, hi in panel.bands:
+        alpha, edge = (0.15, 0) if lo < hi else (0.4, 3)
+        ax.axvspan(lo / unit, hi / unit, color=figures.BAND, alpha=alpha, lw=edge, label="band")
+    for curve in panel.curves:
+        _curve(ax, curve, panel.axis, unit)
+
+    def level(band: Band, magnitude: float) -> tuple[Floats, Floats]:
+        extra = max(_NARROW * (window.hi - window.lo or window.hi) - (band.hi - band.lo), 0)
+        ends = np.array([band.lo - extra, band.hi + extra]) / unit
+        return ends, scaled([magnitude] * 2, panel.axis)
+
+    if panel.physical_limit:
+        label, bound = panel.physical_limit
+        for band in panel.bands:
+            ax.plot(*level(band, bound), "-.", color=figures.PHYSICAL_LIMIT, label=label)
+    for limit in panel.limits:
+        x, y = level(limit.band, limit.level)
+        side = 1 if limit.is_upper else -1
+        hatching = [withTickedStroke(angle=50 * side, spacing=5, length=0.9, linewidth=0.5)]
+        ax.plot(x, y, color="black", linewidth=1.2, path_effects=hatching, label="limit")
+        # A limit is stated in dB, so on another scale its level there is written first.
+        in_scale = f"{y[0]:.3g}: " * (panel.axis in ("linear", "vswr"))
+        _note(ax, in_scale + limit.text, x.mean(), y[0], 7 * side, "black")
+    for mark in panel.marks:
+        at = mark.f / unit, float(scaled(mark.level, panel.axis))
+        ax.plot(*at, "o", color=figures.WORST, markeredgecolor="white", label=mark.label, zorder=5)
+        # Beside a limit's words there is no room, and the legend has the figure.
+        if not any(lo <= mark.f <= hi for (lo, hi), *_ in panel.limits):
+            _note(ax, mark.text, *at, -6 if panel.axis in ("gain", "mu") else 6, figures.WORST)
+    ax.set_ylabel(panel.title)
+    ax.ticklabel_format(useOffset=False)
+    ax.grid(alpha=0.3)
+
+
+def _curve(ax: Axes, curve: Curve, axis: Axis, unit: float) -> None:
+    x, y = curve.f / unit, scaled(curve.values, axis)
+    if curve.upper is not None:
+        upper = scaled(curve.upper, axis)
+        edge = 0 if x.size > 1 else 8
+        ax.fill_between(x, y, upper, color=curve.colour, alpha=0.3, lw=edge, label=curve.label)
+        return
+    style, width = ("--", 1.1) if curve.dashed else ("-", 2.0)
+    if x.size == 1:
+        style = "x" if curve.dashed else "s"
+    ax.plot(x, y, style, color=curve.colour, linewidth=width, label=curve.label)
+
+
+def _note(ax: Axes, text: str, x: float, y: float, rise: float, colour: str) -> None:
+    """Write `rise` typographic points above a place, and away from the panel's sides."""
+    if not text:
+        return
+    share = np.interp(x, ax.get_xlim(), (0, 1))
+    ax.annotate(
+        text,
+        (x, y),
+        (0, rise),
+        textcoords="offset points",
+        ha="left" if share < 0.2 else "right" if share > 0.8 else "center",
+        va="bottom" if rise > 0 else "top",
+        size=_SMALL_TEXT,
+        color=colour,
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1},
+        in_layout=False,
+    )
+
+
+def _range(panels: Sequence[Panel]) -> tuple[float, float]:
+    """Keep nulls, poles and the curve "before" from squeezing what matters into a corner."""
+    axis = panels[0].axis
+    wanted = [x for p in panels for x in (*p.on_scale, *(limit.level for limit in p.limits))]
+    wanted += [p.physical_limit[1] for p in panels if p.physical_limit and axis == "gain"]
+    levels = scaled(wanted or [0.1], axis)
+    low, high = float(levels.min()), float(levels.max())
+    drawn = [c.values if c.upper is None else c.upper for p in panels for c in p.curves]
+    highest = float(scaled(np.concatenate(drawn), axis).max())
+    if axis == "linear":
+        return 0.0, 1.08 * max(min(highest, 1.0), high, 1e-12)
+    if axis == "vswr":
+        return 1.0, 1 + 2 * max(high - 1, 1e-6)
+    if axis == "db":
+        return low - DB_DEPTH, max(min(highest, 0.0), high) + 3
+    room = max(0.25 * (high - low), 0.1)
+    return low - 1.5 * room, high + room

@@ -1,125 +1,210 @@
-"""A cascade's schematic, drawn with schemdraw."""
+"""A cascade's schematic: where each symbol goes, and what is written beside it."""
 
 import math
-import re
-from typing import Any
+import textwrap
+from collections.abc import Sequence
 
-import schemdraw
+import numpy as np
 from matplotlib.axes import Axes
-from schemdraw import elements as symbols
+from schemdraw import elements as drawn
 
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
-from circuitopt.plots.figures import axes_or_new, rendered
+from circuitopt.circuit.elements.block import Block
+from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.elements.traps import Trap
+from circuitopt.circuit.footprint import EmptyPlace
+from circuitopt.plots import symbols
+from circuitopt.plots.figures import BEFORE, axes_or_new
+from circuitopt.plots.symbols import Sheet, Symbol
+from circuitopt.units import format_part, format_si
 
-_SYMBOLS: dict[str, Any] = {
-    "inductor": symbols.Inductor,
-    "capacitor": symbols.Capacitor,
-    "resistor": symbols.Resistor,
-    "line": symbols.Coax,
+_SYMBOLS: dict[str, Symbol] = {
+    "inductor": drawn.Inductor,
+    "capacitor": drawn.Capacitor,
+    "resistor": drawn.Resistor,
+    "line": drawn.Coax,
 }
 #: The length of an element and the height of the ladder, in schemdraw's units.
-STEP, HEIGHT = 4.2, 3.5
+STEP, HEIGHT = 5.2, 3.8
+#: The wire at each end of a row, and the room for labels above it.
+LEAD, HEADROOM = 2.0, 3.6
 #: Longer cascades continue on further rows, this far apart.
-PER_ROW, ROW_PITCH = 7, 9.0
-INCHES_PER_UNIT = 0.32
+PER_ROW, ROW_PITCH = 7, 8.8
+INCHES_PER_UNIT = 0.3
 #: Type size in points when a unit is an inch long; labels shrink with the drawing.
-POINTS_PER_UNIT = 35
+POINTS_PER_UNIT = 31
+#: The most characters on a line of a label.
+LINE = 21
 
 
-def plot_schematic(ax: Axes | None, circuit: Cascade, f: float) -> Axes:
-    """Draw the circuit from its source to its load, with values as they are at `f` Hz."""
-    count = len(circuit.elements)
-    rows = [circuit.elements[k : k + PER_ROW] for k in range(0, count or 1, PER_ROW)]
-    width, height = _extent(circuit)
-    ax = axes_or_new(ax, figure_size(circuit))
-    sheet = _Sheet(ax, size=min(10.0, POINTS_PER_UNIT * _inches_per_unit(ax, width, height)))
-    source, load = str(circuit.terminations.source), str(circuit.terminations.load)
+def plot_schematic(
+    ax: Axes | None,
+    circuit: Cascade,
+    f: float,
+    empty_places: Sequence[EmptyPlace] = (),
+    *,
+    presents: bool = False,
+) -> Axes:
+    """Draw the circuit from its source to its load, with values as they are at `f` Hz.
+
+    If it `presents` a load-pull target, the source is drawn as the device that is to see it.
+    """
+    items: list[tuple[str, Element] | EmptyPlace] = [
+        *zip(circuit.designators, circuit.elements, strict=True)
+    ]
+    for place in reversed(empty_places):
+        items.insert(place.position, place)
+    per_row = math.ceil(len(items) / math.ceil(len(items) / PER_ROW)) if items else 1
+    rows = [items[k : k + per_row] for k in range(0, len(items) or 1, per_row)]
+    width, height = STEP * per_row + 2 * LEAD + 6.5, ROW_PITCH * len(rows)
+    ax = axes_or_new(ax, (INCHES_PER_UNIT * width, INCHES_PER_UNIT * height))
+    sheet = Sheet(ax, size=min(10.0, POINTS_PER_UNIT * _inches_per_unit(ax, width, height)))
+
+    source, load = circuit.terminations.source, circuit.terminations.load
+    words = ("device, to see", str(source.conjugate())) if presents else ("source", str(source))
+    _to_ground(sheet, drawn.SourceSin, 0, 0)
+    sheet.text((0.8, 0.3), _label(*words), "right", "bottom")
     x = y = 0.0
     for number, row in enumerate(rows):
-        x, y = 0.0, -ROW_PITCH * number
-        if number == 0:
-            sheet.to_ground(symbols.SourceSin, x, y)
-            sheet.text(x, y + 0.3, f"source\n{_shortened(source)}", "center", "bottom")
-        else:
-            sheet.text(x - 0.2, y, "…", "right", "center")
-        sheet.wire(x, x + 1.5, y)
-        x += 1.5
-        for element in row:
-            sheet.element(element, x, y, f)
+        x, y = LEAD, -ROW_PITCH * number
+        if number:
+            sheet.text((-0.2, y), "…", "right", "center")
+        sheet.wire((0, y), (x, y))
+        for item in row:
+            if isinstance(item, EmptyPlace):
+                _empty_place(sheet, item, x, y)
+            else:
+                _element(sheet, *item, x, y, f)
             x += STEP
-        sheet.wire(x, x + 1.5, y)
-        x += 1.5
+        sheet.wire((x, y), (x + LEAD, y))
+        x += LEAD
         if number < len(rows) - 1:
-            sheet.text(x + 0.2, y, "…", "left", "center")
-    sheet.to_ground(symbols.RBox, x, y)
-    sheet.text(x - 0.6, y + 0.3, f"load\n{_shortened(load)}", "left", "bottom")
-    sheet.drawing.draw(show=False)
-    ax.set(xlim=(-2, width - 2), ylim=(3.5 - height, 3.5), aspect="equal")
+            sheet.text((x + 0.2, y), "…", "left", "center")
+    _to_ground(sheet, drawn.RBox, x, y)
+    sheet.text((x - 0.8, y + 0.3), _label("load", str(load)), "left", "bottom")
+    sheet.finish()
+    ax.set(xlim=(-3, width - 3), ylim=(HEADROOM - height, HEADROOM), aspect="equal")
     ax.set_axis_off()
     return ax
 
 
-def schematic_svg(circuit: Cascade, f: float) -> str:
-    """Return the schematic as an SVG element for a web page; nothing if it would be too long."""
-    if len(circuit.elements) > PER_ROW:
-        return ""
-    svg = rendered(lambda ax: plot_schematic(ax, circuit, f), ".svg", figure_size(circuit)).decode()
-    # The style sheet would apply to the whole page, and the comments repeat the user's text.
-    extras = r"<metadata>.*?</metadata>|<style.*?</style>|<!--.*?-->"
-    return " ".join(re.sub(extras, "", svg[svg.index("<svg") :], flags=re.S).split())
+def _element(sheet: Sheet, name: str, element: Element, x: float, y: float, f: float) -> None:
+    label, symbol = _label(*_figures(name, element, f)), _symbol(element)
+    is_open = getattr(element, "far_end", None) == "open"
+    if element.connection == "shunt":
+        sheet.wire((x, y), (x + STEP, y))
+        x += 0.3
+        sheet.dot((x, y))
+        if isinstance(element, Trap):
+            sheet.part(drawn.Inductor, (x, y), (x, y - 0.6 * HEIGHT))
+            sheet.part(drawn.Capacitor, (x, y - 0.6 * HEIGHT), (x, y - HEIGHT))
+        else:
+            sheet.part(symbol, (x, y), (x, y - HEIGHT))
+        if is_open:
+            sheet.dot((x, y - HEIGHT), hollow=True)
+        else:
+            sheet.ground((x, y - HEIGHT))
+        sheet.text((x + 0.6, y - HEIGHT / 2), label, "left", "center")
+        return
+    middle, rise = x + STEP / 2, 1.1 if isinstance(element, Block) else 0.6
+    if isinstance(element, Trap):
+        _parallel_trap(sheet, middle, y)
+    elif element.symbol == "transformer":
+        _transformer(sheet, middle, y)
+    elif element.symbol == "line" and element.connection == "series":
+        _series_stub(sheet, middle, y, is_open)
+    else:
+        sheet.part(symbol, (x, y), (x + STEP, y))
+    if symbol is symbols.TwoPort and isinstance(element, Block):
+        sheet.text((middle, y), "[S]", "center", "center")
+    sheet.text((middle, y + rise), label, "center", "bottom")
 
 
-def figure_size(circuit: Cascade) -> tuple[float, float]:
-    """Return the size, in inches, at which the schematic's labels are comfortable to read."""
-    width, height = _extent(circuit)
-    return INCHES_PER_UNIT * width, INCHES_PER_UNIT * height
+def _symbol(element: Element) -> Symbol:
+    if isinstance(element, Block):
+        has_gain = np.abs(element.network.s[:, 1, 0]).max() > 1.05  # more than a VNA's error
+        return symbols.Amplifier if has_gain else symbols.TwoPort
+    if isinstance(element, Strip):
+        return symbols.Strip
+    return _SYMBOLS.get(element.symbol, symbols.TwoPort)
 
 
-def _extent(circuit: Cascade) -> tuple[float, float]:
-    """Return the drawing's width and height in schemdraw's units."""
-    count = len(circuit.elements)
-    return STEP * min(count, PER_ROW) + 9, ROW_PITCH * max(1, math.ceil(count / PER_ROW))
+def _figures(name: str, element: Element, f: float) -> list[str]:
+    """Return the lines of an element's label."""
+    shown = element.describe(f)
+    if isinstance(element, Trap):
+        coil, capacitor = name.split()
+        return [
+            f"{coil}  {format_part(float(element.inductance), 'H')}",
+            f"{capacitor}  {format_part(float(element.capacitance), 'F')}",
+            f"stops {format_si(element.resonance, 'Hz', 4)}",
+            shown.loss,
+        ]
+    lines = [name, shown.value, shown.loss, shown.part]
+    if shown.degrees is not None:
+        lines.append(f"{shown.degrees:.2f}° at {format_si(shown.frequency, 'Hz', 4)}")
+    if shown.width is not None and shown.length is not None:
+        lines.append(f"{1e3 * shown.length:.3f} × {1e3 * shown.width:.3f} mm")
+    return lines
+
+
+def _empty_place(sheet: Sheet, place: EmptyPlace, x: float, y: float) -> None:
+    if place.connection == "series":
+        sheet.part(drawn.RBox, (x, y), (x + STEP, y))
+        sheet.text((x + STEP / 2, y + 0.6), place.instruction, "center", "bottom")
+        return
+    sheet.wire((x, y), (x + STEP, y))
+    _to_ground(sheet, symbols.EmptyPads, x + 0.3, y, BEFORE)
+    sheet.dot((x + 0.3, y))
+    sheet.text((x + 0.9, y - HEIGHT / 2), place.instruction, "left", "center", "0.3")
+
+
+def _to_ground(sheet: Sheet, symbol: Symbol, x: float, y: float, colour: str = "black") -> None:
+    sheet.part(symbol, (x, y), (x, y - HEIGHT), colour)
+    sheet.ground((x, y - HEIGHT), colour)
+
+
+def _parallel_trap(sheet: Sheet, middle: float, y: float) -> None:
+    sheet.part(drawn.Inductor, (middle - STEP / 2, y), (middle + STEP / 2, y))
+    sheet.part(drawn.Capacitor, (middle - 1.2, y - 1), (middle + 1.2, y - 1))
+    for x in middle - 1.2, middle + 1.2:
+        sheet.wire((x, y), (x, y - 1))
+        sheet.dot((x, y))
+
+
+def _transformer(sheet: Sheet, middle: float, y: float) -> None:
+    for side in -1, 1:
+        top, bottom = (middle + 0.55 * side, y), (middle + 0.55 * side, y - HEIGHT)
+        sheet.wire((middle + side * STEP / 2, y), top)
+        sheet.part(drawn.Inductor, *(top, bottom)[::-side])  # both windings face the core
+        sheet.ground(bottom)
+        core = middle + 0.08 * side
+        sheet.wire((core, y - HEIGHT / 2 + 0.6), (core, y - HEIGHT / 2 - 0.6))
+
+
+def _series_stub(sheet: Sheet, middle: float, y: float, is_open: bool) -> None:
+    """Draw a two-wire line that hangs from a gap in the signal's path."""
+    ends = [(middle + 0.3 * side, y - 0.75 * HEIGHT) for side in (-1, 1)]
+    for side, end in zip((-1, 1), ends, strict=True):
+        sheet.wire((middle + side * STEP / 2, y), (end[0], y), end)
+        if is_open:
+            sheet.dot(end, hollow=True)
+    if not is_open:
+        sheet.wire(*ends)
+
+
+def _label(*lines: str) -> str:
+    """Join the lines. A long one takes two, and loses its middle if that is not enough."""
+    wrapped = []
+    for line in (line.replace(" ohm", " Ω") for line in lines):
+        short = line if len(line) < 2 * LINE else f"{line[: LINE - 2]}…{line[1 - LINE :]}"
+        wrapped += textwrap.wrap(short, LINE)
+    return "\n".join(wrapped)
 
 
 def _inches_per_unit(ax: Axes, width: float, height: float) -> float:
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    fills = len(ax.figure.axes) == 1 and ax.figure.get_constrained_layout()
+    box = ax.figure.bbox if fills else box  # the layout will give it the whole figure
     return float(min(box.width / width, box.height / height) / ax.figure.dpi)
-
-
-def _shortened(name: str) -> str:
-    name = name.replace(" ohm", " Ω")
-    return name if len(name) <= 22 else f"{name[:10]}…{name[-11:]}"
-
-
-class _Sheet:
-    """A drawing. Labels bypass schemdraw, which would read dollar signs in names as mathematics."""
-
-    def __init__(self, ax: Axes, size: float) -> None:
-        self._ax, self._size = ax, size
-        self.drawing = schemdraw.Drawing(canvas=ax, show=False, lw=size / 7)
-
-    def text(self, x: float, y: float, text: str, across: str, up: str) -> None:
-        self._ax.text(x, y, text, ha=across, va=up, size=self._size, parse_math=False, usetex=False)
-
-    def wire(self, start: float, end: float, y: float) -> None:
-        self.drawing.add(symbols.Line().endpoints((start, y), (end, y)))
-
-    def to_ground(self, symbol: Any, x: float, y: float, *, grounded: bool = True) -> None:
-        self.drawing.add(symbol().endpoints((x, y), (x, y - HEIGHT)))
-        end = symbols.Ground() if grounded else symbols.Dot(open=True)
-        self.drawing.add(end.at((x, y - HEIGHT)).theta(0))
-
-    def element(self, element: Element, x: float, y: float, f: float) -> None:
-        symbol = _SYMBOLS.get(element.symbol, symbols.RBox)
-        shown = element.describe(f)
-        lines = [shown.value, shown.loss, shown.electrical_length]
-        label = "\n".join(_shortened(line) for line in lines if line)
-        if element.connection != "shunt":
-            self.drawing.add(symbol().endpoints((x, y), (x + STEP, y)))
-            self.text(x + STEP / 2, y + 0.6, label, "center", "bottom")
-            return
-        self.wire(x, x + STEP, y)
-        self.drawing.add(symbols.Dot().at((x + 0.5, y)))
-        self.to_ground(symbol, x + 0.5, y, grounded=getattr(element, "far_end", None) != "open")
-        self.text(x + 1.1, y - HEIGHT / 2, label, "left", "center")

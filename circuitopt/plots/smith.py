@@ -1,34 +1,114 @@
 """The Smith chart."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
-from circuitopt.plots.figures import AFTER, BEFORE, WORST, axes_or_new
-from circuitopt.units import Band
+from circuitopt.arrays import Floats, Numbers
+from circuitopt.plots import figures
+from circuitopt.units import format_si
 
-#: The resistances and reactances of the grid, as multiples of the source resistance.
+#: The resistances and reactances of the grid, as multiples of the reference resistance.
 GRID = (0.2, 0.5, 1.0, 2.0, 5.0)
+#: Half the width and height of a frequency's label, and its distance from its point, in rho.
+_LABEL_SIZE, _LABEL_DISTANCES = (0.15, 0.04), (1.15, 2.2, 3.5)
+
+
+class Locus(NamedTuple):
+    """Reflections across one band, at `f` Hz."""
+
+    label: str
+    f: Floats
+    rho: Numbers
+    colour: str
+    dashed: bool = False
+    #: Whether to write the frequencies at its ends.
+    annotated: bool = True
+
+
+class Outline(NamedTuple):
+    """A closed curve on which the mismatch is that of the worst point."""
+
+    label: str
+    rho: Numbers
 
 
 def plot_smith(
-    ax: Axes | None, before: Cascade, after: Cascade, f: Floats, bands: Sequence[Band], worst: float
+    ax: Axes | None,
+    loci: Sequence[Locus],
+    targets: Sequence[Locus],
+    worst: Outline | None,
+    title: str,
+    reference: str,
 ) -> Axes:
-    """Draw rho at those of `f` Hz that lie in the bands, with a dot at each band's lower edge."""
-    ax = axes_or_new(ax, (7.0, 5.0))
+    """Draw the loci and any load-pull targets. `reference` says what the chart's centre is."""
+    ax = figures.axes_or_new(ax, (8.5, 5.8))
     _grid(ax)
-    for name, circuit, colour in ("before", before, BEFORE), ("after", after, AFTER):
-        for i, (lo, hi) in enumerate(bands):
-            rho = circuit.reflection(f[(f >= lo) & (f <= hi)])
-            label = "_" * i + name
-            ax.plot(rho.real, rho.imag, "o-", markevery=[0], color=colour, linewidth=2, label=label)
-    circle = worst * np.exp(1j * np.linspace(0, 2 * np.pi, 181))
-    ax.plot(circle.real, circle.imag, color=WORST, linestyle=":", label=f"worst |ρ| {worst:.4g}")
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, title="dot: lower band edge")
+    for locus in loci:
+        style, width = ("--", 1.2) if locus.dashed else ("-", 2.0)
+        face = "white" if locus.dashed else locus.colour
+        x, y = locus.rho.real, locus.rho.imag
+        (line,) = ax.plot(x, y, f"o{style}", markevery=[0], lw=width, ms=5, label=locus.label)
+        line.set(color=locus.colour, markerfacecolor=face)
+        if locus.f.size > 1:
+            ax.plot(x[-1], y[-1], "s", color=locus.colour, markerfacecolor=face, ms=5)
+    for target in targets:
+        x, y = target.rho.real, target.rho.imag
+        ax.plot(x, y, "+-", markevery=[0, -1], color=target.colour, lw=1, ms=12, label=target.label)
+    if worst is not None:
+        ax.plot(worst.rho.real, worst.rho.imag, ":", color=figures.WORST, label=worst.label)
+    _frequencies(ax, [*loci, *targets])
+
+    named = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+    ends = "\n● lower edge, ■ upper edge" * any(locus.f.size > 1 for locus in loci)
+    legend = ax.legend(
+        named.values(),
+        named,
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        title=reference + ends,
+        alignment="left",
+    )
+    figures.as_plain_text(legend)
+    figures.add_title([ax], title)
     return ax
+
+
+def _frequencies(ax: Axes, loci: Sequence[Locus]) -> None:
+    """Label each locus's ends, in the nearby place that is clearest of curves and other labels."""
+    half_width, half_height = _LABEL_SIZE
+    turns = np.exp(2j * np.pi * np.arange(12) / 12)
+    ring = (half_width + 0.02) * turns.real + 1j * (half_height + 0.03) * turns.imag
+    offsets = np.outer(_LABEL_DISTANCES, ring).ravel()
+    curves = np.concatenate([locus.rho[:: locus.f.size // 100 + 1] for locus in loci])
+    labels = np.array([complex((r - 1) / (r + 1) - 0.04, 0.03) for r in GRID])
+
+    def covered(places: Numbers, points: Numbers, scale: float) -> Floats:
+        gap = (places[:, None] - points) / scale
+        return np.asarray(
+            ((abs(gap.real) < half_width) & (abs(gap.imag) < half_height)).any(axis=1)
+        )
+
+    for locus in (locus for locus in loci if locus.annotated):
+        for k in sorted({0, locus.f.size - 1}):
+            point, places = locus.rho[k], locus.rho[k] + offsets
+            cost = 4 * covered(places, labels, 2) + 2 * covered(places, curves, 1.2)
+            place = places[np.argmin(cost + (abs(places) > 0.95) + abs(offsets))]
+            labels = np.append(labels, place)
+            ax.annotate(
+                format_si(locus.f[k], "Hz", 5),
+                (point.real, point.imag),
+                (place.real, place.imag),
+                ha="center",
+                va="center",
+                size=8,
+                color=locus.colour,
+                bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5},
+                arrowprops={"arrowstyle": "-", "color": locus.colour, "lw": 0.5, "shrinkA": 0},
+            )
 
 
 def _grid(ax: Axes) -> None:

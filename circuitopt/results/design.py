@@ -14,7 +14,7 @@ from circuitopt.minimax import Result
 from circuitopt.parts.part import Part
 from circuitopt.results import archive, pictures, saving
 from circuitopt.results.performance import Performance, holds
-from circuitopt.results.pictures import Scale
+from circuitopt.results.pictures import Scale, SpreadLike
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import design_blocks, heading
 from circuitopt.results.saving import View
@@ -139,16 +139,19 @@ class Design(Displayable):
     def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
         """Draw |rho| against frequency, before and after, with the bands and the goals' limits.
 
+        Distant bands, the gain and the stability get panels of their own.
+
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            Where to draw; by default, a new figure.
+            Where to draw; by default, a new figure. Several panels divide its space.
         scale : {"linear", "db", "vswr"}, optional
             Linear by default, but dB if a goal limits the transmission, which is then drawn too.
 
         Returns
         -------
         matplotlib.axes.Axes
+            The first panel.
         """
         return pictures.response(self, ax, scale)
 
@@ -232,6 +235,7 @@ class Design(Displayable):
         frequencies: ArrayLike | None = None,
         view: View = "response",
         scale: Scale | None = None,
+        spread: SpreadLike | None = None,
     ) -> Path:
         """Write a file, whole or not at all. The extension chooses the format.
 
@@ -240,25 +244,26 @@ class Design(Displayable):
         path : str or path
             ``.json`` for everything, which `read_design` restores; ``.s2p`` for the elements as a
             50 ohm Touchstone two-port; ``.cir`` for a SPICE subcircuit; ``.csv`` for the response;
-            ``.png``, ``.svg`` or ``.pdf`` for a picture.
+            ``.html`` for a page to send; ``.png``, ``.svg`` or ``.pdf`` for a picture; ``.dxf``,
+            ``.gbr`` or ``.kicad_mod`` for the layout.
         frequencies : array_like, optional
             For ``.s2p`` and ``.csv``, in Hz; by default, the plot's sweep.
         view : {"response", "smith", "schematic", "layout", "convergence", "bom"}
             Which picture; "bom" makes a ``.csv`` the bill of materials.
         scale : {"linear", "db", "vswr"}, optional
             As for `plot`.
+        spread : Spread, optional
+            For ``.html``: what `analyze_tolerance` found for this design.
 
         Returns
         -------
         pathlib.Path
             The file.
         """
-        return saving.save(self, path, saving.Options(frequencies, view, scale))
+        return saving.save(self, path, saving.Options(frequencies, view, scale, spread))
 
     def _figure_html(self) -> str:
-        from circuitopt.plots.schematic import schematic_svg
-
-        return schematic_svg(self.circuit, self.specification.centre)
+        return pictures.circuit_svg(self)
 
     def _blocks(self) -> list[str | Table]:
         return design_blocks(self.before, self.after, self.result, self.provenance)

@@ -1,14 +1,14 @@
 """A design's pictures, by name. Matplotlib is imported only when one is drawn."""
 
-import textwrap
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Literal, Protocol
 
 from circuitopt.minimax import Result
 from circuitopt.results.performance import Performance
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import heading
-from circuitopt.solving.display import display_grid
+from circuitopt.specs.specification import Specification
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,37 +28,41 @@ class DesignLike(Protocol):
         """The engine's result."""
 
 
+class SpreadLike(Protocol):
+    """What a page reads of a `Spread`, which is made further up."""
+
+    def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
+        """Draw the envelope."""
+
+    def _repr_html_(self) -> str: ...
+
+
 def response(design: DesignLike, ax: "Axes | None", scale: Scale | None = None) -> "Axes":
     """Draw the response against frequency."""
-    from circuitopt.plots.response import Limit, plot_response
+    from circuitopt.plots.response import plot_panels
+    from circuitopt.results.panels import response_columns
 
-    after, specification = design.after, design.after.specification
-    limits = [
-        Limit(goal.response, band, criterion.limit)
-        for goal in specification.goals
-        for band in goal.bands
-        for criterion in goal.criteria
-    ]
-    f, bands = display_grid(after.circuit, specification), specification.pass_bands
-    circuits = design.before.circuit, after.circuit
-    return _titled(after, plot_response(ax, *circuits, f, bands, after.worst, limits, scale))
+    after = design.after
+    columns = response_columns(design.before, after, scale, None)
+    return plot_panels(ax, columns, heading(after.circuit, after.specification))
 
 
 def smith(design: DesignLike, ax: "Axes | None") -> "Axes":
     """Draw the Smith chart."""
-    from circuitopt.plots.smith import plot_smith
+    from circuitopt.results.loci import smith_chart
 
-    after = design.after
-    f, bands = display_grid(after.circuit, after.specification), after.specification.pass_bands
-    circuits = design.before.circuit, after.circuit
-    return _titled(after, plot_smith(ax, *circuits, f, bands, after.worst))
+    return smith_chart(ax, design.before, design.after)
 
 
 def schematic(design: DesignLike, ax: "Axes | None") -> "Axes":
     """Draw the circuit."""
     from circuitopt.plots.schematic import plot_schematic
 
-    return plot_schematic(ax, design.after.circuit, design.after.specification.centre)
+    circuit, specification = design.after.circuit, design.after.specification
+    places = design.provenance.empty_places
+    return plot_schematic(
+        ax, circuit, specification.centre, places, presents=specification.presents
+    )
 
 
 def layout(design: DesignLike, ax: "Axes | None") -> "Axes":
@@ -73,8 +77,11 @@ def convergence(design: DesignLike, ax: "Axes | None") -> "Axes":
     """Draw the solver's progress."""
     from circuitopt.plots.convergence import plot_convergence
 
-    history, final = design.result.history, design.result.fun
-    return plot_convergence(ax, [e.fun for e in history], [e.stage for e in history], final)
+    history = design.result.history
+    values, stages = [each.fun for each in history], [each.stage for each in history]
+    return plot_convergence(
+        ax, values, stages, design.result.fun, _objective(design.after.specification)
+    )
 
 
 VIEWS: dict[str, Callable[[DesignLike, "Axes | None"], "Axes"]] = {
@@ -86,7 +93,23 @@ VIEWS: dict[str, Callable[[DesignLike, "Axes | None"], "Axes"]] = {
 }
 
 
-def _titled(after: Performance, ax: "Axes") -> "Axes":
-    title = textwrap.fill(heading(after.circuit, after.specification), 80)
-    ax.set_title(title, fontsize="medium", parse_math=False, usetex=False)
-    return ax
+def circuit_svg(design: DesignLike) -> str:
+    """Return the layout, or else the schematic, for a notebook; nothing if it is long."""
+    from circuitopt.layout.shapes import has_layout
+    from circuitopt.plots.figures import inline_svg
+    from circuitopt.plots.schematic import PER_ROW
+
+    circuit = design.after.circuit
+    if has_layout(circuit):
+        return inline_svg(partial(layout, design))
+    short = len(circuit.elements) <= PER_ROW
+    return inline_svg(partial(schematic, design)) if short else ""
+
+
+def _objective(specification: Specification) -> str:
+    """Name what the solver minimises."""
+    if not specification.has_band:
+        return "worst ratio to a goal's limit"
+    if not specification.by_gain:
+        return "worst |ρ|"
+    return "worst 1 / √gain" if specification.amplifies else "worst √(1 − gain)"

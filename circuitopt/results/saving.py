@@ -18,8 +18,8 @@ from circuitopt.files.response import response_csv, touchstone
 from circuitopt.files.spice import subcircuit
 from circuitopt.results import archive, pictures
 from circuitopt.results.inputs import input_files
-from circuitopt.results.pictures import DesignLike, Scale
-from circuitopt.solving.display import display_grid
+from circuitopt.results.pictures import DesignLike, Scale, SpreadLike
+from circuitopt.solving.display import display_grid, two_port_grid
 from circuitopt.specs.specification import Specification
 
 View = Literal["response", "smith", "schematic", "layout", "convergence", "bom"]
@@ -32,6 +32,7 @@ class Options(NamedTuple):
     frequencies: ArrayLike | None
     view: View
     scale: Scale | None
+    spread: SpreadLike | None
 
 
 def save(design: DesignLike, path: str | os.PathLike[str], options: Options) -> Path:
@@ -43,6 +44,11 @@ def save(design: DesignLike, path: str | os.PathLike[str], options: Options) -> 
         raise InputError(f"view must be one of {', '.join(views)}, not {options.view!r}")
     if options.view == "bom" and suffix != ".csv":
         raise InputError(f"a bill of materials is a table; end {target.name!r} in .csv")
+    if options.spread is not None:
+        if suffix != ".html":
+            raise InputError(f"only a page shows a spread; end {target.name!r} in .html")
+        if getattr(options.spread, "design", None) is not design:
+            raise InputError("spread must be the result of analyze_tolerance for this design")
     write_atomically(WRITERS[suffix](design, target, options))
     return target
 
@@ -56,7 +62,7 @@ def _json(design: DesignLike, target: Path, _: Options) -> Files:
 
 
 def _touchstone(design: DesignLike, target: Path, options: Options) -> Files:
-    f = _frequencies(design, options, display_grid)
+    f = _frequencies(design, options, two_port_grid)
     return {target: touchstone(design.after.circuit, f, repr(design)).encode()}
 
 
@@ -74,6 +80,12 @@ def _csv(design: DesignLike, target: Path, options: Options) -> Files:
     return {target: response_csv(design.before.circuit, circuit, f).encode()}
 
 
+def _html(design: DesignLike, target: Path, options: Options) -> Files:
+    from circuitopt.results.page import page
+
+    return {target: page(design, target.stem, options.scale, options.spread).encode()}
+
+
 def _layout(design: DesignLike, target: Path, _: Options) -> Files:
     from circuitopt.layout.export import layout_files
     from circuitopt.layout.shapes import board_shapes
@@ -84,14 +96,12 @@ def _layout(design: DesignLike, target: Path, _: Options) -> Files:
 
 
 def _picture(design: DesignLike, target: Path, options: Options) -> Files:
-    from circuitopt.plots.figures import SIZE, rendered
-    from circuitopt.plots.schematic import figure_size
+    from circuitopt.plots.figures import rendered
 
     paint = partial(pictures.VIEWS[options.view], design)
     if options.view == "response":
         paint = partial(pictures.response, design, scale=options.scale)
-    size = figure_size(design.after.circuit) if options.view == "schematic" else SIZE
-    return {target: rendered(paint, target.suffix.lower(), size)}
+    return {target: rendered(paint, target.suffix.lower())}
 
 
 WRITERS: dict[str, Callable[[DesignLike, Path, Options], Files]] = {
@@ -99,6 +109,7 @@ WRITERS: dict[str, Callable[[DesignLike, Path, Options], Files]] = {
     ".s2p": _touchstone,
     ".cir": _spice,
     ".csv": _csv,
+    ".html": _html,
     **dict.fromkeys(LAYOUTS, _layout),
     **dict.fromkeys(PICTURES, _picture),
 }

@@ -1,0 +1,54 @@
+"""The picture of what tolerances do to the reflection."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from circuitopt.arrays import Floats
+from circuitopt.building.monte_carlo import sampled_envelope
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.plots.figures import AFTER, WORST
+from circuitopt.plots.response import Curve, Limit, Panel, plot_panels
+from circuitopt.results.panels import TITLES, goal_limits, reflection_axis, samples_in
+from circuitopt.results.report import heading
+from circuitopt.solving.display import neighbouring, sweep_around
+from circuitopt.specs.specification import Specification
+from circuitopt.units import loss_magnitude
+
+
+def plot_envelope(
+    ax: Axes | None,
+    nominal: Cascade,
+    corner: Cascade,
+    spreads: Floats,
+    specification: Specification,
+    return_loss: float | None,
+    scale: str | None,
+) -> Axes:
+    """Draw the spread of |rho|, with the limit of `return_loss` dB, or else those of the goals."""
+    axis, columns = reflection_axis(scale, "linear"), []
+    states = ", worst state" * (len(nominal.terminations.load.states) > 1)
+    for group in neighbouring(specification.loaded_bands):
+        if not (bands := [band for band in specification.pass_bands if band in group]):
+            continue
+        f = sweep_around(nominal, bands, samples_in(specification, bands))
+        own, worst = (np.abs(np.atleast_2d(c.reflection(f))).max(axis=0) for c in (nominal, corner))
+        curves = [own, worst, *sampled_envelope(nominal, spreads, f)]
+        low, high = np.min(curves, axis=0), np.max(curves, axis=0)
+        panel = Panel(axis, TITLES[axis], bands)
+        panel.curves += [
+            Curve("envelope", f, low, AFTER, upper=high),
+            Curve(f"nominal{states}", f, own, AFTER),
+            Curve("worst corner", f, worst, WORST, dashed=True),
+        ]
+        panel.on_scale += [high[(f >= lo) & (f <= hi)].max() for lo, hi in bands]
+        if return_loss is not None:
+            level, text = loss_magnitude(return_loss), f"return loss ≥ {return_loss:g} dB"
+            panel.limits += [Limit(band, level, True, text) for band in bands]
+        else:
+            for goal in specification.goals:
+                if goal.response == "reflection" and not goal.has_own_terminations:
+                    panel.limits += goal_limits(goal, [b for b in goal.bands if b in bands])
+        columns.append([panel])
+    sizes = sorted({f"±{100 * x:.3g} %" for x in spreads if x}, key=lambda text: (len(text), text))
+    title = f"With tolerances of {', '.join(sizes[:5] or ['0'])}{', …' * (len(sizes) > 5)}"
+    return plot_panels(ax, columns, f"{title}. {heading(nominal, specification)}")
