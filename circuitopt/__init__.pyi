@@ -41,6 +41,8 @@ from .design.matching import (
 from .design.optimize import evaluate as evaluate, optimize as optimize
 from .design.transformer import design_transformer as design_transformer
 from .errors import InputError as InputError
+from .limit.bandwidth import widest_band as widest_band
+from .limit.matching import Limit as Limit, match_limit as match_limit
 from .loads import read_load as read_load
 from .parts.library import Library as Library
 from .parts.part import Part as Part

@@ -1,0 +1,148 @@
+"""The best match that any network could give."""
+
+import functools
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from circuitopt import units
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.terminations import LoadLike, TerminationLike, Terminations
+from circuitopt.errors import InputError
+from circuitopt.limit.refinement import FLOOR
+from circuitopt.limit.terminations import joint_bound, require_usable
+from circuitopt.tables import Displayable, Table
+from circuitopt.units import Band, BandLike, loss_db, parse_bands
+
+#: Noise can take a passive two-port's power gain past 1. Above this, 0.1 dB, it is active.
+ACTIVE = 1.023
+
+UNSETTLED = (
+    "the limit did not settle, so the true one may be tighter; noise, a long cable or very many "
+    "bands do this. Average the sweep, de-embed the cable, or use fewer bands"
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Limit(Displayable):
+    """What no matching network can beat, whatever its size or kind.
+
+    Attributes
+    ----------
+    worst : float
+        No lossless network keeps |rho| below this throughout the bands. It is 0 where there is
+        no limit up to 80 dB.
+    bands : tuple of (float, float)
+        In Hz.
+    settled : bool
+        Whether refining had stopped raising `worst`. If not, the true limit may be tighter.
+    """
+
+    worst: float
+    bands: tuple[Band, ...]
+    settled: bool = True
+
+    @property
+    def return_loss(self) -> float:
+        """The most return loss that a lossless network can hold, in dB; infinite if no limit."""
+        return loss_db(self.worst)
+
+    @property
+    def vswr(self) -> float:
+        """The least VSWR that a lossless network can hold."""
+        return units.vswr(self.worst)
+
+    @property
+    def gain(self) -> float:
+        """The most transducer gain that any passive network can hold, lossy or not, as a ratio."""
+        return 1 - self.worst**2
+
+    def _blocks(self) -> list[str | Table]:
+        bands = ", ".join(map(str, self.bands))
+        caution = [] if self.settled else [f"{UNSETTLED[0].upper()}{UNSETTLED[1:]}."]
+        if not self.worst:
+            return [f"No limit up to {loss_db(FLOOR):g} dB of return loss in {bands}.", *caution]
+        rows = [
+            ("worst |rho|", f"{self.worst:.4g}"),
+            ("return loss", f"{self.return_loss:.2f} dB"),
+            ("VSWR", f"{self.vswr:.4g}"),
+            ("transducer gain", f"{-loss_db(math.sqrt(self.gain)):.3g} dB"),
+        ]
+        return [
+            f"The best that any lossless network could hold in {bands}:",
+            Table(("", "limit"), rows),
+            "It takes endless parts. Loss can lower |rho| further, but cannot raise the gain.",
+            *caution,
+        ]
+
+
+def match_limit(load: LoadLike, band: BandLike, *, source: TerminationLike = 50) -> Limit:
+    """Find the worst reflection below which no lossless network can go, of any size or kind.
+
+    This is the limit of Bode and Fano, from the load's values in the band with no circuit model.
+    It is approached from below, so it is never overstated.
+
+    Parameters
+    ----------
+    load : complex, skrf.Network, path, callable, or a dict or list of these
+        An impedance in ohms, a one-port, a file for `read_load`, or a function from Hz to ohms.
+        Several are the states of one load, of which the one with the tightest limit counts.
+    band : (float, float), float, str, or a list of them
+        In Hz, or as text such as ``"2.4-2.5 GHz"``. A single frequency sets no limit.
+    source : complex, skrf.Network, path or callable
+        Like one state of a load. A resistance makes no difference, since a transformer is allowed.
+
+    Returns
+    -------
+    Limit
+        With `worst`, `return_loss`, `vswr`, `gain` and `settled`.
+
+    Warns
+    -----
+    UserWarning
+        If the limit has not settled.
+    """
+    terminations, bands = Terminations.parse(source, load), parse_bands(band)
+    require_usable(terminations, bands)
+    limit = _between(terminations, bands)
+    if not limit.settled:
+        warnings.warn(UNSETTLED, stacklevel=2)
+    return limit
+
+
+def limit_of(circuit: Cascade, bands: Iterable[Sequence[float]]) -> Limit | None:
+    """Return the limit between a circuit's source and load, or None where it says nothing.
+
+    That is where there is no limit up to 80 dB, or an element or a termination is active. It never
+    warns. A lossy circuit's |rho| may be below the limit, but its gain is not above it.
+    """
+    parsed = tuple(Band(*band) for band in bands)
+    limit = _remembered(circuit.terminations, parsed) if parsed else None
+    if limit is None or not limit.worst or power_gains(circuit, parsed)[1] > ACTIVE:
+        return None
+    return limit
+
+
+def power_gains(circuit: Cascade, bands: Sequence[Band]) -> tuple[float, float]:
+    """Return the least and the most of power out over power in, for any element alone."""
+    f = np.unique([np.linspace(*band, 33) for band in bands])
+    s = [Cascade([element]).to_network(f).s for element in circuit.elements]
+    gains = np.linalg.svd(np.reshape(s, (-1, 2, 2)), compute_uv=False) ** 2
+    return float(gains.min(initial=1)), float(gains.max(initial=1))
+
+
+def _between(terminations: Terminations, bands: tuple[Band, ...]) -> Limit:
+    worst, settled = joint_bound(terminations, bands)
+    return Limit(worst, bands, settled)
+
+
+@functools.lru_cache(maxsize=4)  # the designs of one search share their terminations
+def _remembered(terminations: Terminations, bands: tuple[Band, ...]) -> Limit | None:
+    try:
+        require_usable(terminations, bands)
+    except InputError:
+        return None
+    return _between(terminations, bands)

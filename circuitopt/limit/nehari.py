@@ -1,0 +1,78 @@
+"""A level of mismatch that no network reaches, proved with a finite basis.
+
+The reflection h that a load sees is analytic and bounded in the right half-plane, so the integral
+of h u^2 along the axis is 0 for every u in H2. If h lies in discs with centres c and radii r (0
+and 1 outside the bands), it follows that
+
+    |integral of c u^2|  <=  integral of r |u|^2
+
+Any u that breaks this proves the level out of reach. By Nehari's theorem there is one for every
+such level, so the bound rises to the limit as the basis grows.
+"""
+
+import numpy as np
+from scipy import linalg, optimize
+
+from circuitopt.arrays import Numbers
+from circuitopt.limit.discs import Discs
+from circuitopt.limit.quadrature import Quadrature
+
+#: The levels searched. Beyond them the integrals have too few digits.
+LOWEST, HIGHEST = 1e-5, 1 - 1e-9
+#: Added to the right side for a u of norm 1, so that the quadrature's error proves nothing.
+SLACK = 1e-11
+#: A step that changes the level by this share leaves an error of about its square.
+LAST_STEP = 3e-3
+MAX_STEPS = 20
+
+
+def unreachable_level(rule: Quadrature, discs: Discs, start: float) -> float:
+    """Return the highest level that the basis proves out of reach, or LOWEST if there is none.
+
+    Each step finds the best u for the present level, an eigenvector, and then the level at which
+    that u makes the two sides equal. Every step gives a bound, and they converge quadratically.
+    """
+    level = min(max(start, LOWEST), HIGHEST)
+    for _ in range(MAX_STEPS):
+        before, level = level, _level_proved(rule, discs, _best_function(rule, discs, level))
+        if abs(level - before) <= LAST_STEP * min(level, 1 - level):
+            break
+    return level
+
+
+def _best_function(rule: Quadrature, discs: Discs, level: float) -> Numbers:
+    """Return, at the nodes, the u of norm 1 with the greatest ratio of the two sides."""
+    centres, radii = discs.at(level)
+    parts = rule.basis.view(float)  # a real product of these is Re(x conj(y))
+    left = (rule.basis * _project(rule, centres)).conj().view(float) @ parts.T
+    removed = np.repeat(rule.weights - rule.projection @ radii, 2)
+    right = (1 + SLACK) * np.eye(len(parts)) - (parts * removed) @ parts.T
+    try:
+        ratios, vectors = linalg.eigh(left, right, check_finite=False)
+    except linalg.LinAlgError:  # radii near 0 have left the right side short of positive
+        right += 2 * (SLACK - linalg.eigvalsh(right)[0]) * np.eye(len(parts))
+        ratios, vectors = linalg.eigh(left, right, check_finite=False)
+    best = vectors[:, np.abs(ratios).argmax()]
+    return np.asarray(best / np.linalg.norm(best) @ parts).view(complex)
+
+
+def _project(rule: Quadrature, values: Numbers) -> Numbers:
+    return np.asarray(rule.projection @ values.real + 1j * (rule.projection @ values.imag))
+
+
+def _level_proved(rule: Quadrature, discs: Discs, u: Numbers) -> float:
+    """Return the level below which `u`, of norm 1, breaks the inequality."""
+    square, power, back = u * u, np.abs(u) ** 2, rule.projection.T
+    outside = 1 + SLACK - rule.weights @ power
+    left = discs.ideal.real * (back @ square.real) - discs.ideal.imag * (back @ square.imag)
+    right = back @ power
+
+    def excess(level: float) -> float:
+        shrinkage, radii = discs.factors(level)
+        return float(abs(left @ shrinkage) - right @ radii - outside)
+
+    if excess(LOWEST) <= 0:
+        return LOWEST
+    if excess(HIGHEST) >= 0:
+        return HIGHEST
+    return float(optimize.brentq(excess, LOWEST, HIGHEST, xtol=1e-11))

@@ -1,0 +1,67 @@
+"""The limit that one termination sets, from larger and larger bases until it settles."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from circuitopt.circuit.terminations import Termination
+from circuitopt.limit.basis import Poles
+from circuitopt.limit.cells import Grading, count
+from circuitopt.limit.nehari import unreachable_level
+from circuitopt.limit.quadrature import Quadrature
+from circuitopt.limit.sampling import Sampled
+from circuitopt.units import Band
+
+#: A limit below this |rho|, 80 dB, is reported as none.
+FLOOR = 1e-4
+#: Limits below this are found to the same absolute accuracy as this one.
+SMALL = 0.005
+#: The bound has settled when a stage raises it by less than this share. On a smooth load the next
+#: would add about a tenth as much.
+TOLERANCE = 2e-3
+#: The most cells for one band, for each further one, and in all. Time goes with their cube.
+MAX_CELLS, MORE_CELLS, MOST_CELLS = 200, 30, 500
+MAX_STAGES = 9
+#: Where the first stage starts. Any level would do; one near the limit saves a step.
+_FIRST_LEVEL = 0.3
+
+
+class Bound(NamedTuple):
+    """A lower bound on the worst |rho|, and whether it had stopped rising."""
+
+    worst: float
+    settled: bool = True
+
+
+def own_bound(end: Termination, bands: Sequence[Band], *, scale: float = SMALL) -> Bound:
+    """Return the limit between a termination and a resistance, in bands ascending and apart.
+
+    The accuracy sought is relative to the limit, or to `scale` if that is larger. A termination
+    that is not passive throughout has the limit 1.
+    """
+    if not bands or isinstance(end.given, float):
+        return Bound(0.0)
+    load = Sampled(end, bands)
+    if not load.is_passive:
+        return Bound(1.0)
+    most = min(MAX_CELLS + MORE_CELLS * (len(bands) - 1), MOST_CELLS)
+    level, settled = 0.0, False
+    for stage in range(MAX_STAGES):
+        grading = Grading.at_stage(stage)
+        cells, resolved = grading.cells(bands), False
+        if stage:
+            if count(cells) > most:
+                break
+            # An early bound may be far too low, and its discs too small, so cells come by degrees.
+            allowed = min(count(cells) * 3**stage, most)
+            cells, resolved = load.detailed(cells, max(level, scale), allowed)
+        poles = Poles.beside(bands, cells, grading.ratio)
+        rule = Quadrature.over(bands, cells, load.knots, poles)
+        found = unreachable_level(rule, load.discs(rule.f), level or _FIRST_LEVEL)
+        before, level = level, max(level, found, load.level_at_zero)
+        settled = resolved and math.isclose(
+            level, before, rel_tol=TOLERANCE, abs_tol=TOLERANCE * scale
+        )
+        if settled or (stage > 1 and count(cells) >= most):
+            break
+    return Bound(level if level >= FLOOR else 0.0, settled)
