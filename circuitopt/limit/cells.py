@@ -56,7 +56,7 @@ class Grading(NamedTuple):
         x = np.linspace(math.log(first), -math.log(last), 400)
         number = x / math.log(self.ratio) + self.even * expit(x)
         steps = np.linspace(number[0], number[-1], math.ceil(number[-1] - number[0]) + 1)
-        return width * np.concatenate([[0], expit(np.interp(steps, number, x)), [1]])
+        return np.asarray(width * np.concatenate([[0], expit(np.interp(steps, number, x)), [1]]))
 
 
 def count(cells: Sequence[Floats]) -> int:
@@ -85,4 +85,4 @@ def roughness(
     fourth_powers = np.abs(centres[fitted.size :] - expected) ** 4
     miss = (np.bincount(cell, fourth_powers) / np.bincount(cell)) ** 0.25
     divisible = width[:, 0] > 2 * NARROWEST * edges[1:]
-    return np.divide(miss, typical, out=np.zeros(miss.size), where=divisible & (typical > 0))
+    return np.where(divisible, miss / typical.clip(1e-100), 0.0)
