@@ -181,7 +181,7 @@ def _range(panels: Sequence[Panel]) -> tuple[float, float]:
     """Keep nulls, poles and the curve "before" from squeezing what matters into a corner."""
     axis = panels[0].axis
     wanted = [x for p in panels for x in (*p.on_scale, *(limit.level for limit in p.limits))]
-    wanted += [p.physical_limit[1] for p in panels if p.physical_limit and axis == "gain"]
+    wanted += [p.physical_limit[1] for p in panels if p.physical_limit]
     levels = scaled(wanted or [0.1], axis)
     low, high = float(levels.min()), float(levels.max())
     drawn = [c.values if c.upper is None else c.upper for p in panels for c in p.curves]

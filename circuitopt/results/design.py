@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from circuitopt import units
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.errors import InputError
+from circuitopt.limit.matching import Limit, limit_of
 from circuitopt.minimax import Result
 from circuitopt.parts.part import Part
 from circuitopt.results import archive, pictures, saving
@@ -135,6 +137,16 @@ class Design(Displayable):
     def states(self) -> dict[str, float]:
         """The worst |rho| in each of the load's states, by name; empty for a plain load."""
         return {name: state.worst for name, state in self.after.states.items()}
+
+    @cached_property
+    def limit(self) -> Limit | None:
+        """What no network could beat in the pass bands; None where that says nothing.
+
+        That is for a plain resistance, one frequency or samples, and with an active block.
+        """
+        if self.specification.frequencies:
+            return None
+        return limit_of(self.circuit, self.specification.pass_bands)
 
     def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
         """Draw |rho| against frequency, before and after, with the bands and the goals' limits.

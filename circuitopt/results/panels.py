@@ -8,6 +8,7 @@ import numpy as np
 from circuitopt.arrays import Floats
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.errors import InputError
+from circuitopt.limit.matching import Limit as MatchLimit
 from circuitopt.plots import figures
 from circuitopt.plots.response import Axis, Curve, Limit, Mark, Panel, scaled
 from circuitopt.results.performance import Performance
@@ -47,9 +48,9 @@ def reflection_axis(scale: str | None, default: Axis) -> Axis:
 
 
 def response_columns(
-    before: Performance, after: Performance, scale: str | None, bound: float | None
+    before: Performance, after: Performance, scale: str | None, bound: MatchLimit | None
 ) -> list[list[Panel]]:
-    """Return the panels. `bound` is the worst |rho| that no network can beat, if it is known."""
+    """Return the panels. `bound` is what no network can beat, if that says anything."""
     specification = after.specification
     goals = [goal for goal in specification.goals if goal.response != "instability"]
     transmits = any(goal.response == "transmission" and not _is_gain(goal) for goal in goals)
@@ -69,8 +70,8 @@ def response_columns(
             below = goal.response == "transmission" and (_is_gain(goal) or axis == "vswr")
             bands = [band for band in goal.bands if band in group]
             _add_goal(lower if below else upper, after.circuit, goal, bands, loaded)
-        if bound is not None:
-            _add_bound(lower if specification.by_gain else upper, bound)
+        if bound is not None and shaded:  # loss can take |rho| past it, but not the gain
+            _add_bound(lower if lower.marks else upper, bound)
         columns.append([panel for panel in (upper, lower) if panel.curves])
 
     stability = Panel("mu", TITLES["mu"], ())
@@ -173,12 +174,13 @@ def _add_goal(
         panel.on_scale += [x for x in worst if x > NEGLIGIBLE and (panel.axis != "vswr" or x < 1)]
 
 
-def _add_bound(panel: Panel, bound: float) -> None:
+def _add_bound(panel: Panel, bound: MatchLimit) -> None:
     if panel.axis == "gain":
-        level = (1 - bound**2) ** 0.5
+        level = bound.gain**0.5
         panel.physical_limit = f"physical limit {-loss_db(level):z.2f} dB", level
     else:
-        panel.physical_limit = f"physical limit {_reflection_text(bound, panel.axis)}", bound
+        text = _reflection_text(bound.worst, panel.axis)
+        panel.physical_limit = f"physical limit {text}", bound.worst
 
 
 def _before(circuit: Cascade, response: Response, f: Floats, label: str) -> list[Curve]:

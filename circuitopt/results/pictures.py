@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Literal, Protocol
 
+from circuitopt.limit.matching import Limit
 from circuitopt.minimax import Result
 from circuitopt.results.performance import Performance
 from circuitopt.results.provenance import Provenance
@@ -27,6 +28,10 @@ class DesignLike(Protocol):
     def result(self) -> Result:
         """The engine's result."""
 
+    @property
+    def limit(self) -> Limit | None:
+        """What no network could beat."""
+
 
 class SpreadLike(Protocol):
     """What a page reads of a `Spread`, which is made further up."""
@@ -43,7 +48,7 @@ def response(design: DesignLike, ax: "Axes | None", scale: Scale | None = None) 
     from circuitopt.results.panels import response_columns
 
     after = design.after
-    columns = response_columns(design.before, after, scale, None)
+    columns = response_columns(design.before, after, scale, design.limit)
     return plot_panels(ax, columns, heading(after.circuit, after.specification))
 
 

@@ -1,14 +1,22 @@
 """The designs that a topology search returns."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import overload
+from pathlib import Path
+from typing import TYPE_CHECKING, overload
 
+from circuitopt.errors import InputError
+from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
 from circuitopt.results.design import Design
+from circuitopt.results.performance import Performance
 from circuitopt.results.realism import PACKAGE
 from circuitopt.results.report import format_gain, format_loss, format_reflection, heading, misses
 from circuitopt.solving import bandwidth
 from circuitopt.tables import Displayable, Table
 from circuitopt.units import format_si, loss_db
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 #: A design's own table shows every state of the load; a ranking has room for this many.
 MOST_STATES_SHOWN = 4
@@ -39,6 +47,52 @@ class Ranking(Displayable, Sequence[Design]):
         if isinstance(index, slice):
             return Ranking(self._designs[index], remarks=self.remarks)
         return self._designs[index]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the best result against the number of parts, with the physical limit as its floor.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from circuitopt.plots.ranking import Entry, plot_ranking
+
+        if not self._designs:
+            raise InputError("this ranking has no designs to draw; take a wider slice of it")
+        first, limit = self[0], self[0].limit
+        by_gain = first.specification.by_gain
+
+        def height(figures: Performance) -> float:
+            return loss_db(figures.worst_gain) / 2 if by_gain else figures.worst
+
+        entries = [Entry(design.part_count, height(design.after), design.met) for design in self]
+        floor = limit and (loss_db(limit.gain) / 2 if by_gain else limit.worst)
+        title = heading(first.circuit, first.specification)
+        return plot_ranking(ax, entries, height(first.before), floor, title, in_db=by_gain)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write `plot`'s picture, whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path
+            Ending in ``.png``, ``.svg`` or ``.pdf``.
+
+        Returns
+        -------
+        pathlib.Path
+            The file.
+        """
+        from circuitopt.plots.figures import rendered
+
+        target = checked_target(path, PICTURES)
+        write_atomically({target: rendered(self.plot, target.suffix.lower())})
+        return target
 
     def _blocks(self) -> list[str | Table]:
         if not self._designs:

@@ -6,10 +6,7 @@ import pytest
 import circuitopt as co
 from tests import oracles
 from tests.conftest import ANTENNA, low_pass
-
-
-def curve(ax, label):
-    return next(line for line in ax.lines if line.get_label().startswith(label)).get_data()
+from tests.plots.helpers import curve, lines, words
 
 
 @pytest.mark.parametrize(
@@ -85,3 +82,40 @@ def test_saving_leaves_no_figure_or_style_behind(tmp_path, transformer, monkeypa
 def test_an_unknown_scale_is_named(transformer):
     with pytest.raises(co.InputError, match="vswr"):
         transformer.plot(scale="log")
+
+
+def test_a_later_round_is_no_start(transformer):
+    starts = sum(each.stage == "start" for each in transformer.result.history)
+    ax = transformer.plot_convergence()
+    assert starts > 1
+    assert list(curve(ax, "start")[0]) == [1]
+    assert len(curve(ax, "new round")[0]) == starts - 1
+    assert "|ρ|" in ax.get_ylabel()
+
+
+def test_the_envelope_has_a_title_and_states_its_limit_in_its_own_scale(transformer):
+    spread = co.analyze_tolerance(transformer, 0.05, return_loss=20, samples=10)
+    ax = spread.plot()
+    assert "±5 %" in ax.get_title()
+    assert words(ax) == "0.1: return loss ≥ 20 dB"
+    np.testing.assert_allclose(curve(spread.plot(scale="db"), "limit")[1], -20)
+
+
+@pytest.mark.parametrize("q", [None, {"L": 40, "C": 300}])
+def test_a_ranking_draws_the_best_of_each_size_above_the_limit(tmp_path, q):
+    ranking = co.design_match(ANTENNA, "2.3-2.6 GHz", max_elements=2, q=q)
+    limit = co.match_limit(ANTENNA, "2.3-2.6 GHz")
+    heights = [-10 * np.log10(d.worst_gain) if q else d.worst for d in ranking]
+    ax = ranking.plot()
+    for parts, height in curve(ax, "best").T:
+        own = [h for h, d in zip(heights, ranking, strict=True) if d.part_count == parts]
+        assert height == pytest.approx(min(own))
+    floor = -10 * np.log10(limit.gain) if q else limit.worst
+    np.testing.assert_allclose(curve(ax, "physical limit")[1], floor)
+    assert ranking.save(tmp_path / "x.png").read_bytes().startswith(b"\x89PNG")
+    with pytest.raises(co.InputError, match="no designs"):
+        ranking[:0].plot()
+
+
+def test_a_perfect_match_has_no_floor():
+    assert not lines(co.design_match(25 - 40j, "915 MHz", max_elements=2).plot(), "physical")
