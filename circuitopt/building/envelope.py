@@ -51,4 +51,4 @@ def plot_envelope(
         columns.append([panel])
     sizes = sorted({f"±{100 * x:.3g} %" for x in spreads if x}, key=lambda text: (len(text), text))
     title = f"With tolerances of {', '.join(sizes[:5] or ['0'])}{', …' * (len(sizes) > 5)}"
-    return plot_panels(ax, columns, f"{title}. {heading(nominal, specification)}")
+    return plot_panels(ax, columns, f"{title}\n{heading(nominal, specification)}")

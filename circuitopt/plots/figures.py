@@ -7,6 +7,7 @@ import textwrap
 import warnings
 from collections.abc import Callable, Sequence
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec, GridSpecFromSubplotSpec, SubplotSpec
@@ -19,7 +20,7 @@ OUTPUT, PHYSICAL_LIMIT, COPPER = "#E69F00", "#882255", "#E0A060"
 SERIES = AFTER, OUTPUT, TRANSMISSION, "#CC79A7", BAND, "#332288", "#999933", "#661100"
 SIZE = (7.5, 4.6)
 #: How many characters of a title, or of a row of a legend, fit in an inch.
-_CHARACTERS_PER_INCH = 11.5
+_CHARACTERS_PER_INCH = 13
 
 
 class _OwnFigure(Figure):
@@ -60,7 +61,7 @@ def panels(ax: Axes, columns: Sequence[int]) -> list[Axes]:
         found = {each.get_subplotspec(): each for each in figure.axes}
         if grid.ncols == len(columns) and all(cell in found for cell in _cells(grid, columns)):
             return [found[cell] for cell in _cells(grid, columns)]
-    gap = None if figure.get_constrained_layout() else 0.35
+    gap = None if figure.get_constrained_layout() else 0.45
     first, *others = _cells(_Panels(2, len(columns), space, wspace=gap), columns)
     ax.set_subplotspec(first)
     return [ax, *(figure.add_subplot(cell) for cell in others)]
@@ -75,25 +76,28 @@ def _cells(grid: _Panels, columns: Sequence[int]) -> list[SubplotSpec]:
 
 def add_title(axes: Sequence[Axes], title: str) -> None:
     """Write a title from the left edge of the first panel, as wide as the panels allow."""
-    text = textwrap.fill(title, max(_characters(axes), 30))
+    width = max(_characters(axes), 30)
+    text = "\n".join(textwrap.fill(line, width) for line in title.splitlines())
     axes[0].set_title(text, x=0, ha="left", fontsize="medium", parse_math=False, usetex=False)
 
 
 def add_legend(axes: Sequence[Axes]) -> None:
-    """Name each curve once: below the panels, or inside the first in a user's figure."""
-    named = {}
+    """Name each curve once: below the panels, or inside one in a user's figure."""
+    named: dict[str, Artist] = {}
     for ax in axes:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
             named.setdefault(label, handle)
     entries, figure = (list(named.values()), list(named)), axes[0].figure
-    fitting = max(round(1.3 * _characters(axes)) // (max(map(len, named)) + 4), 1)
+    fitting = max(_characters(axes) // (max(map(len, named)) + 2), 1)
     count = math.ceil(len(named) / math.ceil(len(named) / fitting))  # rows of even length
     if not isinstance(figure, _OwnFigure):
-        legend = axes[0].legend(*entries, fontsize="x-small")
+        tallest = max(axes[::-1], key=lambda ax: round(ax.get_position().height, 3))
+        legend = tallest.legend(*entries, fontsize="x-small")
     elif len(axes) == 1:
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15)}
-        legend = axes[0].legend(*entries, ncols=count, frameon=False, **below)
+        legend = axes[0].legend(*entries, loc="upper center", ncols=count, frameon=False)
+        legend.set_bbox_to_anchor((0.5, -0.15))
     else:
+        figure.legends.clear()  # of a plot that this one is drawn over
         legend = figure.legend(*entries, loc="outside lower center", ncols=count, frameon=False)
     as_plain_text(legend)
 
@@ -107,7 +111,7 @@ def as_plain_text(legend: Legend) -> None:
 def _characters(axes: Sequence[Axes]) -> int:
     boxes = [ax.get_position(original=True).transformed(ax.figure.transSubfigure) for ax in axes]
     inches = (max(box.x1 for box in boxes) - boxes[0].x0) / axes[0].figure.dpi
-    return round(_CHARACTERS_PER_INCH * inches)
+    return int(_CHARACTERS_PER_INCH * inches)
 
 
 def rendered(paint: Callable[[Axes], object], suffix: str) -> bytes:

@@ -84,10 +84,10 @@ def plot_panels(ax: Axes | None, columns: Sequence[Sequence[Panel]], title: str)
         for panel, place in zip(column, places, strict=False):
             if f.min() < f.max():
                 place.set_xlim(f.min() / unit, f.max() / unit)
-            _draw(place, panel, unit, Band(f.min(), f.max()))
             # Pass bands are compared with each other, so their panels have one scale.
             alike = [p for p in everything if p.title == panel.title and p.bands and panel.bands]
             place.set_ylim(_range(alike or [panel]))
+            _draw(place, panel, unit, Band(f.min(), f.max()))
             place.xaxis.set_major_locator(
                 MaxNLocator(max(8 // len(columns), 3), steps=[1, 2, 5, 10])
             )
@@ -135,8 +135,9 @@ def _draw(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
         in_scale = f"{y[0]:.3g}: " * (panel.axis in ("linear", "vswr"))
         _note(ax, in_scale + limit.text, x.mean(), y[0], 7 * side, "black")
     for mark in panel.marks:
-        at = mark.f / unit, float(scaled(mark.level, panel.axis))
-        ax.plot(*at, "o", color=figures.WORST, markeredgecolor="white", label=mark.label, zorder=5)
+        at = mark.f / unit, max(float(scaled(mark.level, panel.axis)), ax.get_ylim()[0])
+        (dot,) = ax.plot(*at, "o", color=figures.WORST, label=mark.label)
+        dot.set(markeredgecolor="white", zorder=5, clip_on=False, in_layout=False)
         # Beside a limit's words there is no room, and the legend has the figure.
         if not any(lo <= mark.f <= hi for (lo, hi), *_ in panel.limits):
             _note(ax, mark.text, *at, -6 if panel.axis in ("gain", "mu") else 6, figures.WORST)
@@ -154,7 +155,8 @@ def _curve(ax: Axes, curve: Curve, axis: Axis, unit: float) -> None:
         return
     style, width = ("--", 1.1) if curve.dashed else ("-", 2.0)
     if x.size == 1:
-        style = "x" if curve.dashed else "s"
+        # A perfect match has no level in dB, so it stands at the foot of the scale.
+        style, y = "x" if curve.dashed else "s", y.clip(ax.get_ylim()[0])
     ax.plot(x, y, style, color=curve.colour, linewidth=width, label=curve.label)
 
 
@@ -181,7 +183,8 @@ def _range(panels: Sequence[Panel]) -> tuple[float, float]:
     """Keep nulls, poles and the curve "before" from squeezing what matters into a corner."""
     axis = panels[0].axis
     wanted = [x for p in panels for x in (*p.on_scale, *(limit.level for limit in p.limits))]
-    wanted += [p.physical_limit[1] for p in panels if p.physical_limit]
+    bounds = [p.physical_limit[1] for p in panels if p.physical_limit]
+    wanted += bounds if axis == "gain" else []
     levels = scaled(wanted or [0.1], axis)
     low, high = float(levels.min()), float(levels.max())
     drawn = [c.values if c.upper is None else c.upper for p in panels for c in p.curves]
@@ -191,6 +194,6 @@ def _range(panels: Sequence[Panel]) -> tuple[float, float]:
     if axis == "vswr":
         return 1.0, 1 + 2 * max(high - 1, 1e-6)
     if axis == "db":
-        return low - DB_DEPTH, max(min(highest, 0.0), high) + 3
+        return min([low - DB_DEPTH, *scaled(bounds, axis) - 2]), max(min(highest, 0.0), high) + 3
     room = max(0.25 * (high - low), 0.1)
     return low - 1.5 * room, high + room

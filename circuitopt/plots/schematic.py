@@ -177,7 +177,8 @@ def _transformer(sheet: Sheet, middle: float, y: float) -> None:
     for side in -1, 1:
         top, bottom = (middle + 0.55 * side, y), (middle + 0.55 * side, y - HEIGHT)
         sheet.wire((middle + side * STEP / 2, y), top)
-        sheet.part(drawn.Inductor, *(top, bottom)[::-side])  # both windings face the core
+        start, end = (top, bottom)[::-side]  # both windings face the core
+        sheet.part(drawn.Inductor, start, end)
         sheet.ground(bottom)
         core = middle + 0.08 * side
         sheet.wire((core, y - HEIGHT / 2 + 0.6), (core, y - HEIGHT / 2 - 0.6))
@@ -204,7 +205,7 @@ def _label(*lines: str) -> str:
 
 
 def _inches_per_unit(ax: Axes, width: float, height: float) -> float:
-    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    own = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
     fills = len(ax.figure.axes) == 1 and ax.figure.get_constrained_layout()
-    box = ax.figure.bbox if fills else box  # the layout will give it the whole figure
+    box = ax.figure.bbox if fills else own  # the layout will give it the whole figure
     return float(min(box.width / width, box.height / height) / ax.figure.dpi)

@@ -71,6 +71,8 @@ def plot_smith(
         frameon=False,
         title=reference + ends,
         alignment="left",
+        fontsize="small",
+        title_fontsize="small",
     )
     figures.as_plain_text(legend)
     figures.add_title([ax], title)

@@ -66,6 +66,8 @@ def response_columns(
             _add_reflection(upper, before, after, loaded)
             if with_gain or any(_is_gain(g) and not g.has_own_terminations for g in here):
                 _add_gain(lower, before, after, loaded)
+        if not lower.curves and not any(map(_is_gain, here)):
+            lower.axis = "db"  # for a transmission, which has no VSWR
         for goal in here:
             below = goal.response == "transmission" and (_is_gain(goal) or axis == "vswr")
             bands = [band for band in goal.bands if band in group]
@@ -156,7 +158,7 @@ def _add_goal(
         label = f"{name}, {terminated.terminations.source} to {terminated.terminations.load}"
     f = sweep_around(terminated, bands if own else loaded)
     curves = _curves(terminated, goal.response, f, label, colour)
-    is_main = goal.response == ("transmission" if panel.axis == "gain" else "reflection")
+    is_main = goal.response == "reflection" or panel.axis == "gain"
     drawn = any(c.label == curves[0].label for c in panel.curves) or (is_main and panel.curves)
     if own or not drawn:
         if not panel.curves and panel.axis in ("linear", "db"):

@@ -4,8 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import skrf
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import circuitopt as co
 from circuitopt.solving.display import MOST_PANELS, neighbouring
@@ -24,7 +23,7 @@ def test_a_design_by_gain_shows_the_gain_in_each_state(states):
     for name, load in states.circuit.load.items():
         alone = co.Cascade(states.circuit.elements, 50, load)
         ghz, shown = curve(lower, f"after, {name}")
-        rho, through = oracles.response(alone, 1e9 * ghz)
+        _, through = oracles.response(alone, 1e9 * ghz)
         np.testing.assert_allclose(shown, 20 * np.log10(abs(through)))
         ghz, shown = curve(upper, f"after, {name}")
         np.testing.assert_allclose(shown, abs(oracles.response(alone, 1e9 * ghz)[0]))
@@ -77,8 +76,8 @@ def test_stop_bands_outside_the_data_show_the_response_and_name_their_limits(har
     for ax, goal in zip(stops, harmonics.goals, strict=True):
         ghz, shown = curve(ax, "transmission")
         through = abs(oracles.response(co.Cascade(harmonics.circuit.elements), 1e9 * ghz)[1])
-        known = through if scale == "linear" else 20 * np.log10(through)
-        np.testing.assert_allclose(shown, known, atol=1e-3)
+        magnitude = shown if scale == "linear" else 10 ** (shown / 20)
+        np.testing.assert_allclose(magnitude, through, atol=1e-6)
         ((lo, hi),) = goal.bands
         assert is_on_scale(ax, shown[(1e9 * ghz >= lo) & (1e9 * ghz <= hi)].max())
         assert f"insertion loss ≥ {goal.at_least:g} dB" in words(ax)
