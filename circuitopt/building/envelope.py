@@ -8,7 +8,8 @@ from circuitopt.building.monte_carlo import sampled_envelope
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.plots.figures import AFTER, WORST
 from circuitopt.plots.response import Curve, Limit, Panel, plot_panels
-from circuitopt.results.panels import TITLES, goal_limits, reflection_axis, samples_in
+from circuitopt.results.curves import goal_limits, samples_in
+from circuitopt.results.panels import TITLES, reflection_axis
 from circuitopt.results.report import heading
 from circuitopt.solving.display import neighbouring, sweep_around
 from circuitopt.specs.specification import Specification

@@ -9,8 +9,8 @@ from circuitopt.cli.example import run_example
 from circuitopt.cli.flags import Flags
 from circuitopt.cli.summary import summary
 from circuitopt.errors import InputError, require_count
-from circuitopt.results.design import View
 from circuitopt.results.report import OSCILLATION, misses
+from circuitopt.results.saving import View
 
 #: Flags that each write one view of the design.
 VIEWS: tuple[View, ...] = "smith", "schematic", "layout", "bom"

@@ -190,7 +190,7 @@ def _range(panels: Sequence[Panel]) -> tuple[float, float]:
     drawn = [c.values if c.upper is None else c.upper for p in panels for c in p.curves]
     highest = float(scaled(np.concatenate(drawn), axis).max())
     if axis == "linear":
-        return 0.0, 1.08 * max(min(highest, 1.0), high, 1e-12)
+        return 0.0, 1.14 * max(min(highest, 1.0), high, 1e-12)
     if axis == "vswr":
         return 1.0, 1 + 2 * max(high - 1, 1e-6)
     if axis == "db":

@@ -12,7 +12,7 @@ from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.terminations import Termination
 from circuitopt.plots import figures
 from circuitopt.plots.smith import Locus, Outline, plot_smith
-from circuitopt.results.panels import samples_in, state_styles
+from circuitopt.results.curves import samples_in, state_styles
 from circuitopt.results.performance import Performance
 from circuitopt.results.report import before_label, format_reflection, heading
 from circuitopt.solving.display import sweep_around

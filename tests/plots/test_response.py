@@ -128,3 +128,11 @@ def test_panels_stay_within_a_users_axes_and_can_be_drawn_over(harmonics, placed
     assert all(space.count_contains(box.corners()) == 4 for box in added)
     assert own in own.axes.lines
     assert tuple(figure.get_size_inches()) == (9, 4)
+
+
+def test_a_distant_stop_band_of_a_lossy_design_shows_the_transmission_alone():
+    circuit = co.Cascade([co.SeriesL(8e-9, q=30), co.ShuntC(3e-12)])
+    goals = [co.InsertionLoss("4.8-5 GHz", at_least=20), co.Gain("0.9-1 GHz", at_least=-2)]
+    *_, stop = co.evaluate(circuit, band="0.9-1 GHz", goals=goals).plot().figure.axes
+    assert [line.get_label() for line in stop.lines] == ["transmission, after", "limit"]
+    assert all(is_on_scale(stop, y) for y in curve(stop, "transmission")[1])
