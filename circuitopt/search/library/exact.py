@@ -17,7 +17,7 @@ from circuitopt.circuit.cascade import Cascade
 from circuitopt.minimax import Status
 from circuitopt.search.library.halves import Bound, Half
 from circuitopt.search.library.pairs import close_pairs
-from circuitopt.search.library.samples import INFEASIBLE, Picks, Samples, Selection
+from circuitopt.search.library.samples import INFEASIBLE, Picks, Samples, Selection, Slot
 from circuitopt.solving.exchange import Solution, as_given
 from circuitopt.specs.specification import Specification
 
@@ -31,7 +31,7 @@ ANY = 2 * INFEASIBLE
 #: once it would have spared this many, up to the most.
 FAILURES, MAX_BOUNDS = 300, 16
 #: A check at every sample takes about as long as this many tests of a pair of nodes.
-CHECK_WORK = 300
+CHECK_WORK = 500
 #: The most times that one ladder is searched again with more samples.
 MAX_ROUNDS = 40
 #: The halves that are kept for later ladders have at most this many leaves together.
@@ -52,8 +52,10 @@ class Chooser:
     Work is counted in tests of pairs. `is_exact` turns false once `best` has been cut short.
     """
 
-    def __init__(self, circuit: Cascade, specification: Specification) -> None:
-        self._specification, self.samples = specification, Samples(circuit, specification)
+    def __init__(
+        self, circuit: Cascade, specification: Specification, slots: Sequence[Slot]
+    ) -> None:
+        self._specification, self.samples = specification, Samples(circuit, specification, slots)
         self.work, self.is_exact = 0, True
         self._halves: dict[tuple[int, bool, tuple[Selection, ...]], tuple[float, Half]] = {}
         self._points, self._failures = self.samples.edges, np.zeros(0, int)

@@ -20,11 +20,16 @@ class Candidate(NamedTuple):
 
 
 def grown(
-    chooser: Chooser, topologies: Topologies, parents: Iterable[Candidate]
+    chooser: Chooser, topologies: Topologies, parents: Iterable[Candidate], budget: float
 ) -> list[Candidate]:
-    """Add one part to each parent in every way; return the best of each topology, best first."""
-    best: dict[Ladder, Candidate] = {}
+    """Add one part to each parent in every way; return the best of each topology, best first.
+
+    No further parent is taken once the `budget` of work is spent.
+    """
+    best, stop = dict[Ladder, Candidate](), chooser.work + budget
     for parent in parents:
+        if best and chooser.work > stop:
+            break
         for ladder, origins in topologies.grown(parent.ladder).items():
             new = origins.index(len(parent.ladder))
             order = tuple((*parent.order, ladder[new])[k] for k in origins)

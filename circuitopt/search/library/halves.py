@@ -13,9 +13,9 @@ from circuitopt.search.library.samples import Samples, Selection
 
 #: A tree starts with up to this many nodes, and each has this many children. Wider levels test
 #: more pairs that a parent would have ruled out; narrower ones take more array operations.
-ROOTS, CHILDREN = 32, 4
+ROOTS, CHILDREN = 64, 4
 #: In choosing where to split, ln(w) counts this many times a distance.
-LOSS_WEIGHT = 8.0
+LOSS_WEIGHT = 20.0
 #: The halves are sorted by their impedances at up to this many points.
 SORTING_POINTS = 3
 
@@ -70,16 +70,8 @@ class Half:
         for k, bound in enumerate(first):
             self._keep(Bound(bound.point), plain[:, k].take(kept, axis=1))
 
-    def size(self, level: int) -> int:
-        """Return the number of nodes on a level. Level -1 has one, and the last repeats."""
-        return self.sizes[min(level, len(self.sizes) - 1)] if level >= 0 else 1
-
-    def children(self, level: int) -> int:
-        """Return how many nodes of a level have the same parent."""
-        return self.size(level) // self.size(level - 1)
-
     def balls(self, bound: Bound, level: int) -> Singles:
-        """Return the balls of a level's nodes."""
+        """Return the balls of a level's nodes. Past the last level, return the leaves'."""
         if bound.point not in self._trees or self._trees[bound.point][0] != bound:
             self._keep(bound, self._leaf_balls(bound))
         tree = self._trees[bound.point][1]
@@ -105,7 +97,7 @@ class Half:
     def _phasors(self, point: int, termination: complex) -> Phasors:
         v, i = np.array(termination), np.array(1 + 0j)
         for slot, numbers in self._selections:
-            a, b, c, d, _ = self._samples.matrices(slot)[:, numbers, point]
+            a, b, c, d, _ = self._samples.matrices[slot][:, numbers, point]
             a, d = (d, a) if self._port == 1 else (a, d)
             v, i = v[..., None], i[..., None]
             v, i = a * v + b * i, c * v + d * i

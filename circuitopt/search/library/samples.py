@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from circuitopt.arrays import Floats, Indices, Numbers
+from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.adjoint import Ports, Stack, Sweep
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.chain import Chain, TwoPort
@@ -27,9 +27,11 @@ from circuitopt.specs.specification import Specification
 Picks: TypeAlias = tuple[int, ...]
 
 INFEASIBLE = 1e4
+#: The survey's objective cannot tell insertion losses above this apart, in dB.
+MOST_LOSS = 100.0
 #: The first samples of a band, besides two for each ripple of the fixed elements; and the most
 #: measured points. More make each check slower, and fewer make more checks fail.
-BAND_POINTS, MEASURED_POINTS = 13, 24
+BAND_POINTS, MEASURED_POINTS = 13, 150
 #: The most peaks of one error function that a failed check adds.
 NEW_PEAKS = 4
 
@@ -69,14 +71,15 @@ class Samples:
     Points are only ever added, so their numbers stay valid.
     """
 
-    def __init__(self, circuit: Cascade, specification: Specification) -> None:
+    def __init__(
+        self, circuit: Cascade, specification: Specification, slots: Sequence[Slot]
+    ) -> None:
         self._specification, objectives = specification, specification.criteria
         self._by_gain = specification.has_band and specification.by_gain
         if self._by_gain:
             objectives = (dataclasses.replace(specification.inverse_gain, power=-1),)
         self._criteria, self._objectives = objectives + specification.constraints, len(objectives)
         self._ends = [criterion.terminated(circuit).terminations for criterion in self._criteria]
-        self._matrices: dict[Slot, Numbers] = {}
         grids = [
             _first_grid(criterion.terminated(circuit), criterion) for criterion in self._criteria
         ]
@@ -85,6 +88,9 @@ class Samples:
         self._owners = np.repeat(np.arange(len(parts)), [part.f.size for part in parts])
         #: For each point, the side of its tolerance that each (position, parameter) is on.
         self._corners: list[dict[tuple[int, str], float]] = [{}] * self._owners.size
+        #: The rows a, b, c, d and determinant of each slot, each with a row for every option.
+        self.matrices = {slot: np.empty((5, len(slot.options), 0), complex) for slot in slots}
+        self._extend_matrices(0)
 
     @property
     def edges(self) -> list[int]:
@@ -100,24 +106,11 @@ class Samples:
         objective, constraints = (cost, 0.0) if cost < INFEASIBLE else (np.inf, cost - INFEASIBLE)
         return np.where(self._owners < self._objectives, objective, constraints)
 
-    def matrices(self, slot: Slot) -> Numbers:
-        """Return a, b, c, d and the determinant, each with a row for every option of the slot."""
-        known = self._matrices.get(slot, np.empty((5, len(slot.options), 0), complex))
-        if (start := known.shape[-1]) < self._owners.size:
-            f = self.ports.f[start:]
-            new = np.empty((5, len(slot.options), f.size), complex)
-            for k, element in enumerate(slot.options):
-                matrix, _, determinant = element.two_port(f, *self._values(element, slot, start))
-                for row, entry in zip(new, (*matrix, determinant), strict=True):
-                    row[k] = entry
-            known = self._matrices[slot] = np.concatenate([known, new], axis=-1)
-        return known
-
     def errors(self, slots: Sequence[Slot], picks: Indices) -> Floats:
         """Return the errors in dB, with a row for each of `picks` and a column for each point."""
         stacks = []
         for position, (slot, numbers) in enumerate(zip(slots, picks.T, strict=True)):
-            *entries, determinant = self.matrices(slot)[:, numbers]
+            *entries, determinant = self.matrices[slot][:, numbers]
             matrix = Chain(*entries)
             stacks.append(Stack([position], TwoPort(matrix, _no_slope, determinant)))
         sweep = Sweep(stacks, self.ports, (len(picks), self._owners.size))
@@ -130,7 +123,9 @@ class Samples:
     def costs(self, errors: Floats) -> Floats:
         """Return the cost for each row of `errors`. It is a lower bound of the true cost."""
         traded = self._owners < self._objectives
-        return _cost(errors[:, traded].max(axis=1), errors[:, ~traded].max(axis=1, initial=0.0))
+        return self._cost(
+            errors[:, traded].max(axis=1), errors[:, ~traded].max(axis=1, initial=0.0)
+        )
 
     def true_cost(self, found: Survey) -> float:
         """Return the cost of a circuit that has been surveyed."""
@@ -138,10 +133,11 @@ class Samples:
         if self._by_gain and not self._specification.amplifies:  # it is sqrt(1 - gain)
             objective = -_db(1 - found.objective**2) / 2
         misses = [peaks.errors[0] for peaks in found.peaks[self._objectives :]]
-        return float(_cost(objective, _db(max(misses, default=1.0))))
+        return float(self._cost(objective, _db(max(misses, default=1.0))))
 
     def add(self, circuit: Cascade, found: Survey) -> None:
         """Add the highest peaks of a surveyed circuit."""
+        start = self._owners.size
         rows = {var: row for row, var in enumerate(circuit.variables)}
         places = {
             (position, name): rows[value]
@@ -155,6 +151,24 @@ class Samples:
             self._owners = np.append(self._owners, [k] * f.size)
             for sides in np.sign(peaks.factors[:, :NEW_PEAKS] - 1).T:
                 self._corners.append({place: sides[row] for place, row in places.items()})
+        self._extend_matrices(start)
+
+    def _cost(self, objective: Floats, miss: Floats) -> Floats:
+        objective = np.minimum(objective, MOST_LOSS) if self._by_gain else objective
+        return np.where(miss <= _db(1 + FEASIBLE), objective, INFEASIBLE + miss)
+
+    def _extend_matrices(self, start: int) -> None:
+        """Evaluate every option at the points from `start` on."""
+        f = self.ports.f[start:]
+        new = {slot: np.empty((5, len(slot.options), f.size), complex) for slot in self.matrices}
+        # Slots of one kind take each part in turn, so that its data is interpolated once.
+        for k in range(max((len(slot.options) for slot in new), default=0)):
+            for slot in (slot for slot in new if k < len(slot.options)):
+                element = slot.options[k]
+                matrix, _, determinant = element.two_port(f, *self._values(element, slot, start))
+                for row, entry in zip(new[slot], (*matrix, determinant), strict=True):
+                    row[k] = entry
+        self.matrices = {s: np.concatenate([self.matrices[s], new[s]], axis=-1) for s in new}
 
     def _values(self, element: Element, slot: Slot, start: int) -> list[Floats]:
         """Return the element's parameters at the corners of the points from `start` on."""
@@ -182,7 +196,3 @@ def _no_slope(parameter: str) -> Chain:
 
 def _db(errors: ArrayLike) -> Floats:
     return np.asarray(20 * np.log10(np.maximum(errors, 1e-30)))
-
-
-def _cost(objective: Floats, miss: Floats) -> Floats:
-    return np.where(miss <= _db(1 + FEASIBLE), objective, INFEASIBLE + miss)

@@ -27,8 +27,9 @@ IDLE = 0.005
 #: With three or four parts, the most options of each kind that are searched in full. Time and
 #: memory grow as the square.
 MOST_OPTIONS = {3: 400, 4: 200}
-#: The most work for one topology, in tests of pairs, at an effort of 1: about a second.
-LADDER_WORK = 3e7
+#: The work for all topologies of one length, in tests of pairs, at an effort of 1: some twenty
+#: seconds. One topology may take this share of what is left, and always the least.
+LENGTH_WORK, SHARE, LEAST_WORK = 4e8, 0.2, 2e5
 #: At an effort of 1, longer ladders grow from this many, and this many are then improved.
 PARENTS, IMPROVED = 8, 16
 
@@ -40,13 +41,14 @@ class LibrarySearch:
         self._job, self._count, self._length = job, count or COUNT, 0
         self._usable = Usable(library, job.specification)
         self._topologies = Topologies(job, self._usable, mounting)
-        self._chooser = Chooser(job.bare, job.specification)
+        self._chooser = Chooser(job.bare, job.specification, self._topologies.all_slots)
         #: The topologies that beat all within them, each with its true cost; and their circuits.
         self._found: dict[Ladder, Candidate] = {}
         self._solutions: dict[Ladder, Solution] = {}
         #: The latest length's topologies, each with a cost that none within it, or itself, beats.
         self._level: dict[Ladder, float] = {}
         self._beam: list[Candidate] = []
+        self._work_limit = 0.0
         self._has_free_values = any(map(is_free, job.bare.variables))
         self._search(self._topologies.root, ANY)
 
@@ -83,6 +85,7 @@ class LibrarySearch:
     def deepen(self, advance: Callable[[float], object]) -> bool:
         """Search the ladders of one more part; return whether still longer ones could help."""
         self._length += 1
+        self._work_limit = self._chooser.work + LENGTH_WORK * self._job.effort
         if self._length > EXACT_PARTS:
             self._grow(advance)
             return bool(self._beam)
@@ -126,7 +129,7 @@ class LibrarySearch:
             if self._length in MOST_OPTIONS:
                 selections = [thinned(samples, slot, MOST_OPTIONS[self._length]) for slot in slots]
             if found := self._choose(ladder, order, selections, below, cutoff):
-                if selections != whole:
+                if selections != whole or not self._chooser.is_exact:
                     picks = improved(self._chooser, slots, found.cost, found.picks)[1]
                     found = self._choose(ladder, order, nearby(slots, picks), found.cost) or found
                 self._level[ladder], below = found.cost, lower(found.cost, RESOLUTION)
@@ -141,9 +144,8 @@ class LibrarySearch:
     ) -> Candidate | None:
         """Keep and return the best circuit of some selections, if it costs less than `below`."""
         build = functools.partial(self._topologies.circuit, order)
-        found = self._chooser.best(
-            selections, build, below, LADDER_WORK * self._job.effort, ceiling
-        )
+        budget = max(SHARE * (self._work_limit - self._chooser.work), LEAST_WORK)
+        found = self._chooser.best(selections, build, below, budget, ceiling)
         if found is None:
             return None
         solution = found.solution
@@ -156,12 +158,12 @@ class LibrarySearch:
     def _grow(self, advance: Callable[[float], object]) -> None:
         """Add a part to the best ladders of one part fewer, and improve the best of the results."""
         parents = self._beam or self._best_of_length(EXACT_PARTS)
-        rough = grown(self._chooser, self._topologies, parents[: self._scaled(PARENTS)])
-        rough, self._beam = rough[: self._scaled(IMPROVED)], []
+        rough, self._beam = self._grown(parents)[: self._scaled(IMPROVED)], []
         advance(0.5)
         for cost, ladder, order, picks in rough:
             slots = self._topologies.slots(order)
-            cost, picks = improved(self._chooser, slots, cost, picks)
+            if self._chooser.work < self._work_limit:
+                cost, picks = improved(self._chooser, slots, cost, picks)
             self._beam.append(Candidate(cost, ladder, order, picks))
             below = min(self._cutoff(), lower(self._within(self._beam[-1]), IDLE))
             if cost < below:
@@ -179,10 +181,13 @@ class LibrarySearch:
         size = length + len(self._topologies.root)
         own = sorted(each for each in self._found.values() if len(each.ladder) == size)
         if length and len(own) < self._scaled(PARENTS):
-            shorter = self._best_of_length(length - 1)[: self._scaled(PARENTS)]
-            others = grown(self._chooser, self._topologies, shorter)
+            others = self._grown(self._best_of_length(length - 1))
             own += [each for each in others if each.ladder not in self._found]
         return own
+
+    def _grown(self, parents: list[Candidate]) -> list[Candidate]:
+        budget = (self._work_limit - self._chooser.work) / 2
+        return grown(self._chooser, self._topologies, parents[: self._scaled(PARENTS)], budget)
 
     def _within(self, candidate: Candidate) -> float:
         """Return the least cost known with some of a candidate's parts left out."""

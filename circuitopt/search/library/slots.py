@@ -77,7 +77,7 @@ def thinned(samples: Samples, slot: Slot, most: int) -> Selection:
     count = len(slot.options)
     if count <= most:
         return Selection.whole(slot)
-    _, b, c, _, _ = samples.matrices(slot)[..., 0]
+    _, b, c, _, _ = samples.matrices[slot][..., 0]
     immittance = b if slot.options[0].connection == "series" else c
     loss = immittance.real / np.abs(immittance)
     groups = np.array_split(np.arange(count), most)

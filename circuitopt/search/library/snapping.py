@@ -135,7 +135,6 @@ class _Ladder:
     ) -> None:
         self._options, self._picks = options, picks
         self._start = _with(circuit, {k: options[k][pick] for k, pick in picks.items()})
-        self.chooser = Chooser(self._start, specification)
         self._slots = [Slot((e,), k) for k, e in enumerate(self._start.netlist.stages)]
         #: The position of the element that each stage varies.
         self._varied: dict[int, int] = {}
@@ -147,6 +146,7 @@ class _Ladder:
                 others = [_with(self._start, {position: part}) for part in parts]
                 stages = [c.netlist.stages[_holder(c, c.elements[position])] for c in others]
             self._slots[stage] = Slot(tuple(stages), stage)
+        self.chooser = Chooser(self._start, specification, self._slots)
 
     @property
     def is_exact(self) -> bool:

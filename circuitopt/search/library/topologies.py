@@ -28,13 +28,13 @@ class Topologies(Ladders):
         firsts = [slot.options[0] for slot in free]
         job.rules.require_possible([(e.connection, e.dc) for e in firsts], job.max_elements)
         super().__init__(list(map(Choice, firsts)), job.rules)
-        self._bare, self._slots = job.bare, free + [Slot((e,)) for e in job.rules.fixed]
+        self._bare, self.all_slots = job.bare, free + [Slot((e,)) for e in job.rules.fixed]
         has_pads = mounting.pad_capacitance or not all(part.typical for part in usable.library)
         self._swapped = range(len(usable.kinds) if has_pads else 0)
 
     def slots(self, order: Ladder) -> list[Slot]:
         """Return the slots from the source to the load."""
-        return [self._slots[index] for index in order]
+        return [self.all_slots[index] for index in order]
 
     def orders(self, ladder: Ladder) -> Iterator[Ladder]:
         """Yield the orders of a topology that are different circuits."""
