@@ -73,7 +73,7 @@ def run():
         shortfall = 10 * np.log10(gain / four[0].worst_gain)
         yield (
             f"{load.name}, 140 parts: three in {short:.2f} s; four in {ours:.2f} s, "
-            f"{ratios[-1]:.0f} times the matrix product's speed, and {shortfall:.3f} dB short of it",
+            f"{ratios[-1]:.0f} times the peer's speed, and {shortfall:.3f} dB short of it",
             abs(shortfall) < AGREEMENT and short < 0.5,
         )
     yield f"median: {statistics.median(ratios):.0f} times", statistics.median(ratios) >= 5

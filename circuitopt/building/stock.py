@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.variables import LUMPED_QUANTITIES
 from circuitopt.errors import InputError
@@ -77,20 +78,14 @@ def snap(
 
 
 def _with_library(design: Design, library: Library, mounting: Mapping[str, float]) -> Design:
-    specification, positions = design.specification, replaceable(design.circuit)
-    for fixed in design.initial.elements if design.provenance.fixed_elements else ():
-        same = [k for k in positions if _is_same(design.circuit.elements[k], fixed)]
-        positions = [k for k in positions if k not in same[:1]]
+    specification, circuit = design.specification, design.circuit
+    # With no variable to choose, as from `evaluate`, the plain numbers are meant.
+    positions = _not_fixed(design, circuit) or _not_fixed(design, circuit.with_numbers_pinned())
     if not positions:
-        raise InputError(
-            "the design has no inductor or capacitor to choose; a plain number is a fixed value, "
-            "so write one that may change as in SeriesL(Var(3e-9))"
-        )
+        return design
     if specification.has_band:
         specification = dataclasses.replace(specification, by_gain=True)
-    found = solve_with_library(
-        design.circuit, specification, library, positions=positions, **mounting
-    )
+    found = solve_with_library(circuit, specification, library, positions=positions, **mounting)
     aim = "the greatest worst gain" if specification.has_band else "the goals"
     said = [
         f"Snapped to library parts, chosen together for {aim}. Their loss and self-resonance "
@@ -101,6 +96,15 @@ def _with_library(design: Design, library: Library, mounting: Mapping[str, float
     ]
     provenance = dataclasses.replace(design.provenance.then(" ".join(said)), library=library)
     return design.continued(found, specification, provenance)
+
+
+def _not_fixed(design: Design, circuit: Cascade) -> list[int]:
+    """Return the positions of the replaceable elements that the footprint did not come with."""
+    positions = replaceable(circuit)
+    for fixed in design.initial.elements if design.provenance.fixed_elements else ():
+        same = [k for k in positions if _is_same(circuit.elements[k], fixed)]
+        positions = [k for k in positions if k not in same[:1]]
+    return positions
 
 
 def _is_same(element: Element, other: Element) -> bool:

@@ -30,8 +30,10 @@ ANY = 2 * INFEASIBLE
 #: Each point in the bounds costs a tree of balls for every half, and spares checks. One is added
 #: once it would have spared this many, up to the most.
 FAILURES, MAX_BOUNDS = 300, 16
-#: A check at every sample takes about as long as this many tests of a pair of nodes.
-CHECK_WORK = 500
+#: A ladder's check at one sample takes about as long as this many tests of a pair of nodes.
+CHECK_WORK = 15
+#: Limits stay within this many decades of 1, for single precision.
+DECADES = 30
 #: The most times that one ladder is searched again with more samples.
 MAX_ROUNDS = 40
 #: The halves that are kept for later ladders have at most this many leaves together.
@@ -104,12 +106,12 @@ class Chooser:
         slots, best, stop = [each.slot for each in selections], None, self.work + budget
         sizes = np.cumsum([0, *(math.log(len(each.numbers)) for each in selections)])
         cut = int(np.abs(sizes - sizes[-1] / 2).round(9).argmin())
-        passive = all(slot.is_passive for slot in slots)
+        passive = not self._specification.amplifies and all(slot.is_passive for slot in slots)
         left = self._half(selections[:cut], 1, passive, below, ceiling)
         right = self._half(selections[cut:][::-1], 2, passive, below, ceiling)
         limits = self._limits(below)
         for work, picks in close_pairs(left, right, limits):
-            self.work += work + CHECK_WORK * len(picks)
+            self.work += work + CHECK_WORK * len(picks) * self.samples.ports.f.size
             if len(picks):
                 errors = self.samples.errors(slots, picks)
                 costs = self.samples.costs(errors)
@@ -148,11 +150,12 @@ class Chooser:
     def _limit(self, point: int, allowed: float) -> tuple[Bound, float]:
         """Return the bound for an error of at most `allowed` dB, and its limit on 2 / |t|."""
         criterion = self.samples.criterion(point)
-        size = criterion.limit * 10 ** min(max(allowed / 20 / criterion.power, -30), 30)
+        decades = math.log10(criterion.limit) + allowed / 20 / criterion.power
+        size = 10 ** min(max(decades, -DECADES), DECADES)
         if criterion.response == "transmission":
             return Bound(point, -1 if criterion.power > 0 else 1), 2 / size
         if criterion.response == "instability" or criterion.power < 0 or size >= 1:
-            return Bound(point), 1e30  # nothing is ruled out
+            return Bound(point), 10.0**DECADES  # nothing is ruled out
         return Bound(point, 1, 1 if criterion.response == "reflection" else 2, size), 2.0
 
     def _count(self, failed: NDArray[np.bool_]) -> None:

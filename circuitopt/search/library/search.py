@@ -6,6 +6,7 @@ from the best shorter ones (`growing`, `improving`).
 """
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -16,7 +17,7 @@ from circuitopt.search.job import COUNT, Job, Match, shortlist
 from circuitopt.search.ladders import Ladder
 from circuitopt.search.library.exact import ANY, EXACT_PARTS, RESOLUTION, Chooser, lower
 from circuitopt.search.library.growing import Candidate, grown
-from circuitopt.search.library.improving import improved, nearby
+from circuitopt.search.library.improving import freed, improved, nearby
 from circuitopt.search.library.samples import INFEASIBLE, Selection
 from circuitopt.search.library.slots import Mounting, Usable, thinned
 from circuitopt.search.library.topologies import Topologies
@@ -27,9 +28,9 @@ IDLE = 0.005
 #: With three or four parts, the most options of each kind that are searched in full. Time and
 #: memory grow as the square.
 MOST_OPTIONS = {3: 400, 4: 200}
-#: The work for all topologies of one length, in tests of pairs, at an effort of 1: some twenty
+#: The work for all topologies of one length, in tests of pairs, at an effort of 1: some fifteen
 #: seconds. One topology may take this share of what is left, and always the least.
-LENGTH_WORK, SHARE, LEAST_WORK = 4e8, 0.2, 2e5
+LENGTH_WORK, SHARE, LEAST_WORK = 2.5e8, 0.2, 2e5
 #: At an effort of 1, longer ladders grow from this many, and this many are then improved.
 PARENTS, IMPROVED = 8, 16
 
@@ -140,7 +141,7 @@ class LibrarySearch:
         order: Ladder,
         selections: Sequence[Selection],
         below: float,
-        ceiling: float = -np.inf,
+        ceiling: float = -math.inf,
     ) -> Candidate | None:
         """Keep and return the best circuit of some selections, if it costs less than `below`."""
         build = functools.partial(self._topologies.circuit, order)
@@ -167,12 +168,7 @@ class LibrarySearch:
             self._beam.append(Candidate(cost, ladder, order, picks))
             below = min(self._cutoff(), lower(self._within(self._beam[-1]), IDLE))
             if cost < below:
-                self._choose(
-                    ladder,
-                    order,
-                    [Selection(*pair) for pair in zip(slots, zip(picks), strict=True)],
-                    below,
-                )
+                self._choose(ladder, order, freed(slots, picks, ()), below)
             advance(0.5 / len(rough))
         self._beam.sort()
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import itertools
-import math
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
@@ -19,16 +18,18 @@ from circuitopt.parts.library import Library
 from circuitopt.parts.models import NAMES, require_kind
 from circuitopt.search.library.exact import EXACT_PARTS, RESOLUTION, Chooser, Found, lower
 from circuitopt.search.library.improving import improved, nearby
-from circuitopt.search.library.samples import Picks, Selection, Slot
-from circuitopt.search.library.slots import Mounting, Usable, renewed
+from circuitopt.search.library.samples import Picks, Slot
+from circuitopt.search.library.slots import Mounting, Usable, renewed, thinned
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.stock import MAX_PARTS, REOPTIMISED
 from circuitopt.specs.specification import Specification
 
 #: With more than `EXACT_PARTS`, each half has up to this many combinations.
 HALF = 30_000
+#: The most parts of one kind that are searched in full. Memory grows as the square.
+MOST_OPTIONS = 1500
 #: The most work, in tests of pairs, for an exact search and for the other.
-EXACT_WORK, NEARBY_WORK = 1e9, 3e7
+EXACT_WORK, NEARBY_WORK = 3e8, 3e7
 #: The most times that the parts are chosen, and the free values optimised, in turn.
 MAX_TURNS = 4
 
@@ -54,38 +55,32 @@ def solve_with_library(
     """Put the best parts of the same kind at `positions`, and optimise the free values again.
 
     The positions are by default all that are `replaceable`. `mounting` has any of the fields of
-    `Mounting`; for the rest, a library part keeps its own.
-    The status is `EVALUATION_LIMIT` if an exact search was cut short.
+    `Mounting`; for the rest, a library part keeps its own. The status is `EVALUATION_LIMIT` if a
+    search that should have been exact was not.
     """
     positions = replaceable(circuit) if positions is None else sorted(positions)
     if len(positions) > MAX_PARTS:
         raise InputError(f"there are {len(positions)} parts to snap; the limit is {MAX_PARTS}")
     usable = Usable(library, specification)
     options = {k: _options(circuit.elements[k], usable, mounting) for k in positions}
-    f = np.array([specification.centre])
-    picks = {k: _nearest(circuit.elements[k], options[k], f) for k in positions}
-    best, is_exact = None, True
-    for _ in range(MAX_TURNS):
-        ladder = _Ladder(circuit, specification, options, picks)
-        found, is_exact = ladder.best(), is_exact and ladder.is_exact
-        solution = found.solution
-        if is_continuous := any(map(is_free, solution.circuit.variables)):
-            tried = [
-                (solve(ladder.circuit(p), specification, warm=True), p)
-                for p in ladder.rivals(found.picks)
-            ]
-            solution, chosen = min(tried, key=lambda pair: pair[0].survey.score)
-            found = Found(ladder.chooser.samples.true_cost(solution.survey), chosen, solution)
-        gained = best is None or found.cost < lower(best.cost, RESOLUTION)
-        best = found if best is None or found.cost < best.cost else best
-        if not gained or not (is_continuous or circuit.junctions):
+    picks = {k: _nearest(circuit.elements[k], options[k], specification.centre) for k in positions}
+    turns, is_exact = list[Found](), True
+    while len(turns) < MAX_TURNS:
+        stages = _Stages(circuit, specification, options, picks)
+        found, is_exact = stages.best(), is_exact and stages.is_exact
+        if has_free_values := any(map(is_free, found.solution.circuit.variables)):
+            found = stages.optimised(found.picks)
+        has_gained = not turns or found.cost < lower(turns[-1].cost, RESOLUTION)
+        turns.append(found)
+        if not has_gained or not (has_free_values or circuit.junctions):
             break
-        circuit, picks = solution.circuit, ladder.by_position(found.picks)
-    assert best is not None
-    if is_exact or len(positions) > EXACT_PARTS or not best.solution.result.success:
-        return best.solution
-    result = dataclasses.replace(best.solution.result, status=Status.EVALUATION_LIMIT)
-    return best.solution._replace(result=result)
+        circuit, picks = found.solution.circuit, stages.by_position(found.picks)
+        options = dict(reversed(options.items()))  # of two parts in one junction, vary the other
+    best = min(turns, key=lambda found: found.cost).solution
+    if is_exact or len(positions) > EXACT_PARTS or circuit.junctions or not best.result.success:
+        return best
+    result = dataclasses.replace(best.result, status=Status.EVALUATION_LIMIT)
+    return best._replace(result=result)
 
 
 def _options(element: Element, usable: Usable, mounting: Mapping[str, float]) -> list[Mounted]:
@@ -107,23 +102,22 @@ def _options(element: Element, usable: Usable, mounting: Mapping[str, float]) ->
     return [mounted.element(part, element.connection) for part in usable.kinds[kind]]
 
 
-def _nearest(element: Element, options: Sequence[Mounted], f: np.ndarray) -> int:
+def _nearest(element: Element, options: Sequence[Mounted], f: float) -> int:
     """Return the number of the option whose reactance at `f` Hz is the nearest to the element's."""
 
     def immittance(each: Element) -> complex:
-        _, b, c, _ = each.two_port(f, *map(float, each.values)).matrix
+        _, b, c, _ = each.two_port(np.array([f]), *map(float, each.values)).matrix
         return complex(np.ravel(b if each.connection == "series" else c)[0])
 
-    return int(
-        np.abs(np.log([immittance(each) / immittance(element) for each in options])).argmin()
-    )
+    ratios = np.array(list(map(immittance, options))) / immittance(element)
+    return int(np.abs(np.log(ratios)).argmin())
 
 
-class _Ladder:
+class _Stages:
     """A circuit's stages as slots, with its free values held.
 
-    On a board, a part in shunt is inside the stage of its junction. If two share one, the second
-    is held too. The pads stay those of the parts at `picks`.
+    On a board, a part in shunt is inside the stage of its junction. If two share one, only the
+    later in `options` varies. The pads stay those of the parts at `picks`.
     """
 
     def __init__(
@@ -133,7 +127,7 @@ class _Ladder:
         options: dict[int, list[Mounted]],
         picks: dict[int, int],
     ) -> None:
-        self._options, self._picks = options, picks
+        self._specification, self._options, self._picks = specification, options, picks
         self._start = _with(circuit, {k: options[k][pick] for k, pick in picks.items()})
         self._slots = [Slot((e,), k) for k, e in enumerate(self._start.netlist.stages)]
         #: The position of the element that each stage varies.
@@ -146,48 +140,58 @@ class _Ladder:
                 others = [_with(self._start, {position: part}) for part in parts]
                 stages = [c.netlist.stages[_holder(c, c.elements[position])] for c in others]
             self._slots[stage] = Slot(tuple(stages), stage)
-        self.chooser = Chooser(self._start, specification, self._slots)
+        self._chooser = Chooser(self._start, specification, self._slots)
 
     @property
     def is_exact(self) -> bool:
-        return self.chooser.is_exact or self._start.junctions is not None
+        """Whether `best` could try every combination that it meant to."""
+        largest = max((len(slot.options) for slot in self._slots), default=0)
+        return self._chooser.is_exact and largest <= MOST_OPTIONS
 
     def by_position(self, picks: Picks) -> dict[int, int]:
+        """Return the option at each position of the circuit, given that of each stage."""
         return self._picks | {position: picks[stage] for stage, position in self._varied.items()}
 
-    def circuit(self, picks: Picks) -> Cascade:
-        chosen = self.by_position(picks).items()
-        return _with(self._start, {k: self._options[k][pick] for k, pick in chosen})
-
     def best(self) -> Found:
-        slots, chooser = self._slots, self.chooser
-        picks = tuple(
-            self._picks[self._varied[k]] if k in self._varied else 0 for k in range(len(slots))
-        )
-        start = chooser.surveyed(self.circuit(picks), picks)
-        chooser.samples.add(start.solution.circuit, start.solution.survey)
+        """Improve the start a few parts at a time, and then search for whatever beats that."""
+        slots, chooser, stages = self._slots, self._chooser, range(len(self._slots))
+        picks = tuple(self._picks[self._varied[k]] if k in self._varied else 0 for k in stages)
+        start = chooser.surveyed(self._circuit(picks), picks)
+        if self._specification.tolerance is not None:  # the first samples have no corners
+            chooser.samples.add(start.solution.circuit, start.solution.survey)
         picks = improved(chooser, slots, start.cost, picks)[1]
-        start = min(
-            start, chooser.surveyed(self.circuit(picks), picks), key=lambda found: found.cost
-        )
-        selections, work = list(map(Selection.whole, slots)), EXACT_WORK
+        start = min(start, chooser.surveyed(self._circuit(picks), picks), key=lambda f: f.cost)
         if len(self._varied) > EXACT_PARTS:
             selections, work = nearby(slots, start.picks, HALF), NEARBY_WORK
-        return chooser.best(selections, self.circuit, lower(start.cost, RESOLUTION), work) or start
+        else:
+            selections, work = (
+                [thinned(chooser.samples, s, MOST_OPTIONS) for s in slots],
+                EXACT_WORK,
+            )
+        return chooser.best(selections, self._circuit, lower(start.cost, RESOLUTION), work) or start
 
-    def rivals(self, picks: Picks) -> list[Picks]:
-        """Return `picks`, and the best others that differ by a step or two in up to two places."""
+    def optimised(self, picks: Picks) -> Found:
+        """Optimise the free values for `picks` and for its best neighbours; return the best."""
+        found = []
+        for each in [picks, *self._neighbours(picks)[: REOPTIMISED - 1]]:
+            solution = solve(self._circuit(each), self._specification, warm=True)
+            found.append(Found(self._chooser.samples.true_cost(solution.survey), each, solution))
+        return min(found, key=lambda each: each.cost)
+
+    def _neighbours(self, picks: Picks) -> list[Picks]:
+        """Return the picks that differ by a step or two in one or two places, best first."""
         moves = [(k, step) for k in self._varied for step in (-2, -1, 1, 2)]
-        others = set()
-        for first, second in itertools.combinations_with_replacement(moves, 2):
-            steps = dict([first, second])
-            others.add(tuple(pick + steps.get(k, 0) for k, pick in enumerate(picks)))
-        sizes = [len(slot.options) for slot in self._slots]
-        rows = np.array([picks, *sorted(others)])
-        rows = rows[((rows >= 0) & (rows < sizes)).all(axis=1)]
-        costs = self.chooser.samples.costs(self.chooser.samples.errors(self._slots, rows))
-        costs[0] = -math.inf
-        return [tuple(row) for row in rows[costs.argsort(kind="stable")[:REOPTIMISED]].tolist()]
+        pairs = map(dict, itertools.combinations_with_replacement(moves, 2))
+        moved = {tuple(pick + steps.get(k, 0) for k, pick in enumerate(picks)) for steps in pairs}
+        rows = np.array(sorted(moved), int).reshape(len(moved), len(picks))
+        rows = rows[((rows >= 0) & (rows < [len(s.options) for s in self._slots])).all(axis=1)]
+        samples = self._chooser.samples
+        order = samples.costs(samples.errors(self._slots, rows)).argsort(kind="stable")
+        return list(map(tuple, rows[order].tolist()))
+
+    def _circuit(self, picks: Picks) -> Cascade:
+        chosen = self.by_position(picks).items()
+        return _with(self._start, {k: self._options[k][pick] for k, pick in chosen})
 
 
 def _with(circuit: Cascade, parts: dict[int, Mounted]) -> Cascade:
@@ -197,6 +201,5 @@ def _with(circuit: Cascade, parts: dict[int, Mounted]) -> Cascade:
 
 def _holder(circuit: Cascade, part: Element) -> int:
     """Return the number of the stage that models a part."""
-    return next(
-        k for k, stage in enumerate(circuit.netlist.stages) if part.values[0] in stage.values
-    )
+    holds = [part.values[0] in stage.values for stage in circuit.netlist.stages]
+    return holds.index(True)

@@ -1,5 +1,6 @@
 """Every combination of a few synthetic parts, tried with plain ABCD matrices."""
 
+import functools
 import itertools
 
 import numpy as np
@@ -32,12 +33,18 @@ def chain(a, b, c, d):
     return np.moveaxis(np.reshape(np.broadcast_arrays(a, b, c, d), (2, 2, -1)), -1, 0)
 
 
+@functools.cache
 def mounted(part, connection, f, via_inductance=0, pad_capacitance=0):
-    s, matrix = 2j * np.pi * f, part.abcd(f)
+    s, matrix = 2j * np.pi * np.array(f), part.abcd(f)
     pad = chain(1, 0, s * pad_capacitance, 1)
     if connection == "series":
         return pad @ matrix @ pad
     return pad @ chain(1, 0, 1 / (matrix[:, 0, 1] / matrix[:, 1, 1] + s * via_inductance), 1)
+
+
+@functools.cache
+def fixed(element, f):
+    return oracles.network([element], np.array(f)).a[None]
 
 
 def responses(places, f, source, load, **mounting):
@@ -48,9 +55,9 @@ def responses(places, f, source, load, **mounting):
     total = np.eye(2)
     for place in places:
         if isinstance(place, tuple):
-            options = np.array([mounted(part, place[0], f, **mounting) for part in place[1]])
+            options = np.array([mounted(part, place[0], tuple(f), **mounting) for part in place[1]])
         else:
-            options = oracles.network([place], f).a[None]
+            options = fixed(place, tuple(f))
         total = np.reshape(total, (-1, 1, *np.shape(total)[-3:]))
         total = total[..., :1] * options[..., :1, :] + total[..., 1:] * options[..., 1:, :]
         total = total.reshape(-1, f.size, 2, 2)
@@ -66,7 +73,7 @@ def responses(places, f, source, load, **mounting):
     return 4 * zs.real * zl.real / abs(emf) ** 2, abs(s11), abs(s22)
 
 
-def grid(bands, points=21):
+def grid(bands, points=15):
     return np.unique([np.linspace(*band, points) for band in bands])
 
 

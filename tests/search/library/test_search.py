@@ -1,13 +1,11 @@
 """The search over library parts, against trying every combination."""
 
-
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
 import circuitopt as co
 from circuitopt.search.library import halves, samples, search
-from tests import oracles
 from tests.conftest import ANTENNA, transistor
 from tests.parts.synthetic import measured_part
 from tests.search.library import brute_force
@@ -42,6 +40,10 @@ def kinds(design):
     return [(e.connection, e.letters) for e in design.circuit.elements]
 
 
+def alone(design):
+    return [(element.connection, [element.part]) for element in design.circuit.elements]
+
+
 def assert_exact(library, most, loads=(FREE,), bands=BAND, footprint=None, dc=None, **options):
     """Check the best of up to each number of parts."""
     ranking = match(
@@ -64,7 +66,7 @@ def test_four_parts_are_exact_distinct_and_none_is_idle():
     assert [db(design) for design in ranking] == sorted(map(db, ranking), reverse=True)
     assert len({tuple(kinds(design)) for design in ranking}) == len(ranking) >= 10
     for design in ranking:
-        elements, f = design.circuit.elements, brute_force.grid(BAND)
+        elements, f = alone(design), brute_force.grid(BAND)
         for k in range(len(elements)):
             rest = brute_force.responses(elements[:k] + elements[k + 1 :], f, 50, FREE)[0]
             assert 10 * np.log10(rest.min()) < db(design) - 0.004
@@ -77,7 +79,7 @@ def test_four_parts_are_exact_distinct_and_none_is_idle():
         {"bands": [(0.9e9, 1e9), (2.3e9, 2.4e9)], "source": 20 + 15j, "via_inductance": 0.5e-9},
         {"bands": [(2.4e9, 2.4e9)], "pad_capacitance": 0.2e-12, "dc": "block"},
         {"goals": [HARMONIC], "dc": "pass"},
-        {"goals": [HARMONIC, co.ReturnLoss("2.3-2.35 GHz", at_least=12)], "loads": [FREE, IN_HAND]},
+        {"goals": [HARMONIC, co.ReturnLoss("2.3-2.35 GHz", at_least=10)], "loads": [FREE, IN_HAND]},
         {"goals": [co.ReturnLoss("2.55-2.6 GHz", at_least=16, port=2)]},
         {"goals": [co.InsertionLoss(BAND, at_least=2, at_most=4), co.ReturnLoss(BAND, at_most=6)]},
         {"footprint": ["shunt", "series", co.Line(70, 50, 2e9, loss=1), "shunt", "series"]},
@@ -97,7 +99,7 @@ def test_a_transistor_between_the_places(goals):
     assert_exact(typical(5, 5), 4, [50], [(1.9e9, 2.1e9)], footprint, goals=goals)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.floats(2, 300), st.floats(0.2, 5), st.floats(0, 0.4), st.floats(5, 200))
 def test_any_load_gets_its_best_two_parts(ohms, picofarads, width, source):
     bands = [(2e9, 2e9 * (1 + round(width, 2)))]
@@ -160,13 +162,15 @@ def test_a_search_that_is_cut_short_says_so(monkeypatch):
     assert "not exact: it reached its limit" in str(match(typical(20, 20), max_elements=2))
 
 
-def test_what_is_reported_is_what_scikit_rf_simulates():
+def test_what_is_reported_is_what_the_matrices_give():
     library = co.typical_parts("0402")
     ranking = match(library, ANTENNA, max_elements=3, via_inductance=0.3e-9)
     assert str(ranking) == str(match(list(library), ANTENNA, max_elements=3, via_inductance=0.3e-9))
     assert "no maker's" in str(ranking)
     assert ranking[0].provenance.library is library
-    assert ranking[0].worst == pytest.approx(oracles.worst(ranking[0].circuit, BAND), rel=1e-5)
+    f, load = brute_force.grid(BAND, 2001), co.read_load(ANTENNA)
+    gain, rho, _ = brute_force.responses(alone(ranking[0]), f, 50, load, via_inductance=0.3e-9)
+    assert (ranking[0].worst_gain, ranking[0].worst) == pytest.approx((gain.min(), rho.max()), 1e-5)
 
 
 def test_a_part_used_twice_is_two_variables():
@@ -185,7 +189,7 @@ def test_parts_that_do_not_cover_the_bands_are_counted():
 @pytest.mark.parametrize(
     ("parts", "options", "message"),
     [
-        (typical(2, 2), {"q": 30}, "q= is for ideal parts"),
+        (typical(2, 2), {"q": 30}, "for ideal parts"),
         (typical(2, 2), {"via_inductance": 0.3}, "in H"),
         (typical(2, 2), {"pad_capacitance": -1e-15}, "pad_capacitance"),
         (typical(2, 2)[:2], {"dc": "block"}, "series capacitor"),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import circuitopt as co
-from circuitopt.search.library.snapping import solve_with_library
+from circuitopt.search.library import snapping
 from tests.search.library import brute_force
 from tests.search.library.brute_force import measured, typical
 from tests.search.library.test_search import BAND, FREE, HARMONIC, IN_HAND, db, kinds
@@ -59,7 +59,7 @@ def test_goals_alone_get_their_best_margin():
 
 def test_a_centred_design_is_snapped_for_its_worst_corner():
     library = typical(7, 7)
-    design = co.centre(co.optimize(ladder(), band=BAND), {"L": 0.15, "C": 0.3})
+    design = co.optimize(ladder(), band=BAND, tolerance={"L": 0.15, "C": 0.3})
     snapped, f, worst = co.snap(design, library), brute_force.grid(BAND), []
     for capacitor, coil in itertools.product(*(parts for _, parts in places(design, library))):
         corners = [
@@ -112,9 +112,27 @@ def test_fixed_values_a_footprints_parts_and_locked_positions_stay(tmp_path):
     assert [part for part in parts if part not in library] == [fitted.part, None]
 
     circuit = co.Cascade([co.ShuntPart(library[-1]), co.SeriesPart(library[5])], 50, FREE)
-    found = solve_with_library(circuit, snapped.specification, library, positions=[1])
+    found = snapping.solve_with_library(circuit, snapped.specification, library, positions=[1])
     assert found.circuit.elements[0] is circuit.elements[0]
     assert found.circuit.elements[1].part != library[5]
+
+
+def test_plain_numbers_are_snapped_only_where_nothing_varies():
+    plain, library = [co.ShuntC(1e-12), co.SeriesL(3e-9)], typical(3, 3)
+    for elements, parts in (
+        (plain, 2),
+        ([*plain, co.SeriesC(V(1e-12))], 1),
+        ([co.Line(50, 9, 1e9)], 0),
+    ):
+        snapped = co.snap(co.evaluate(co.Cascade(elements, 50, FREE), band=BAND), library)
+        assert sum(hasattr(element, "part") for element in snapped.circuit.elements) == parts
+
+
+def test_a_search_that_is_cut_short_is_no_success(monkeypatch):
+    design = co.evaluate(ladder(), band=BAND)
+    assert co.snap(design, typical(6, 6)).result.success
+    monkeypatch.setattr(snapping, "MOST_OPTIONS", 3)
+    assert not co.snap(design, typical(6, 6)).result.success
 
 
 def test_the_library_is_remembered_but_not_saved(tmp_path):
@@ -131,7 +149,6 @@ def test_the_library_is_remembered_but_not_saved(tmp_path):
     [
         (ladder(co.ShuntTrap(V(1e-9), V(1e-12))), typical(2, 2), {}, "ShuntTrap cannot be made"),
         (ladder(), typical(2, 2)[:2], {}, "shunt capacitor, and the library has none"),
-        (co.Cascade([co.SeriesL(1e-9)]), typical(2, 2), {}, "no inductor or capacitor"),
         (ladder(), "E24", {"via_inductance": 1e-9}, "for library parts"),
     ],
 )
