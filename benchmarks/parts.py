@@ -5,7 +5,7 @@ import statistics
 import numpy as np
 
 import circuitopt as co
-from benchmarks.matching import cases
+from benchmarks.matching import cases as all_cases
 from benchmarks.measure import peak_megabytes, timed
 
 #: The peer bounds at this many frequencies of each band, for this many left halves at a time.
@@ -58,6 +58,12 @@ def matrix_product(load, bands, parts, known):
     return 1 / least
 
 
+def cases():
+    """Return up to three of the benchmark loads, at frequencies where chip parts are used."""
+    usable = [(load, bands) for load, bands in all_cases() if np.max(bands) < 6e9]
+    return usable[:: max(1, len(usable) // 3)][:3]
+
+
 def run():
     parts, ratios = library(60, 80), []
 
@@ -78,7 +84,7 @@ def run():
         )
     yield f"median: {statistics.median(ratios):.0f} times", statistics.median(ratios) >= 5
 
-    load, bands = next(cases())
+    load, bands = cases()[0]
     for each in parts, library(800, 1200):
         found, seconds = timed(lambda each=each: search(load, bands, each, 4), 1)
         megabytes = peak_megabytes(lambda each=each: search(load, bands, each, 4))

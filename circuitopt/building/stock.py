@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, cast
 
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
@@ -62,7 +62,7 @@ def snap(
             "via_inductance and pad_capacitance are for library parts; snap to "
             'typical_parts("0402") or read_parts(...)'
         )
-    stocks = _stocks(values)
+    stocks = _stocks(cast("StockLike | Mapping[Any, StockLike]", values))
     choices = {
         var: stock_values(stocks[places[0].quantity.key], var.value)
         for var, places in circuit.netlist.uses.items()

@@ -115,7 +115,8 @@ def attenuation(first: Singles, second: Singles) -> Singles:
 
 
 def _exp_half_distance(first: Singles, second: Singles) -> Singles:
-    sinh, other = first[0] - second[0], first[1] - second[1]
+    sinh: Singles = first[0] - second[0]
+    other = first[1] - second[1]
     sinh *= sinh
     other *= other
     sinh += other

@@ -74,7 +74,7 @@ class Chooser:
 
         Its halves are kept, to serve later calls whose `below` is at most `ceiling`.
         """
-        found, stop, tried = None, self.work + budget, set()
+        found, stop, tried = None, self.work + budget, set[Picks]()
         while sampled := self.best_on_samples(selections, below, stop - self.work, ceiling):
             cost, picks = sampled
             surveyed = self.surveyed(build(picks), picks)

@@ -66,7 +66,7 @@ def _children(
     parents: Indices, sizes: Sequence[int], tests: Iterator[_Test]
 ) -> tuple[Indices, Singles]:
     """Return the pairs of children that pass, and their margins; `sizes` counts the parents."""
-    worst = np.full(1, -1, np.float32)
+    worst: Singles = np.full(1, -1, np.float32)
     for bound, limit, first, second in tests:
         ones = first.reshape(5, -1, 1, sizes[0]).take(parents[0], axis=-1)
         others = second.reshape(5, 1, -1, sizes[1]).take(parents[1], axis=-1)

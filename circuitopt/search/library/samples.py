@@ -99,7 +99,7 @@ class Samples:
 
     def criterion(self, point: int) -> Criterion:
         """Return the error function that a point samples."""
-        return self._criteria[self._owners[point]]
+        return self._criteria[int(self._owners[point])]
 
     def allowed(self, cost: float) -> Floats:
         """Return the largest error in dB that each point can have, in a circuit of this cost."""
