@@ -29,9 +29,12 @@ def advise(header: Sequence[Column], body: Sequence[Row]) -> str:
     frequency = next((column.index for column in header if column.role == "frequency"), 0)
     used = [i for i in range(frequency + 1, len(table)) if table[i].any()]
     only_magnitudes = all(i in known and known[i].role in _MAGNITUDES for i in used)
-    if only_magnitudes or len(table) < 3 or (len(used) == 1 and not (table[used[0]] > 0).all()):
+    # A lone column of positive numbers with no header may be a resistance.
+    is_scalar = len(used) == 1 and (bool(header) or not (table[used[0]] > 0).all())
+    if only_magnitudes or len(table) < 3 or is_scalar:
         return f"{listing}: {NO_PHASE}"
-    if any(column.is_altered for column in header):
+    values = [column for column in header if column.role != "frequency"]
+    if any(c.is_altered for c in values) or (values and all(map(_is_other_quantity, values))):
         return (
             f"{listing}, and columns= cannot convert them; export the reflection, or series R "
             "and X in ohms, with their signs"
@@ -50,6 +53,11 @@ def advise(header: Sequence[Column], body: Sequence[Row]) -> str:
         f"{listing}; name them in order with columns= (--columns), from freq, re, im, db, mag, "
         "vswr, r, x, zmag, deg and rad, with - for each one to skip"
     )
+
+
+def _is_other_quantity(column: Column) -> bool:
+    """Whether the column is a transmission or an admittance."""
+    return column.parameter == "y" or (column.ports is not None and column.ports[1] == 0)
 
 
 def _fitting_pairs(a: Floats, b: Floats) -> list[tuple[str, str]]:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from circuitopt.errors import InputError
-from circuitopt.loads.text import Line, require_few_points
+from circuitopt.loads.size import require_few_points
+from circuitopt.loads.text import Line
 from circuitopt.loads.traces import Traces
 
 

@@ -15,20 +15,11 @@ Row: TypeAlias = tuple[Line, list[str]]
 
 _UNIT = r"(?i:hz|ohms?|Ω|db|deg(?:rees?)?|°|rad)"
 _QUANTITY = re.compile(rf"([-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?([pnuµmkKMgGT]?) ?({_UNIT}?)")
-_SPACES = re.compile(rf"(?<!\d)\s+(?![\s(\[])|\s+(?![\s(\[]|[mkKMgGT]?{_UNIT}(?:\s|$))")
-_PREFIXES = {
-    "p": -12,
-    "n": -9,
-    "u": -6,
-    "µ": -6,
-    "m": -3,
-    "k": 3,
-    "K": 3,
-    "M": 6,
-    "g": 9,
-    "G": 9,
-    "T": 12,
-}
+#: Spaces between cells: not those before or inside brackets, or between a number and its unit.
+_SPACES = re.compile(
+    rf"(?:(?<!\d)\s+|\s+(?![mkKMgGT]?{_UNIT}(?:\s|$)))(?![\s(\[]|[^\s()\[\]]{{1,8}}[)\]])"
+)
+_PREFIXES = dict(zip("pnuµmkKMgGT", (-12, -9, -6, -6, -3, 3, 3, 6, 9, 9, 12), strict=True))
 _SPELLINGS = {"ohms": "ohm", "ω": "ohm", "°": "deg", "degree": "deg", "degrees": "deg"}
 
 
@@ -41,7 +32,7 @@ def split_cells(text: str, delimiter: str) -> list[str]:
     else:
         try:
             cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:  # an endless field, so not data
+        except csv.Error:  # a field past csv's size limit is not data
             cells = [text]
     cells = [cell.strip().strip("\"'") for cell in cells]
     while len(cells) > 1 and not cells[-1]:

@@ -8,10 +8,11 @@ import numpy as np
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
 from circuitopt.loads.records import to_complex
-from circuitopt.loads.text import Line, require_few_points, to_number
+from circuitopt.loads.size import require_few_points
+from circuitopt.loads.text import Line, to_number
 from circuitopt.loads.traces import Traces
 
-_PAIR_FORMATS = {"RI": "ri", "MAGANGLE": "ma", "DBANGLE": "db"}
+_PAIR_FORMATS = {"RI": "ri", "MAGANGLE": "ma", "MA": "ma", "DBANGLE": "db", "DB": "db"}
 
 
 def is_citi(lines: Sequence[Line]) -> bool:
@@ -28,8 +29,7 @@ def read_citi(lines: Sequence[Line]) -> Traces:
     rest = (line for line in lines if not line.is_remark)
     for line in rest:
         match line.text.upper().split():
-            case ["VAR", name, _, count]:
-                require_few_points(to_number(line, count))
+            case ["VAR", name, _, _]:
                 variables.append(name)
             case ["DATA", name, pair_format]:
                 declared.append((name, pair_format))
@@ -40,26 +40,37 @@ def read_citi(lines: Sequence[Line]) -> Traces:
                 sweeps.append(_segments(_until(rest, "SEG_LIST_END")))
             case ["BEGIN"]:
                 blocks.append(_until(rest, "END"))
-    f = next((f for name, f in zip(variables, sweeps, strict=False) if "FREQ" in name), None)
-    if f is None:
-        raise InputError("it lists no frequencies; export the load as Touchstone")
+    f = _frequencies(variables, sweeps)
     if not blocks or len(blocks) != len(dict(declared)) or len(blocks) != len(declared):
         raise InputError("its data does not fit its DATA lines; export one whole sweep")
     values = {
         name: _values(block, pair_format)
         for (name, pair_format), block in zip(declared, blocks, strict=True)
     }
-    ports = {name: re.fullmatch(r"PORTZ\[(\d{1,3})\]", name) for name in values}
-    return Traces(blocks[0], f, values, {int(m[1]): values[n] for n, m in ports.items() if m})
+    references = {}
+    for name, impedances in values.items():
+        if port := re.fullmatch(r"PORTZ\[(\d{1,3})\]", name):
+            references[int(port[1])] = impedances
+    # HFSS lists its modes' impedances whether or not S is renormalised.
+    return Traces(blocks[0], f, values, references, "Zpi" if "ZPI[1]" in values else None)
+
+
+def _frequencies(variables: Sequence[str], sweeps: Sequence[Floats]) -> Floats:
+    found = [f for name, f in zip(variables, sweeps, strict=False) if "FREQ" in name]
+    if not found:
+        raise InputError("it lists no frequencies; export the load as Touchstone")
+    if not all(np.array_equal(f, found[0]) for f in found):
+        raise InputError("its packages have different frequencies; export one of them")
+    return found[0]
 
 
 def _until(lines: Iterator[Line], end: str) -> list[Line]:
     block: list[Line] = []
     for line in lines:
-        if line.text.strip().upper() == end:
+        if line.text.strip().upper() in (end, "END"):
             return block
         block.append(line)
-    raise InputError(f"it lacks an {end} line; it may be cut short, so export it again")
+    raise InputError(f"it lacks the line {end}; it may be cut short, so export it again")
 
 
 def _segments(block: Sequence[Line]) -> Floats:
@@ -74,7 +85,8 @@ def _segments(block: Sequence[Line]) -> Floats:
 
 
 def _values(block: Sequence[Line], pair_format: str) -> Numbers:
-    width = 2 if pair_format in _PAIR_FORMATS else 1
+    is_db_alone = pair_format == "DB" and not any("," in line.text for line in block)
+    width = 2 if pair_format in _PAIR_FORMATS and not is_db_alone else 1
     rows = []
     for line in block:
         rows.append([to_number(line, cell) for cell in line.text.replace(",", " ").split()])

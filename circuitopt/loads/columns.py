@@ -32,13 +32,18 @@ _ALTERED = re.compile(
 _REFERENCE = re.compile(r"^z[_ ]?(0|o|ref)\b|\bref(erence)?[._ ]*imp")
 #: Words that scale a unit, or make it another one.
 _SCALES = re.compile(
-    r"[kmgµu]|kilo|mega|giga|milli|[kmg]ohms?|(kilo?|meg|mega|milli)ohms?|[km]ω|pu|[nuµ]h|pf|[kmg]c|thousands?|millions?|omega|rpm"
+    r"[kmgµu]|kilo|mega|giga|milli|([kmg]|kilo?|mega?|milli)ohms?|[km]ω|pu|[nuµ]h|pf|[kmg]c"
+    r"|thousands?|millions?|omega|rpm"
 )
+_FACTOR = re.compile(r"10\^|1e[-+]?\d|1000|[x×*] ?10")
 
 
 @dataclass(frozen=True)
 class Column:
-    """One header cell. `parameter` is "s", "z", "y" or None; `ports` is like (2, 1) for S21."""
+    """One header cell.
+
+    `parameter` is "s", "z", "y" or None. `ports` is (2, 2) for S22, and (2, 0) for S21 or S23.
+    """
 
     index: int
     role: str
@@ -63,10 +68,12 @@ class Column:
     @property
     def has_unknown_unit(self) -> bool:
         """Whether a frequency's name has a factor, or a unit that is not understood."""
-        has_factor = re.search(r"10\^|1e\d|1000|rad/s", self.name, re.I)
-        has_brackets = re.search(r"[\[(/]\s*[^\s\])]", self.name)
-        is_scaled = any(map(_SCALES.fullmatch, self.words))
-        return bool(has_factor or is_scaled or (has_brackets and not self.frequency_unit))
+        text = _plain(self.name)
+        units = re.findall(r"[\[(/]\s*([^\s\])][^\])]*)", text)
+        if self.frequency_unit:  # other brackets are then remarks
+            units = [unit for unit in units if "hz" in unit]
+        is_known = all(re.fullmatch(r"(in )?[kmgt]?hz[. ]*", unit) for unit in units)
+        return not is_known or bool(_FACTOR.search(text)) or any(map(_SCALES.fullmatch, self.words))
 
     @property
     def frequency_unit(self) -> str | None:
@@ -74,22 +81,25 @@ class Column:
         return next((word for word in self.words if word in FREQUENCY_UNITS), None)
 
 
-def read_column(index: int, cell: str) -> Column:
-    """Classify a header cell such as ``Freq [MHz]``, ``re:Trc1_S11`` or ``X (ohm)``."""
+def _plain(cell: str) -> str:
+    """Return a name in lower case, with its words apart and a frequency unit in one piece."""
     text = re.sub(r"\s-\s.*=.*", "", cell)  # a field solver's list of design variables
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).replace("°", " deg ").lower()
-    text = re.sub(r"hertz", "hz", text)
-    text = re.sub(r"(?<![a-z])(?:(k)(?:ilo)?|(m)(?:ega)?|(g)(?:iga)?)[ _.-]*hz", r"\1\2\3hz", text)
+    text = text.replace("hertz", "hz")
+    text = re.sub(r"(?<![a-z])(?=([kmgt]))(?:kilo|mega|giga|tera|.)[ _.-]*hz", r"\1hz", text)
     text = re.sub(r"^(re|im|db|mag|ang|freq|f)(?=[szy]\d|[szy]$|[kmg]?hz)", r"\1 ", text)
     text = re.sub(r"^z(?=(re|real|im|imag|mag)\b)", "z ", text)
-    text = re.sub(r"^([rx])_s\b", r"\1s", text)
-    parameter, ports, text = _tag(text)
+    return re.sub(r"^([rx])_s\b", r"\1s", text)
+
+
+def read_column(index: int, cell: str) -> Column:
+    """Classify a header cell such as ``Freq [MHz]``, ``re:Trc1_S11`` or ``X (ohm)``."""
+    parameter, ports, text = _tag(_plain(cell))
     words = frozenset(re.findall(r"[^\W\d_]+", re.sub(r"\|(.*)\|", r"\1 abs", text)))
     role = _first_match(_ROLES, words) or "other"
     parameter = parameter or ("z" if words == {"r"} else _first_match(_PARAMETERS, words))
-    in_ohms = re.search(r"(?<![\d ]) *(?<![a-z])(ohm|ω)", text) and not re.search(
-        r"\d ?(ohm|ω)", text
-    )
+    # "S11 (50 ohm)" states a reference, not a unit.
+    in_ohms = re.search(r"(?<![a-z])(ohm|ω)", text) and not re.search(r"\d ?(ohm|ω)", text)
     if parameter == "s" and (in_ohms or words & {"resistance", "reactance", "impedance"}):
         parameter = "z"  # an analyser's trace S11, shown as an impedance
     is_altered = role != "frequency" and bool(
@@ -106,9 +116,10 @@ def read_column(index: int, cell: str) -> Column:
 
 def _has_other_unit(text: str, words: frozenset[str]) -> bool:
     """Whether an impedance's name has a prefix, or ends in a unit that is not understood."""
-    unit = re.search(r"\s[\[(]([^\W\d_]+)[\])]$", text)
-    known = "|".join([*_ROLES.values(), *_PARAMETERS.values(), "series|ser"])
-    return any(map(_SCALES.fullmatch, words)) or bool(unit and not re.fullmatch(known, unit[1]))
+    unit = re.search(r"(?:(?:\s|^[rx]s?|ance)[\[(]|/ ?)([^\W\d_]+)[\])]?$", text)
+    known = "|".join([*_ROLES.values(), *_PARAMETERS.values(), "series|ser|absolute|in|load|ant"])
+    is_scaled = any(map(_SCALES.fullmatch, words)) or _FACTOR.search(text)
+    return bool(is_scaled or (unit and not re.fullmatch(known, unit[1])))
 
 
 def _tag(text: str) -> tuple[str | None, tuple[int, int] | None, str]:

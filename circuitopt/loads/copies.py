@@ -8,7 +8,7 @@ import numpy as np
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
 from circuitopt.loads.layouts import Layout
-from circuitopt.loads.records import to_complex
+from circuitopt.loads.records import implied_reference, to_complex
 
 #: Copies may differ by this much in reflection. Less would refuse tables with few digits.
 _TOLERANCE = 0.05
@@ -32,18 +32,18 @@ class Copy(NamedTuple):
 
 
 def agreed_copy(copies: Sequence[Copy], z0: Numbers) -> Copy:
-    """Return the first copy if the others bear it out, or the one that explains the difference."""
+    """Return the first copy if all agree, or the one in ohms if only their references differ."""
     with np.errstate(all="ignore"):
         copies = [c for c in copies if not any(_is_logarithm(c, other, z0) for other in copies)]
         chosen = copies[0]
         for other in copies[1:]:
-            if chosen.layout.parameter == "s" and other.layout.parameter == "z":
-                s, z = chosen.values, other.values
-                implied = np.nanmedian((z * (1 - s) / (1 + s)).real)
+            if chosen.layout.parameter != other.layout.parameter:
+                s, z = (chosen, other) if chosen.layout.parameter == "s" else (other, chosen)
+                implied = np.nanmedian(implied_reference(s.values, z.values).real)
                 is_other_reference = implied > 0 and np.abs(implied / z0 - 1).min() > _TOLERANCE
-                if is_other_reference and _agree(s, other.reflection(implied)):
+                if is_other_reference and _agree(s.values, z.reflection(implied)):
                     # Either Z is normalised, or S is against a reference that is not stated.
-                    return chosen if abs(implied - 1) < _TOLERANCE else other
+                    return s if abs(implied - 1) < _TOLERANCE else z
             if _agree(chosen.reflection(z0), other.reflection(z0)):
                 continue
             raise InputError(
@@ -52,6 +52,19 @@ def agreed_copy(copies: Sequence[Copy], z0: Numbers) -> Copy:
                 "(--columns)"
             )
     return chosen
+
+
+def require_magnitude(copy: Copy, z0: Numbers, name: str, magnitudes: Floats) -> None:
+    """Refuse a reflection whose impedance does not have the `magnitudes` of the column `name`."""
+    with np.errstate(all="ignore"):
+        implied = np.abs(z0 * (1 + copy.values) / (1 - copy.values))
+        if _agree(implied / (implied + z0.real), magnitudes / (magnitudes + z0.real)):
+            return
+    layout = copy.layout
+    raise InputError(
+        f"{layout} disagrees with {name!r}, so the phase may be the impedance's; if it is the "
+        f'reflection\'s, say columns="{layout.option}" (--columns), and reference= if not 50 ohm'
+    )
 
 
 def _agree(a: Numbers, b: Numbers) -> bool:

@@ -10,17 +10,15 @@ from circuitopt.arrays import Floats
 from circuitopt.errors import InputError
 from circuitopt.loads.cells import Row, find_delimiter, split_cells
 from circuitopt.loads.columns import read_column
-from circuitopt.loads.table import table_exponent
 from circuitopt.loads.text import (
     NUMBER,
     Line,
-    count_numeric,
     data_block,
     naming,
     read_lines,
-    require_few_points,
     to_number,
 )
+from circuitopt.loads.values import table_exponent
 
 #: Field solvers overshoot an efficiency of 1 by up to about this much; such values become 1.
 _OVERSHOOT = 0.02
@@ -36,7 +34,6 @@ def read_efficiency(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
     file = Path(path)
     with naming(file):
         lines = read_lines(file)
-        require_few_points(count_numeric(lines))
         in_percent = "%" in lines[-1].text[1:]
         lines = [line._replace(text=re.sub(r"(?<=\d) ?%", "", line.text)) for line in lines]
         rows = _data_rows(lines)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from circuitopt.loads.cells import Row
 from circuitopt.loads.columns import Column, read_column
+from circuitopt.loads.exporters import plain_names
 from circuitopt.loads.text import looks_like_data
 
 
@@ -18,7 +19,7 @@ def is_header(cells: Sequence[str]) -> bool:
 
 def read_header(above: Sequence[Row]) -> list[Column]:
     """Read the header from the rows above the data. Its units may have a row of their own."""
-    rows = [_names(cells) for _, cells in above[-20:]]
+    rows = [plain_names((line, _resplit(cells)), above) for line, cells in above[-20:]]
     rows = [cells for cells in rows if len(cells) > 1 or _is_unit_row(cells)]
     for i, cells in enumerate(rows):
         if i + 1 < len(rows) and len(rows[i + 1]) <= len(cells) and _is_unit_row(rows[i + 1]):
@@ -31,15 +32,11 @@ def read_header(above: Sequence[Row]) -> list[Column]:
     return [read_column(i, cell) for i, cell in enumerate(named[-1])] if named else []
 
 
-def _names(cells: list[str]) -> list[str]:
-    """Return a row's names, mending two habits of exporters."""
-    if len(cells) == 1:  # AntScope's header has another delimiter than its rows
-        return next(filter(is_header, (cells[0].split(mark) for mark in ";,\t")), cells)
-    if cells[0].endswith(" X") and cells[1].startswith(cells[0][:-1] + "Y"):
-        # A waveform viewer's "s11 X, s11 YRe, s11 YReImag".
-        for axis, name in (" X", "Hz"), (" Y(Re)?Im(ag)?", "im"), (" YRe(al)?", "re"), (" Y", ""):
-            cells = [re.sub(f"{axis}$", f" {name}", cell) for cell in cells]
-    return cells
+def _resplit(cells: list[str]) -> list[str]:
+    """Split a header that has another delimiter than its rows, as AntScope's has."""
+    if len(cells) > 1:
+        return cells
+    return next(filter(is_header, (cells[0].split(mark) for mark in ";,\t")), cells)
 
 
 def _is_unit_row(cells: Sequence[str]) -> bool:

@@ -74,6 +74,8 @@ def find_layouts(columns: Sequence[Column], port: int) -> list[Layout]:
             [c for c in own if c.role == role and c.parameter in (parameter, None)]
             for role in roles
         )
+        # Columns that name the parameter, as re(zin) does, come before those that do not.
+        first, second = ([c for c in side if c.parameter] or side for side in (first, second))
         named = any(
             c.parameter or c.role in ("loss", "vswr") for c in first + second if c.role != "angle"
         )
@@ -81,9 +83,15 @@ def find_layouts(columns: Sequence[Column], port: int) -> list[Layout]:
         if not (frequencies and first and second and is_wanted):
             continue
         if len(first) == len(second) == 1:
-            layouts.append(Layout(frequencies[0], first[0], second[0], parameter, pair_format))
+            layouts.append(
+                Layout(
+                    _frequency(frequencies, first[0]), first[0], second[0], parameter, pair_format
+                )
+            )
         elif not layouts:
-            last = Layout(frequencies[0], first[-1], second[-1], parameter, pair_format)
+            last = Layout(
+                _frequency(frequencies, first[-1]), first[-1], second[-1], parameter, pair_format
+            )
             raise InputError(
                 f"several columns could be the load: {[c.name for c in first + second][:12]}; "
                 f'choose as in columns="{last.option}" (--columns), where - skips a column'
@@ -94,6 +102,12 @@ def find_layouts(columns: Sequence[Column], port: int) -> list[Layout]:
             f"its header names no load at port {port}; choose port={others[0]} (--port)"
         )
     return layouts
+
+
+def _frequency(frequencies: Sequence[Column], value: Column) -> Column:
+    """Return the first frequency column, or the nearest repeat of it to the left of `value`."""
+    repeats = [c for c in frequencies if c.name == frequencies[0].name and c.index < value.index]
+    return repeats[-1] if repeats else frequencies[0]
 
 
 def _with_angles_assigned(columns: Sequence[Column]) -> list[Column]:

@@ -7,17 +7,18 @@ import numpy as np
 
 from circuitopt.errors import InputError
 from circuitopt.loads.records import to_complex
-from circuitopt.loads.text import Line, require_few_points, to_number
+from circuitopt.loads.text import Line, to_number
 from circuitopt.loads.traces import Traces
 
 _POLAR = re.compile(r"\(([^,]*)dB,([-+.\de]*)[^\d,]*\)", re.I)
+_CARTESIAN = re.compile(r"[-+\d]+\.[-+\de]+,[-+.\de]+", re.I)
 
 
 def is_ltspice(lines: Sequence[Line]) -> bool:
     """Whether the header is LTspice's, and each trace's cell holds a pair of numbers."""
-    cell = lines[-1].text.strip().rpartition("\t")[2]
-    is_pair = _POLAR.fullmatch(cell) or re.fullmatch(r"[-+\d]+\.[-+\de]+,[-+.\de]+", cell, re.I)
-    return lines[0].text.lower().startswith("freq.\t") and bool(is_pair)
+    cells = [line.text.strip().rpartition("\t")[2] for line in lines[1:3]]
+    has_pairs = any(_POLAR.fullmatch(cell) or _CARTESIAN.fullmatch(cell) for cell in cells)
+    return lines[0].text.lower().startswith("freq.\t") and has_pairs
 
 
 def read_ltspice(lines: Sequence[Line]) -> Traces:
@@ -26,7 +27,8 @@ def read_ltspice(lines: Sequence[Line]) -> Traces:
     body = [line for line in lines[1:] if not line.text.startswith("Step Information")]
     if len(lines) - len(body) > 2:
         raise InputError("it holds several runs of a .step; export one of them")
-    require_few_points(len(body))
+    if not body[-1].is_ended and not re.search(r"(\)|e[-+]\d\d+)$", body[-1].text, re.I):
+        raise body[-1].error("is cut short; export the file again")
     f, rows = [], []
     for line in body:
         first, *cells = line.text.strip().split("\t")

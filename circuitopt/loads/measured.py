@@ -12,7 +12,7 @@ from circuitopt.units import Band, format_si, printable
 
 #: Files round their frequencies, so the data may fall this far short of a band's edge, relatively.
 EDGE_SLACK = 1e-9
-#: The error in S that earns a warning. A lower one would also warn of noisy, dense sweeps.
+#: An error in S above this gives a warning. A lower one would also warn of noisy, dense sweeps.
 MAX_INTERPOLATION_ERROR = 0.03
 #: The error in S that the warning's advice aims for, about that of a good calibration.
 ADVISED_INTERPOLATION_ERROR = 0.003

@@ -18,18 +18,27 @@ def is_ngspice(lines: Sequence[Line]) -> bool:
 
 
 def ngspice_rows(lines: Sequence[Line]) -> list[Row]:
-    """Join the pages into one table, with two columns for a complex vector: "re, im"."""
-    headers = [line for line in lines if _HEADER.match(line.text)]
-    names = headers[0].text.split()
-    if any(line.text.split() != names for line in headers):
-        raise InputError("its vectors are spread over several tables; print only the load")
-    body = [line for line in lines if re.match(r"\s*\d+\s+[-+]?\d", line.text)]
-    rows = [(line, re.sub(r",\s+", ",", line.text).split()) for line in body]
-    header = ["index", "frequency Hz"]
-    for name, cell in zip(names[2:], rows[0][1][2:] if rows else [], strict=False):
-        header += [f"re({name})", f"im({name})"] if "," in cell else [name]
-    # Some versions print the frequency as a complex number too.
-    return [(headers[0], header)] + [
-        (line, [index, f.partition(",")[0], *",".join(values).split(",")])
-        for line, (index, f, *values) in rows
-    ]
+    """Join the pages into one table. Vectors too wide for a page come in later tables."""
+    tables: dict[tuple[str, ...], list[Line]] = {}
+    body: list[Line] = []
+    headers = []
+    for line in lines:
+        if _HEADER.match(line.text):
+            headers.append(line)
+            body = tables.setdefault(tuple(line.text.split()[2:]), [])
+        elif re.match(r"\s*\d+\s+[-+]?\d", line.text):
+            body.append(line)
+    rows = [(headers[0], ["index", "frequency Hz"])]
+    for names, body in tables.items():
+        cells = [re.sub(r",\s+", ",", line.text).split() for line in body]
+        # Some versions print the frequency as a complex number too.
+        points = [[index, f.partition(",")[0]] for index, f, *_ in cells]
+        if len(rows) == 1:
+            rows += zip(body, points, strict=True)
+        elif points != [row[:2] for _, row in rows[1:]]:
+            raise InputError("its tables have different frequencies; print only the load")
+        for name, cell in zip(names, cells[0][2:] if cells else [], strict=False):
+            rows[0][1].extend([f"re({name})", f"im({name})"] if "," in cell else [name])
+        for (_, row), written in zip(rows[1:], cells, strict=True):
+            row.extend(",".join(written[2:]).split(","))
+    return rows

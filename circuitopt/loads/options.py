@@ -84,7 +84,7 @@ def _parse(line: Line) -> Options:
 def split_keywords(lines: Sequence[Line]) -> tuple[dict[str, str], list[Line]]:
     """Take Touchstone 2's keywords and the sections that are not network data out of `lines`."""
     keywords: dict[str, str] = {}
-    if not any("[" in line.text for line in lines):
+    if not any(line.text.lstrip().startswith("[") for line in lines):
         return keywords, list(lines)
     rest, section = [], ""
     for line in lines:

@@ -7,7 +7,7 @@ import numpy as np
 
 from circuitopt.arrays import Numbers
 from circuitopt.errors import InputError
-from circuitopt.loads.text import Line, require_few_points, to_number
+from circuitopt.loads.text import Line, to_number
 from circuitopt.loads.traces import Traces
 
 
@@ -26,8 +26,6 @@ def read_qucs(lines: Sequence[Line]) -> Traces:
             block = blocks[tag[2]] = []
             if not tag[1]:
                 depends[tag[2]] = tag[3].split()
-            elif "freq" in tag[2].lower():
-                require_few_points(to_number(line, tag[3].strip()))
         elif line.text.lstrip().startswith("</"):
             block = None
         elif block is not None:
@@ -39,20 +37,28 @@ def read_qucs(lines: Sequence[Line]) -> Traces:
         raise InputError("it has no sweep of frequency; run an S-parameter simulation")
     sweep = "frequency" if "frequency" in sweeps else sweeps[0]
     values = {
-        # Qucs-S writes ngspice's S[1,1] as ac.v(s_1_1).
-        re.sub(r"^ac\.v\(([szy]_\d+_\d+)\)$", r"\1", name): _values(blocks[name])
+        _plain_name(name): _values(blocks[name])
         for name, variables in depends.items()
         if sweep in variables
     }
-    values = {re.sub(r"_(\d+)_(\d+)$", r"[\1,\2]", name): v for name, v in values.items()}
-    references = {1: _values(blocks["Z0"])} if "Z0" in blocks else {}
-    return Traces(blocks[sweep], _values(blocks[sweep]).real, values, references)
+    # A matrix entry is complex even where it is written as reals. A user's equation need not be.
+    values = {n: v + 0j if re.fullmatch(r"\w\[.*\]", n) else v for n, v in values.items()}
+    # The ports' impedances are not saved. A user's Z0 may be theirs, or a line's.
+    has_z0 = "Z0" in blocks and (_values(blocks["Z0"]) != 50).any()
+    return Traces(blocks[sweep], _values(blocks[sweep]).real, values, {}, "Z0" if has_z0 else None)
+
+
+def _plain_name(name: str) -> str:
+    """Give S[1,1] for what Qucs-S takes from ngspice: ac.s_1_1, or ac.v(s_1_1)."""
+    entry = re.fullmatch(r"(?:\w+\.)+(?:v\()?([szy])_(\d+)_(\d+)\)?", name, re.I)
+    return f"{entry[1].upper()}[{entry[2]},{entry[3]}]" if entry else name
 
 
 def _values(block: Sequence[Line]) -> Numbers:
     """Read numbers like +1.5e-01-j3.7e-01. One with no imaginary part is written as a real."""
-    values = []
+    values: list[complex] = []
     for line in block:
         real, *imaginary = re.split(r"([-+])[ji](?!nf)", line.text.strip(), maxsplit=1)
-        values.append(complex(to_number(line, real), to_number(line, "".join(imaginary) or "0")))
+        value = to_number(line, real)
+        values.append(complex(value, to_number(line, "".join(imaginary))) if imaginary else value)
     return np.array(values)

@@ -17,10 +17,8 @@ from circuitopt.loads.records import Records, to_network, to_two_port
 from circuitopt.loads.table import read_table, table_rows
 from circuitopt.loads.text import (
     Line,
-    count_numeric,
     naming,
     read_lines,
-    require_few_points,
     split_lines,
 )
 from circuitopt.loads.touchstone import read_touchstone
@@ -87,7 +85,6 @@ def read_load(
             records = select_load(read_traces(lines), port, columns, reference)
             network = to_network(records, 1, file.name)
         elif not _is_touchstone(lines, file.suffix):
-            require_few_points(count_numeric(lines))
             rows = ngspice_rows(lines) if is_ngspice(lines) else table_rows(lines)
             network = to_network(read_table(rows, port, unit, columns, reference), 1, file.name)
         elif columns is not None or reference is not None:

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
-from circuitopt.loads.text import Line, require_few_points
+from circuitopt.loads.size import require_few_points
+from circuitopt.loads.text import Line
 from circuitopt.units import MAX_FREQUENCY, format_si
 
 
@@ -40,11 +41,9 @@ def to_network(records: Records, port: int, name: str) -> skrf.Network:
         raise InputError(f"it has no port {port}; choose port= from 1 to {records.ports}")
     with np.errstate(all="ignore"):
         f, matrices, reference = _checked(records)
-        s = _scattering(records, matrices, reference)[:, port - 1, port - 1]
-        if port > 1 and not s.any() and not matrices[:, :, port - 1].any():
-            raise InputError(
-                f"port {port} was not measured: it is written as zeros; measure the load on port 1"
-            )
+        scattering = _scattering(records, matrices, reference)
+        _require_measured(scattering, port)
+        s = scattering[:, port - 1, port - 1]
         s, z0 = _real_reference(s, reference[:, port - 1], power_waves=records.power_waves)
     return _network(records, f, s[:, None, None], z0[:, None], name)
 
@@ -60,6 +59,23 @@ def to_two_port(records: Records, name: str) -> skrf.Network:
             waves = "power" if records.power_waves else "traveling"
             s = skrf.network.renormalize_s(s, z0.copy(), z0.real.copy(), "power", waves)
     return _network(records, f, s, z0.real, name)
+
+
+def unmeasured(port: int) -> InputError:
+    """Build the error for a port that an instrument filled with zeros."""
+    return InputError(
+        f"port {port} was not measured: it is written as zeros; choose a port that was with "
+        "port= (--port), or measure again"
+    )
+
+
+def _require_measured(s: Numbers, port: int) -> None:
+    """Refuse a reflection that is written as 0, -200 dB or 0 dB throughout, beside a real one."""
+    is_filler = (np.abs(s) < 1e-9).all(axis=0) | (s == 1).all(axis=0)
+    driven = is_filler[:, port - 1]
+    # An ideal two-port may be matched at port 1, but it then transmits.
+    if driven[port - 1] and (port > 1 or driven.all()) and not is_filler.diagonal().all():
+        raise unmeasured(port)
 
 
 def _checked(records: Records) -> tuple[Floats, Numbers, Numbers]:
@@ -95,6 +111,12 @@ def to_complex(first: Floats, second: Floats, pair_format: str) -> Numbers:
         return first + 1j * second
     magnitude = 10 ** (first / 20) if pair_format == "db" else first
     return np.asarray(magnitude * np.exp(1j * np.radians(second)))
+
+
+def implied_reference(s: Numbers, z: Numbers) -> Numbers:
+    """Return the reference impedance against which the impedance `z` has the reflection `s`."""
+    with np.errstate(all="ignore"):
+        return np.asarray(z * (1 - s) / (1 + s))
 
 
 def _matrices(records: Records) -> Numbers:

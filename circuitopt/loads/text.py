@@ -8,12 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from circuitopt.errors import InputError
+from circuitopt.loads.size import MAX_BYTES, require_short
 from circuitopt.units import printable
-
-MAX_BYTES = 50_000_000
-MAX_POINTS = 200_001
-#: Room for a field solver's three comments after every point. It bounds a refusal's memory.
-MAX_LINES = 5 * MAX_POINTS
 
 NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)", re.I | re.A)
 _BOMS = (
@@ -79,10 +75,7 @@ def split_lines(data: bytes) -> list[Line]:
         raise InputError("it is a binary file, not text; export the load as Touchstone or CSV")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > MAX_LINES:
-        raise InputError(
-            f"it has over {MAX_LINES:,} lines, and the limit is {MAX_POINTS:,} points; export fewer"
-        )
+    require_short(text)
     rows = enumerate(text.split("\n"), start=1)
     lines = [Line(number, row) for number, row in rows if row.strip(' \t\f,;"')]
     if not lines:
@@ -90,19 +83,6 @@ def split_lines(data: bytes) -> list[Line]:
     if text.endswith(lines[-1].text) and not text[-1].isspace():
         lines[-1] = lines[-1]._replace(is_ended=False)
     return lines
-
-
-def require_few_points(count: float) -> None:
-    """Refuse a file with more than `MAX_POINTS` points."""
-    if count > MAX_POINTS:
-        raise InputError(
-            f"it has {count:,.0f} points, and the limit is {MAX_POINTS:,}; export fewer"
-        )
-
-
-def count_numeric(lines: Sequence[Line]) -> int:
-    """Count the lines that start with a number, without parsing them."""
-    return sum(line.text.lstrip(' \t"+.')[:1].isdigit() for line in lines)
 
 
 def _decode(data: bytes) -> str:
@@ -121,7 +101,7 @@ def _decode(data: bytes) -> str:
 
 
 def looks_like_data(cells: Sequence[str]) -> bool:
-    """Whether a row is meant as numbers, if perhaps damaged, rather than a title or a wrapper."""
+    """Whether a row is meant as numbers, if perhaps damaged, rather than a title or an END line."""
     filled = [cell for cell in cells if cell]
     numeric = [bool(NUMBER.fullmatch(re.sub(r"(?<=\d)[,.' ](?=\d)", "", c))) for c in filled]
     return sum(numeric) >= 2 and 2 * sum(numeric) >= len(filled)
@@ -133,7 +113,7 @@ def could_be_data(cells: Sequence[str]) -> bool:
 
 
 def data_block(rows: Sequence[tuple[Line, list[str]]]) -> slice:
-    """Find the rows from the first to the last that hold data. What is around them is wrapping."""
+    """Find the first to the last row of data, without the titles above and END lines below."""
     first = next((i for i, (_, cells) in enumerate(rows) if could_be_data(cells)), None)
     if first is None:
         raise InputError("it holds no rows of numbers; a load needs a frequency and two values")

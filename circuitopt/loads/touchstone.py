@@ -1,7 +1,6 @@
 """Touchstone 1 and 2, as written in practice."""
 
 import contextlib
-import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -19,13 +18,10 @@ from circuitopt.loads.options import (
 )
 from circuitopt.loads.records import Records
 from circuitopt.loads.text import (
-    MAX_POINTS,
     NUMBER,
     Line,
-    count_numeric,
     data_block,
     looks_like_data,
-    require_few_points,
     to_number,
 )
 from circuitopt.units import frequency_exponent
@@ -40,8 +36,6 @@ class _Row(NamedTuple):
 
 def read_touchstone(lines: Sequence[Line], suffix: str, unit: str | None) -> Records:
     """Read a file that has an option line. `unit` applies if that line names none."""
-    if len(lines) > MAX_POINTS:
-        _require_few_points(lines)
     option_lines = [line for line in lines if is_option_line(line)]
     options = read_options(option_lines)
     keywords, body = split_keywords(lines)
@@ -91,18 +85,6 @@ def read_touchstone(lines: Sequence[Line], suffix: str, unit: str | None) -> Rec
     )
 
 
-def _require_few_points(lines: Sequence[Line]) -> None:
-    """Count the points before parsing them, from the lines per point at the top of the file."""
-    widths = [
-        len(_cells(line.text.partition("!")[0])) for line in lines[:2000] if count_numeric([line])
-    ]
-    starts = [i for i, width in enumerate(widths) if width % 2]  # a frequency and whole pairs
-    if len(starts) > 1:
-        require_few_points(
-            count_numeric(lines) // max(b - a for a, b in itertools.pairwise(starts))
-        )
-
-
 def _has_second_pair(rows: Sequence[_Row]) -> bool:
     """Whether every row has five numbers, as in PicoVNA's one-ports: S11, and then S21."""
     return all(len(row.numbers) == 5 for row in rows)
@@ -117,7 +99,7 @@ def _cells(text: str) -> list[str]:
         if "." not in text:
             return [cell.replace(",", ".") for cell in cells]
         if not any(cell.endswith(",") for cell in cells):
-            return cells  # both marks in one line: to_number will object
+            return cells  # both decimal marks in one line, which to_number refuses
     return " ".join(cells).replace(",", " ").split()
 
 
@@ -161,6 +143,8 @@ def _without_noise(rows: list[_Row]) -> list[_Row]:
 
 def _gather(rows: Sequence[_Row], size: int, ports: int, *, free_layout: bool) -> list[_Row]:
     """Join the lines of each frequency point."""
+    if all(len(row.numbers) == size for row in rows):
+        return list(rows)
     records: list[_Row] = []
     for row in rows:
         if not records or len(records[-1].numbers) >= size:
@@ -202,7 +186,7 @@ def _references(keywords: dict[str, str], resistances: Sequence[float], ports: i
 
 def _port_impedances(body: Sequence[Line], records: Sequence[_Row], ports: int) -> Numbers | None:
     """Read the references that field solvers put in a comment of numbers after every point."""
-    if not any("impedance" in line.text.lower() for line in body):
+    if not any("!" in line.text and "impedance" in line.text.lower() for line in body):
         return None
     blocks: list[list[float]] = []
     continued = False
@@ -217,7 +201,7 @@ def _port_impedances(body: Sequence[Line], records: Sequence[_Row], ports: int) 
             blocks[-1].extend(map(float, cells))
     if len(blocks) == len(records) and all(len(block) == ports for block in blocks):
         return np.array(blocks)  # resistances alone
-    blocks = [block for block in blocks if len(block) > 1]  # one number, once, is a remark
+    blocks = [block for block in blocks if len(block) > 1]  # "! Port Impedance 50" is a remark
     if not blocks:
         return None
     if len(blocks) != len(records) or {len(b) for b in blocks} not in ({2 * ports}, {2 * ports**2}):
