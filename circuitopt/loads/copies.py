@@ -39,9 +39,8 @@ def agreed_copy(copies: Sequence[Copy], z0: Numbers) -> Copy:
         for other in copies[1:]:
             if chosen.layout.parameter != other.layout.parameter:
                 s, z = (chosen, other) if chosen.layout.parameter == "s" else (other, chosen)
-                implied = np.nanmedian(implied_reference(s.values, z.values).real)
-                is_other_reference = implied > 0 and np.abs(implied / z0 - 1).min() > _TOLERANCE
-                if is_other_reference and _agree(s.values, z.reflection(implied)):
+                implied = _common_reference(s.values, z)
+                if implied and np.abs(implied / z0 - 1).min() > _TOLERANCE:
                     # Either Z is normalised, or S is against a reference that is not stated.
                     return s if abs(implied - 1) < _TOLERANCE else z
             if _agree(chosen.reflection(z0), other.reflection(z0)):
@@ -71,9 +70,20 @@ def _agree(a: Numbers, b: Numbers) -> bool:
     return bool(np.mean(np.abs(a - b) > _TOLERANCE) <= 0.1)
 
 
+def _common_reference(s: Numbers, z: Copy) -> float | None:
+    """Return the resistance against which the impedance `z` has the reflection `s`, if any."""
+    implied = float(np.nanmedian(implied_reference(s, z.values).real))
+    return implied if implied > 0 and _agree(s, z.reflection(np.array(implied))) else None
+
+
 def _is_logarithm(copy: Copy, other: Copy, z0: Numbers) -> bool:
     """Whether `copy` is the complex 20 log10 of the reflection, as xnec2c's s11_real/imag are."""
     if (copy.layout.parameter, copy.layout.pair_format) != ("s", "ri"):
         return False
     s = other.reflection(z0)
-    return _agree(10 ** (copy.values / 20), s) and not _agree(copy.values, s)
+    if _agree(copy.values, s):
+        return False
+    antilogarithm = 10 ** (copy.values / 20)
+    if other.layout.parameter == "z" and not _common_reference(copy.values, other):
+        return _agree(antilogarithm, s) or bool(_common_reference(antilogarithm, other))
+    return _agree(antilogarithm, s)

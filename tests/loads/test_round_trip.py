@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings, strategies as st
+from hypothesis import HealthCheck, example, given, settings, strategies as st
 
 from tests.loads.samples import pairs, read, rows
 
@@ -146,6 +146,7 @@ LOADS = st.dictionaries(
     max_examples=15, derandomize=True, suppress_health_check=[HealthCheck.function_scoped_fixture]
 )
 @given(load=LOADS)
+@example(load={1400: 2300 + 650j, 1435: 2380 - 510j})  # phases too small to show their unit
 def test_round_trip(tmp_path, form, load):
     f, z = 1e5 * np.array(list(load)), np.array(list(load.values()))
     network = read(tmp_path, form(f, z), "load.s1p" if form is picovna else "load.txt")
