@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from circuitopt.search.library.exact import RESOLUTION, Chooser, lower
 from circuitopt.search.library.samples import Picks, Selection, Slot
 
-#: A step that moves every part a little has up to this many combinations in each half.
-NEARBY_HALF = 1500
+#: A step that moves every part a little has up to this many combinations in each half. A last
+#: search, of the best few ladders only, has the second.
+NEARBY_HALF, WIDE_HALF = 1500, 30_000
 #: The most work for one step, in tests of pairs.
 STEP_WORK = 2e6
 

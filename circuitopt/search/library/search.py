@@ -17,7 +17,7 @@ from circuitopt.search.job import COUNT, Job, Match, shortlist
 from circuitopt.search.ladders import Ladder
 from circuitopt.search.library.exact import ANY, EXACT_PARTS, RESOLUTION, Chooser, lower
 from circuitopt.search.library.growing import Candidate, grown
-from circuitopt.search.library.improving import freed, improved, nearby
+from circuitopt.search.library.improving import WIDE_HALF, improved, nearby
 from circuitopt.search.library.samples import INFEASIBLE, Selection
 from circuitopt.search.library.slots import Mounting, Usable, thinned
 from circuitopt.search.library.topologies import Topologies
@@ -32,7 +32,7 @@ MOST_OPTIONS = {3: 400, 4: 200}
 #: seconds. One topology may take this share of what is left, and always the least.
 LENGTH_WORK, SHARE, LEAST_WORK = 2.5e8, 0.2, 2e5
 #: At an effort of 1, longer ladders grow from this many, and this many are then improved.
-PARENTS, IMPROVED = 8, 16
+PARENTS, IMPROVED = 6, 24
 
 
 class LibrarySearch:
@@ -165,10 +165,12 @@ class LibrarySearch:
             slots = self._topologies.slots(order)
             if self._chooser.work < self._work_limit:
                 cost, picks = improved(self._chooser, slots, cost, picks)
-            self._beam.append(Candidate(cost, ladder, order, picks))
-            below = min(self._cutoff(), lower(self._within(self._beam[-1]), IDLE))
-            if cost < below:
-                self._choose(ladder, order, freed(slots, picks, ()), below)
+            candidate = Candidate(cost, ladder, order, picks)
+            below = min(self._cutoff(), lower(self._within(candidate), IDLE), cost + RESOLUTION)
+            found = self._choose(ladder, order, nearby(slots, picks, WIDE_HALF), below)
+            if found and found.cost > lower(self._within(found), IDLE):
+                del self._found[ladder], self._solutions[ladder]  # a part has become idle
+            self._beam.append(found or candidate)
             advance(0.5 / len(rough))
         self._beam.sort()
 

@@ -17,15 +17,13 @@ from circuitopt.minimax import Status
 from circuitopt.parts.library import Library
 from circuitopt.parts.models import NAMES, require_kind
 from circuitopt.search.library.exact import EXACT_PARTS, RESOLUTION, Chooser, Found, lower
-from circuitopt.search.library.improving import improved, nearby
+from circuitopt.search.library.improving import WIDE_HALF, improved, nearby
 from circuitopt.search.library.samples import Picks, Slot
 from circuitopt.search.library.slots import Mounting, Usable, renewed, thinned
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.stock import MAX_PARTS, REOPTIMISED
 from circuitopt.specs.specification import Specification
 
-#: With more than `EXACT_PARTS`, each half has up to this many combinations.
-HALF = 30_000
 #: The most parts of one kind that are searched in full. Memory grows as the square.
 MOST_OPTIONS = 1500
 #: The most work, in tests of pairs, for an exact search and for the other.
@@ -162,7 +160,7 @@ class _Stages:
         picks = improved(chooser, slots, start.cost, picks)[1]
         start = min(start, chooser.surveyed(self._circuit(picks), picks), key=lambda f: f.cost)
         if len(self._varied) > EXACT_PARTS:
-            selections, work = nearby(slots, start.picks, HALF), NEARBY_WORK
+            selections, work = nearby(slots, start.picks, WIDE_HALF), NEARBY_WORK
         else:
             selections, work = (
                 [thinned(chooser.samples, s, MOST_OPTIONS) for s in slots],

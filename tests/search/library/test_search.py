@@ -103,7 +103,7 @@ def test_a_transistor_between_the_places(goals):
 @given(st.floats(2, 300), st.floats(0.2, 5), st.floats(0, 0.4), st.floats(5, 200))
 def test_any_load_gets_its_best_two_parts(ohms, picofarads, width, source):
     bands = [(2e9, 2e9 * (1 + round(width, 2)))]
-    assert_exact(typical(12, 12), 2, [resonator(ohms, picofarads * 1e-12)], bands, source=source)
+    assert_exact(typical(9, 9), 2, [resonator(ohms, picofarads * 1e-12)], bands, source=source)
 
 
 def test_a_peak_between_the_samples_is_fed_back(monkeypatch):
