@@ -41,9 +41,9 @@ def points(at: Phasors, resistance: float, sign: int) -> Singles:
 
     The rows are R, X, 1 / sqrt(2 R), exp(-sign r / 2) and w. `resistance` is the termination's.
     """
-    power, current = at.v * at.i.conj(), np.abs(at.i) ** 2
+    power, current = at.v * at.i.conj(), at.i.real**2 + at.i.imag**2
     passive = power.real > 0  # an amplifier's port may not be, and then nothing is known
-    z = np.where(passive, power, 1) / np.where(passive, current, 1)
+    z = np.where(passive, power, 1) * (1 / np.where(passive, current, 1))
     loss = np.where(passive, np.sqrt(np.abs(power.real / resistance)), _HUGE**-sign)
     return _packed(z, np.ones(z.shape), loss)
 
@@ -81,7 +81,7 @@ def _widened(at: Phasors, z0: float) -> Phasors:
 
 def _packed(z: Numbers, shrink: Numbers, loss: Numbers) -> Singles:
     r = z.real.clip(1 / _HUGE, _HUGE)
-    rows = r, z.imag.clip(-_HUGE, _HUGE), (2 * r) ** -0.5, shrink, np.minimum(loss, _HUGE)
+    rows = r, z.imag.clip(-_HUGE, _HUGE), np.sqrt(0.5 / r), shrink, np.minimum(loss, _HUGE)
     return np.array(rows, dtype=np.float32)
 
 
@@ -93,7 +93,7 @@ def enclosing(balls: Singles, count: int, sign: int) -> Singles:
     total = weights.sum(axis=0)
     x0 = (x * weights).sum(axis=0) / total
     r0 = np.sqrt(((x - x0) ** 2 * weights + r).sum(axis=0) / total)
-    centres = np.array([r0, x0, (2 * r0) ** -0.5, r0, r0])
+    centres = np.array([r0, x0, np.sqrt(0.5 / r0), r0, r0])
     growth = _exp_half_distance(members, centres)
     if sign > 0:
         centres[3:] = (shrink / growth).min(axis=0), loss.min(axis=0)

@@ -28,8 +28,8 @@ RESOLUTION = 0.001
 #: A cost that any circuit beats.
 ANY = 2 * INFEASIBLE
 #: Each point in the bounds costs a tree of balls for every half, and spares checks. One is added
-#: once it would have spared this many, up to the most.
-FAILURES, MAX_BOUNDS = 300, 16
+#: once it would have spared this many ladders times samples, up to the most.
+SPARED, MAX_BOUNDS = 30_000, 16
 #: A ladder's check at one sample takes about as long as this many tests of a pair of nodes.
 CHECK_WORK = 15
 #: Limits stay within this many decades of 1, for single precision.
@@ -163,7 +163,7 @@ class Chooser:
         counts = failed.sum(axis=0)
         counts[: self._failures.size] += self._failures
         counts[self._points] = 0
-        if counts.max() >= FAILURES and len(self._points) < MAX_BOUNDS:
+        if counts.max() * counts.size >= SPARED and len(self._points) < MAX_BOUNDS:
             self._points.append(int(counts.argmax()))
             counts[:] = 0
         self._failures = counts

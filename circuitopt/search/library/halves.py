@@ -97,7 +97,7 @@ class Half:
     def _phasors(self, point: int, termination: complex) -> Phasors:
         v, i = np.array(termination), np.array(1 + 0j)
         for slot, numbers in self._selections:
-            a, b, c, d, _ = self._samples.matrices[slot][:, numbers, point]
+            a, b, c, d, _ = self._samples.matrices[slot][:, :, point].take(numbers, axis=1)
             a, d = (d, a) if self._port == 1 else (a, d)
             v, i = v[..., None], i[..., None]
             v, i = a * v + b * i, c * v + d * i
