@@ -33,9 +33,13 @@ class Poles(NamedTuple):
         `cells` holds each band's cell boundaries, as offsets from its lower edge.
         """
         columns = []
+        widest_first = sorted(bands, key=lambda band: band.lo - band.hi)
         for band, edges in zip(bands, cells, strict=True):
+            # From the distance of a wider band onwards, that one's poles serve for both.
+            wider = widest_first[: widest_first.index(band)]
+            reach = min((abs(each.lo - band.lo) for each in wider), default=4 * bands[-1].hi)
             width = band.hi - band.lo
-            far = width * ratio ** np.arange(math.log(4 * ratio * band.hi / width, ratio))
+            far = width * ratio ** np.arange(math.log(reach / width, ratio) + 1)
             offset = np.append((edges[1:] + edges[:-1]) / 2, np.full(far.size, width / 2))
             damping = np.append(np.diff(edges), far)
             columns.append([np.full(offset.size, float(band.lo)), offset, damping])

@@ -21,8 +21,8 @@ from circuitopt.units import Band, BandLike, loss_db, parse_bands
 ACTIVE = 1.023
 
 UNSETTLED = (
-    "the limit did not settle, so the true one may be tighter; noise, a long cable or very many "
-    "bands do this. Average the sweep, de-embed the cable, or use fewer bands"
+    "the limit did not settle, so the true one may be tighter; noise, a long cable, very many "
+    "bands or a Q of millions do this. Average the sweep, de-embed the cable, or use fewer bands"
 )
 
 

@@ -20,24 +20,31 @@ from circuitopt.limit.quadrature import Quadrature
 #: The levels searched. Beyond them the integrals have too few digits.
 LOWEST, HIGHEST = 1e-5, 1 - 1e-9
 #: Added to the right side for a u of norm 1, so that the quadrature's error proves nothing.
-SLACK = 1e-11
+SLACK = 1e-10
 #: A step that changes the level by this share leaves an error of about its square.
 LAST_STEP = 3e-3
 MAX_STEPS = 20
 
 
-def unreachable_level(rule: Quadrature, discs: Discs, start: float) -> float:
-    """Return the highest level that the basis proves out of reach, or LOWEST if there is none.
+def unreachable_level(rule: Quadrature, discs: Discs, start: float) -> tuple[float, Numbers]:
+    """Return the highest level that the basis proves out of reach, at least LOWEST, and its u.
 
     Each step finds the best u for the present level, an eigenvector, and then the level at which
     that u makes the two sides equal. Every step gives a bound, and they converge quadratically.
     """
     level = min(max(start, LOWEST), HIGHEST)
     for _ in range(MAX_STEPS):
-        before, level = level, _level_proved(rule, discs, _best_function(rule, discs, level))
+        u = _best_function(rule, discs, level)
+        before, level = level, _level_proved(rule, discs, u)
         if abs(level - before) <= LAST_STEP * min(level, 1 - level):
             break
-    return level
+    return level, u
+
+
+def slack_share(rule: Quadrature, discs: Discs, u: Numbers, level: float) -> float:
+    """Return about how much SLACK lowers the level that `u` proves, as a share of it."""
+    _, radii = discs.factors(level)
+    return SLACK / max(float(rule.projection @ radii @ np.abs(u) ** 2), SLACK)
 
 
 def _best_function(rule: Quadrature, discs: Discs, level: float) -> Numbers:

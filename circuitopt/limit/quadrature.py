@@ -22,7 +22,7 @@ ORDER, PANEL_WIDTH = 14, 1.05
 #: A piece of a panel that is under this share of it gets the short rule.
 SHORT_PIECE = 1 / 24
 
-_RULE, _SHORT_RULE = legendre.leggauss(ORDER), legendre.leggauss(3)
+_RULE, _SHORT_RULE = legendre.leggauss(ORDER), legendre.leggauss(4)
 _TO_LAGRANGE = np.linalg.inv(legendre.legvander(_RULE[0], ORDER - 1))
 
 

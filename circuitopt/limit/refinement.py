@@ -7,7 +7,7 @@ from typing import NamedTuple
 from circuitopt.circuit.terminations import Termination
 from circuitopt.limit.basis import Poles
 from circuitopt.limit.cells import Grading, count
-from circuitopt.limit.nehari import unreachable_level
+from circuitopt.limit.nehari import slack_share, unreachable_level
 from circuitopt.limit.quadrature import Quadrature
 from circuitopt.limit.sampling import Sampled
 from circuitopt.units import Band
@@ -19,6 +19,11 @@ SMALL = 0.005
 #: The bound has settled when a stage raises it by less than this share. On a smooth load the next
 #: would add about a tenth as much.
 TOLERANCE = 2e-3
+#: The discs must also stray from a cubic by no more than this share of their radius in any cell.
+#: Noise of that size moves the limit by about its square.
+MAX_ROUGHNESS = 0.06
+#: Each stage aims at this share of the roughness of the one before, so that it refines the detail.
+SMOOTHER = 0.3
 #: The most cells for one band, for each further one, and in all. Time goes with their cube.
 MAX_CELLS, MORE_CELLS, MOST_CELLS = 200, 30, 500
 MAX_STAGES = 9
@@ -46,22 +51,28 @@ def own_bound(end: Termination, bands: Sequence[Band], *, scale: float = SMALL) 
         return Bound(1.0)
     most = min(MAX_CELLS + MORE_CELLS * (len(bands) - 1), MOST_CELLS)
     level, settled = 0.0, False
-    for stage in range(MAX_STAGES):
+    first = next((k for k in (0, -1) if count(Grading.at_stage(k).cells(bands)) <= most), -2)
+    for stage in range(first, MAX_STAGES):
         grading = Grading.at_stage(stage)
-        cells, resolved = grading.cells(bands), False
-        if stage:
+        cells, roughness = grading.cells(bands), math.inf
+        if stage > first:
             if count(cells) > most:
                 break
             # An early bound may be far too low, and its discs too small, so cells come by degrees.
-            allowed = min(count(cells) * 3**stage, most)
-            cells, resolved = load.detailed(cells, max(level, scale), allowed)
+            allowed = min(count(cells) * 3 ** (stage - first), most)
+            aim = MAX_ROUGHNESS * SMOOTHER ** (stage - first - 1)
+            cells, roughness = load.detailed(cells, max(level, scale), aim, allowed)
         poles = Poles.beside(bands, cells, grading.ratio)
         rule = Quadrature.over(bands, cells, load.knots, poles)
-        found = unreachable_level(rule, load.discs(rule.f), level or _FIRST_LEVEL)
-        before, level = level, max(level, found, load.level_at_zero)
-        settled = resolved and math.isclose(
+        discs = load.discs(rule.f)
+        found, u = unreachable_level(rule, discs, level or _FIRST_LEVEL)
+        before, level = level, max(found, load.level_at_zero)
+        settled = roughness <= MAX_ROUGHNESS and math.isclose(
             level, before, rel_tol=TOLERANCE, abs_tol=TOLERANCE * scale
         )
         if settled or (stage > 1 and count(cells) >= most):
             break
+    # Where the load's reactance dwarfs its resistance, the discs are too small for the arithmetic.
+    if settled and level < 1 - TOLERANCE:
+        settled = slack_share(rule, discs, u, max(level, scale)) <= TOLERANCE
     return Bound(level if level >= FLOOR else 0.0, settled)

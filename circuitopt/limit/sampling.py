@@ -17,9 +17,6 @@ FIRST_POINTS, MAX_POINTS = 200, 10_000
 #: It is sampled further where a chord misses its reflection by this much. A lower figure finds
 #: narrower resonances by their skirts, and takes longer.
 CHORD_ERROR = 2e-4
-#: A cell is halved while the discs stray from a cubic by this share of their radius. The detail
-#: that is left moves the limit by about the square of it, at most.
-MAX_ROUGHNESS = 0.06
 #: Roughness is judged at no higher a level, since at 1 every disc is the unit disc.
 _HIGHEST_LEVEL = 0.999
 
@@ -45,14 +42,16 @@ class Sampled:
         """Return the discs at `f` Hz."""
         return Discs.of(self._impedance(f) / self.reference)
 
-    def detailed(self, cells: list[Floats], level: float, most: int) -> tuple[list[Floats], bool]:
-        """Halve rough cells, the roughest first, up to `most`. Return also whether none is left."""
+    def detailed(
+        self, cells: list[Floats], level: float, aim: float, most: int
+    ) -> tuple[list[Floats], float]:
+        """Halve cells rougher than `aim`, the worst first, up to `most`; return the worst left."""
         while True:
             rough = [self._roughness(k, edges, level) for k, edges in enumerate(cells)]
             ranked, room = np.sort(np.concatenate(rough))[::-1], most - count(cells)
-            if (resolved := bool(ranked[0] <= MAX_ROUGHNESS)) or room <= 0:
-                return cells, resolved
-            least = max(ranked[:room][-1], MAX_ROUGHNESS)
+            if ranked[0] <= aim or room <= 0:
+                return cells, float(ranked[0])
+            least = max(ranked[:room][-1], aim)
             cells = [
                 np.union1d(edges, ((edges[1:] + edges[:-1]) / 2)[own >= least])
                 for edges, own in zip(cells, rough, strict=True)

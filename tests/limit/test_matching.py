@@ -7,7 +7,7 @@ from hypothesis import given, settings, strategies as st
 from scipy.optimize import brentq
 
 import circuitopt as co
-from circuitopt.limit import refinement, sampling
+from circuitopt.limit import refinement
 from circuitopt.limit.matching import limit_of
 from tests.conftest import ANTENNA, SHARED_LOADS, detuned, needs_shared_loads, transistor
 from tests.limit.loads import parallel_rc, parallel_rlc, series_rl, swept
@@ -138,7 +138,7 @@ def test_noise_is_resolved(monkeypatch):
     load = swept(RESONATOR, np.linspace(*BAND, 61), noise=0.02)
     limit = co.match_limit(load, BAND)
     monkeypatch.setattr(refinement, "TOLERANCE", 1e-4)
-    monkeypatch.setattr(sampling, "MAX_ROUGHNESS", 0.02)
+    monkeypatch.setattr(refinement, "MAX_ROUGHNESS", 0.02)
     assert limit.worst == pytest.approx(co.match_limit(load, BAND).worst, rel=3e-3)
 
 
@@ -149,6 +149,33 @@ def test_a_limit_that_does_not_settle_says_so():
     assert not limit.settled
     assert "did not settle" in repr(limit)
     assert limit.worst == pytest.approx(0.2, rel=0.02)
+
+
+def test_a_q_beyond_the_arithmetic_gives_a_bound_and_says_so():
+    bands = [(1e9, 1e9 + 0.01)]
+    with pytest.warns(UserWarning, match="did not settle"):
+        assert co.match_limit(parallel_rc(0.1, bands), bands).worst <= 0.1
+
+
+@pytest.mark.filterwarnings("ignore:the limit did not settle")
+@settings(max_examples=20)
+@given(
+    st.lists(st.tuples(st.booleans(), st.booleans(), st.floats(-1.5, 1.5)), max_size=5),
+    st.sampled_from([0, 0.003, 0.1, 0.6]),
+    st.floats(0.1, 30),
+    st.sampled_from([0.1, 0.5, 0.999]),
+)
+def test_it_is_not_above_what_a_known_ladder_reaches(ladder, level, turn, lo):
+    def load(f):
+        """Whatever is mismatched by `level` from the ladder's output impedance."""
+        z = 1 + 0j * f
+        for in_series, rises, log_size in ladder:
+            part = 10**log_size * (1j * f if rises else -1j / f)
+            z = z + part if in_series else 1 / (1 / z + part)
+        rho = level * np.exp(-1j * turn * f / (1 - lo))
+        return z.real * (1 + rho) / (1 - rho) - 1j * z.imag
+
+    assert co.match_limit(load, (lo, 1)).worst <= level + 1e-6
 
 
 @pytest.mark.parametrize(
