@@ -64,3 +64,12 @@ def test_every_public_parameter_is_documented():
         thing = getattr(co, name)
         if inspect.isfunction(thing):
             assert all(each in thing.__doc__ for each in inspect.signature(thing).parameters), name
+
+
+def test_the_imports_that_version_1_showed_for_a_new_element_still_work():
+    from circuitopt.circuit.adjoint import Chain, TwoPort
+    from circuitopt.circuit.element import Element
+    from circuitopt.circuit.variables import IMPEDANCE, Value
+
+    public = co.Chain, co.TwoPort, co.Element, co.IMPEDANCE, co.Value
+    assert (Chain, TwoPort, Element, IMPEDANCE, Value) == public

@@ -9,6 +9,7 @@ import nbclient
 import nbformat
 import pytest
 
+import circuitopt as co
 from circuitopt.cli import main
 from circuitopt.minimax import sqp
 from tests.conftest import ROOT
@@ -61,6 +62,13 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_index_has_every_public_name_and_no_other():
+    listed = set(
+        re.findall(r"`(?:minimax\.)?(\w+)`", (ROOT / "docs" / "names.md").read_text("utf-8"))
+    )
+    assert listed == {*co.__all__, *co.minimax.__all__}
 
 
 def test_the_docstring_example_holds():
