@@ -33,6 +33,7 @@ from .circuit.elements.traps import SeriesTrap as SeriesTrap, ShuntTrap as Shunt
 from .circuit.junctions import Junctions as Junctions
 from .circuit.substrate import Substrate as Substrate
 from .circuit.variables import IMPEDANCE as IMPEDANCE, Value as Value, Var as Var
+from .design.bandwidths import plot_widest_band as plot_widest_band
 from .design.deembedding import deembed as deembed
 from .design.matching import (
     SearchInterrupted as SearchInterrupted,

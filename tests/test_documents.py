@@ -71,8 +71,9 @@ def test_the_index_has_every_public_name_and_no_other():
     assert listed == {*co.__all__, *co.minimax.__all__}
 
 
-def test_the_docstring_example_holds():
-    assert tuple(doctest.testmod(sqp)) == (0, 2)
+def test_the_docstring_examples_hold():
+    failed, attempted = doctest.testmod(sqp)
+    assert failed == 0 < attempted
 
 
 @by_name(sorted((ROOT / "notebooks").glob("*.ipynb")))

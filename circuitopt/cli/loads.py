@@ -1,12 +1,58 @@
 """The commands that are about a load alone."""
 
+import math
+import sys
 from pathlib import Path
 
-from circuitopt.cli.console import note
+import circuitopt as co
+from circuitopt.circuit.terminations import Terminations
+from circuitopt.cli.console import note, show, show_json
 from circuitopt.cli.flags import Flags
+from circuitopt.cli.summary import limit_summary
+from circuitopt.design.bandwidths import data_span
 from circuitopt.errors import InputError
 from circuitopt.files.atomic import write_atomically
 from circuitopt.files.response import one_port
+from circuitopt.units import format_si
+
+
+def limit(flags: Flags) -> None:
+    """Print the limit in a band and the widest band about it, and draw that across the data."""
+    source, target = flags.given("source"), flags["return_loss"]
+    has_range = data_span(Terminations.parse(source.get("source", 50), flags.load)) is not None
+    if "band" not in flags and not has_range:
+        raise InputError("this load has no range of its own; give --band")
+    found, widest = None, []
+    if "band" in flags:
+        found = co.match_limit(flags.load, flags["band"], **source)
+        centres = [math.sqrt(lo * hi) for lo, hi in flags["band"]]
+        widest = [co.widest_band(flags.load, f, return_loss=target, **source) for f in centres]
+    if "json" in flags:
+        bands = [{"lo": lo, "hi": hi, "return_loss": target} for lo, hi in widest]
+        show_json({"limit": limit_summary(found), "widest_bands": bands})
+    elif found is None:
+        show(f"The picture shows where {target:g} dB could be held. For the limit, give --band.")
+    else:
+        show(f"{found}\n")
+        for lo, hi in widest:
+            edges = " to ".join(format_si(edge, "Hz", 5) for edge in (lo, hi))
+            show(
+                f"The widest band for {target:g} dB there: {edges}, or {format_si(hi - lo, 'Hz', 3)}."
+            )
+    if has_range:
+        _draw_widest_band(flags)
+
+
+def _draw_widest_band(flags: Flags) -> None:
+    from circuitopt.plots.figures import rendered
+
+    options = flags.given("source", "return_loss") | {"progress": sys.stderr.isatty()}
+    for path in map(Path, flags["output"]):
+        picture = rendered(
+            lambda ax: co.plot_widest_band(flags.load, ax=ax, **options), path.suffix.lower()
+        )
+        write_atomically({path: picture})
+        note(f"wrote {path}")
 
 
 def deembed(flags: Flags) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from circuitopt.building.tolerance import Spread
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.variables import Var
+from circuitopt.limit.matching import Limit
 from circuitopt.parts.part import Part
 from circuitopt.results.design import Design
 from circuitopt.results.performance import holds
@@ -19,8 +20,17 @@ def summary(design: Design, ranking: Ranking | None, spread: Spread | None) -> d
         "design": _design(design),
         "designs": [_design(each) for each in ranking or [design]],
         "remarks": ranking.remarks if ranking else [],
+        "limit": limit_summary(design.limit),
         "tolerance": spread and _spread(spread),
     }
+
+
+def limit_summary(limit: Limit | None) -> dict[str, Any] | None:
+    """Describe what no network can beat."""
+    if limit is None:
+        return None
+    figures = {"worst": limit.worst, "return_loss": _finite(limit.return_loss), "gain": limit.gain}
+    return figures | {"settled": limit.settled}
 
 
 def _design(design: Design) -> dict[str, Any]:

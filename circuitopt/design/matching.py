@@ -10,6 +10,7 @@ from circuitopt.circuit.terminations import LoadLike, TerminationLike
 from circuitopt.design import posing
 from circuitopt.design.materials import Materials, PartsLike
 from circuitopt.errors import InputError, require_count, require_positive
+from circuitopt.limit.bandwidth import require_reachable
 from circuitopt.progress import progress_bar
 from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design
@@ -134,7 +135,7 @@ def design_match(
     Raises
     ------
     InputError
-        If `return_loss` cannot be reached. The message says what can.
+        If `return_loss` is past the physical limit, or needs more parts. The message says what can.
     SearchInterrupted
         On Ctrl-C. It is a `KeyboardInterrupt` that carries the designs found so far.
     """
@@ -168,6 +169,8 @@ def design_match(
         raise InputError(f"effort must be at most {MAX_EFFORT}, not {effort}")
     job = Job(bare, specification, rules, most, effort, progress)
 
+    if target is not None:
+        require_reachable(bare, bands, target, lossy_parts=materials.are_lossy)
     ranking = _run(job, materials, count, until_met=target is not None)
     if target is not None:
         return _reaching(ranking, target, job)
@@ -215,6 +218,8 @@ def _reaching(ranking: Ranking, target: float, job: Job) -> Ranking:
     """Keep the designs that reach the target, or raise an error that gives the best there is."""
     if met := [design for design in ranking if design.met]:
         return Ranking(met, remarks=ranking.remarks)
+    # Lossy parts might have passed the limit by burning power. They did not, so it is the cause.
+    require_reachable(job.bare, job.specification.bands, target, lossy_parts=False)
     best = ranking[0]
     cure = "more places" if job.max_elements == len(job.rules.places) else "a higher max_elements"
     raise InputError(

@@ -110,7 +110,7 @@ def widest_about(terminations: Terminations, centre: float, return_loss: float) 
         return Widest(Band(centre, centre), truncated=True, settled=True)
 
     def bands(factor: float) -> list[Band]:
-        band = _about(centre, factor * first)
+        band = band_about(centre, factor * first)
         return [Band(max(band.lo, lo), min(band.hi, hi))]
 
     factor, settled = _largest_factor(terminations, bands, return_loss, most / first)
@@ -132,7 +132,7 @@ def require_reachable(
         return
 
     def narrowed(factor: float) -> list[Band]:
-        return [_about(math.sqrt(lo * hi), factor * (hi - lo)) for lo, hi in bands]
+        return [band_about(math.sqrt(lo * hi), factor * (hi - lo)) for lo, hi in bands]
 
     factor = 0.0
     if return_loss < loss_db(FLOOR):
@@ -151,7 +151,7 @@ def require_reachable(
     )
 
 
-def _about(centre: float, width: float) -> Band:
+def band_about(centre: float, width: float) -> Band:
     """Return the band with this geometric centre and this width."""
     hi = width / 2 + math.hypot(width / 2, centre)
     return Band(centre * (centre / hi), hi) if width else Band(centre, centre)

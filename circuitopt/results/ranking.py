@@ -111,6 +111,12 @@ class Ranking(Displayable, Sequence[Design]):
         yield from (f"Goal: {goal}" for goal in first.goals)
         yield from first.provenance.steps
         yield f"Without a network, the worst |rho| is {first.initial_worst:#.5g}."
+        if (limit := first.limit) is not None:
+            yield (
+                f"The physical limit, with endless lossless parts, is {limit.worst:#.4g} "
+                f"({limit.return_loss:.2f} dB), or a gain of {format_gain(limit.gain)}"
+                f"{'' if limit.settled else '; it may be tighter'}."
+            )
 
     def _columns(self) -> Iterator[tuple[str, Callable[[Design], str]]]:
         specification = self[0].specification

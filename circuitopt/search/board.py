@@ -118,7 +118,9 @@ class BoardSearch:
         """Choose the parts anew, but for those that the footprint has fixed."""
         fixed = self._job.rules.fixed
         positions = [k for k in replaceable(circuit) if circuit.elements[k] not in fixed]
-        return solve_with_library(circuit, self._job.specification, library, positions=positions)
+        return solve_with_library(
+            circuit, self._job.specification, library, positions=positions, thorough=False
+        )
 
 
 def _is_distinct(k: int, ranked: Sequence[Match]) -> bool:

@@ -38,8 +38,8 @@ def _require_terminations(circuit: Cascade, criterion: Criterion) -> None:
         if end.measured is not None:
             f = end.measured.f
             known = [np.r_[lo, f[(f > lo) & (f < hi)], hi] for lo, hi in criterion.bands]
-            for band in criterion.bands:
-                end.measured.warn_if_sparse(*band)
+            for lo, hi in spans:
+                end.measured.warn_if_sparse(lo, hi)
         end.require_passive(np.concatenate([samples, *known]))
 
 

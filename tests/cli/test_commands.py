@@ -170,3 +170,12 @@ def test_a_loop_of_links_is_one_line(run, tmp_path):
     for line in "show loop.json", f"{MATCH} -o loop.json", "match loop.json --band 1GHz":
         status, _, err = run(line)
         assert (status, err.count("\n"), "symbolic links" in err) == (1, 1, True)
+
+
+def test_the_limit_and_the_widest_band_come_with_their_picture(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("circuitopt.design.bandwidths.CENTRES", 2)
+    status, out, _ = run("limit a.s1p --band 2.3-2.6GHz --return-loss 25 --json")
+    answer = json.loads(out)
+    assert (status, (tmp_path / "limit.png").exists()) == (0, True)
+    assert answer["limit"] == json.loads(run("match a.s1p --band 2.3-2.6GHz --json")[1])["limit"]
+    assert 2.3e9 < answer["widest_bands"][0]["lo"] < answer["widest_bands"][0]["hi"] < 2.6e9

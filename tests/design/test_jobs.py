@@ -257,3 +257,14 @@ def test_a_target_past_the_parts_gives_the_best_found():
 def test_bad_input_is_named(options, cause):
     with pytest.raises(co.InputError, match=cause):
         co.design_match(**{"load": ANTENNA, "band": BAND} | options)
+
+
+@pytest.mark.parametrize("q", [None, 200])
+def test_a_target_past_the_limit_is_refused_with_the_widest_band(q):
+    with pytest.raises(co.InputError, match=r"physical limit.*18\.0\d dB.*only in 2\.3"):
+        co.design_match(ANTENNA, "2.3-2.6 GHz", return_loss=25, q=q, max_elements=2)
+
+
+def test_the_ranking_gives_the_limit_only_where_it_says_something(ranking):
+    assert f"is {co.match_limit(ANTENNA, '2.3-2.6 GHz').worst:#.4g}" in str(ranking)
+    assert "limit" not in str(co.design_match(100, "1-2 GHz", max_elements=1))

@@ -48,12 +48,14 @@ def solve_with_library(
     library: Library,
     *,
     positions: Collection[int] | None = None,
+    thorough: bool = True,
     **mounting: float,
 ) -> Solution:
     """Put the best parts of the same kind at `positions`, and optimise the free values again.
 
     The positions are by default all that are `replaceable`. `mounting` has any of the fields of
-    `Mounting`; for the rest, a library part keeps its own. The status is `EVALUATION_LIMIT` if a
+    `Mounting`; for the rest, a library part keeps its own.     Unless `thorough`, parts and free values are chosen once each, and not in turns.
+    The status is `EVALUATION_LIMIT` if a
     search that should have been exact was not.
     """
     positions = replaceable(circuit) if positions is None else sorted(positions)

@@ -1,0 +1,144 @@
+"""Options drawn together, for the library and the command line. Each new option belongs here.
+
+A combination may be refused, with an InputError. Otherwise its design must be what it says it is.
+"""
+
+import json
+import random
+import shlex
+
+import numpy as np
+import pytest
+
+import circuitopt as co
+from circuitopt.cli import main
+from tests import oracles
+from tests.conftest import ANTENNA, detuned
+from tests.strategies import BOARD
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+LOAD = co.read_load(ANTENNA)
+LIBRARY = co.typical_parts("0402")[::4]
+HARMONIC = co.InsertionLoss("4.8-5 GHz", at_least=8, source=50, load=50)
+PIGTAIL = co.Line(50, 30, 2.45e9, loss=0.5)
+
+#: For each option: the chance that it is given, and its values.
+MATCH = {
+    "load": (1, [LOAD, 25 - 40j, {"a": LOAD, "b": detuned(LOAD, 0.98)}, lambda f: 20 + 1e-8j * f]),
+    "band": (1, ["2.4-2.5 GHz", "2.45 GHz", ["2.2-2.25 GHz", "2.6 GHz"]]),
+    "max_elements": (1, [1, 2, 2, 3]),
+    "parts": (0.7, ["lines", "all", "all", "traps", LIBRARY, LIBRARY, [co.Transformer, co.ShuntL]]),
+    "source": (0.25, [20 + 10j, LOAD]),
+    "present": (0.1, [8 + 3j]),
+    "q": (0.15, [40, {"L": 30}]),
+    "efficiency": (0.15, [0.6]),
+    "goals": (0.3, [HARMONIC, [HARMONIC, co.ReturnLoss("2.45 GHz", at_least=3, port=2)]]),
+    "dc": (0.25, ["block", "pass", "ground"]),
+    "footprint": (0.25, ["pi", "tee", ["shunt", PIGTAIL, "series"], ["series", "shunt", PIGTAIL]]),
+    "return_loss": (0.1, [5]),
+    "board": (0.15, [BOARD]),
+    "count": (1, [1, 2]),
+}
+STEPS = [
+    lambda design: co.snap(design, "E12"),
+    lambda design: co.snap(design, LIBRARY, via_inductance=0.3e-9),
+    lambda design: co.to_board(design, BOARD),
+    lambda design: co.to_microstrip(design, BOARD),
+    lambda design: co.optimize(design, tolerance=0.02, maxfun=30),
+    lambda design: co.correct(design, design.circuit.to_network(np.linspace(2e9, 5e9, 61))),
+    co.evaluate,
+]
+FILES = [".s2p", ".cir", ".csv", ".svg", ".html", ".dxf", ".gbr", ".kicad_mod"]
+FLAGS = {
+    "": (1, ["a.s1p", "25-40j", "free=a.s1p hand=40+30j"]),
+    "--band": (1, ["2.4-2.5GHz", "2.45GHz", "2.2-2.25GHz --band 2.6GHz"]),
+    "--max-elements": (1, ["1", "2"]),
+    "--count": (1, ["2"]),
+    "--parts": (0.4, ["lines", "all", "traps"]),
+    "--package": (0.3, ["0201", "0603 --via-inductance 0.3nH --pad-capacitance 0.05pF"]),
+    "--source": (0.2, ["20+10j", "a.s1p"]),
+    "--present": (0.1, ["8+3j"]),
+    "--q": (0.15, ["40", "L=30,C=200"]),
+    "--efficiency": (0.15, ["60%"]),
+    "--goal": (0.3, ["insertion-loss=6@4.8-5GHz,source=50,load=50", "gain=-6@2.45GHz"]),
+    "--dc": (0.2, ["block", "pass", "ground"]),
+    "--footprint": (0.2, ["pi", "shunt,Line=50:30deg@2.45GHz,series"]),
+    "--return-loss": (0.1, ["5"]),
+    "--delay": (0.1, ["40ps"]),
+    "--board": (0.15, ["er=3.66,height=0.508mm"]),
+    "--snap": (0.25, ["E12"]),
+    "--tolerance": (0.3, ["2% --yield-return-loss 3 --samples 50", "own", "L=2% --centre"]),
+    "-o": (0.6, ["x.json", "x.cir", "x.s2p", "x.png --scale vswr", "x.html", "x.dxf"]),
+    "--bom": (0.2, ["b.csv"]),
+    "--smith": (0.1, ["s.svg"]),
+    "--schematic": (0.1, ["c.svg"]),
+    "--ranking": (0.1, ["r.svg"]),
+}
+
+
+def drawn(options, seed):
+    chance = random.Random(seed)
+    return {
+        name: chance.choice(values) for name, (p, values) in options.items() if chance.random() < p
+    }
+
+
+def assert_true_to_itself(design, folder):
+    """Its worst case is that of a dense sweep, it prints, and it opens again as it was saved."""
+    f = np.unique([np.linspace(*band, 601) for band in design.specification.pass_bands])
+    assert abs(design.circuit.reflection(f)).max() == pytest.approx(
+        design.worst, rel=2e-3, abs=1e-9
+    )
+    assert "nan" not in str(design).replace("resonance", "")
+    restored = co.read_design(design.save(folder / "x.json"))
+    assert restored.result.status is design.result.status
+    assert restored.worst == pytest.approx(design.worst, rel=1e-4, abs=1e-9)
+
+
+def unless_refused(call, *arguments, **options):
+    try:
+        return call(*arguments, **options)
+    except co.InputError:
+        return None
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_library(tmp_path, seed):
+    chance = random.Random(seed)
+    attempts = (drawn(MATCH, 1000 * seed + k) for k in range(20))
+    found = (unless_refused(co.design_match, progress=False, **options) for options in attempts)
+    designs = next(filter(None, found))
+    assert "rank" in str(designs)
+    design = designs[0]
+    assert_true_to_itself(design, tmp_path)
+    for step in chance.sample(STEPS, 2):
+        design = unless_refused(step, design) or design
+    assert_true_to_itself(design, tmp_path)
+    if spread := unless_refused(co.analyze_tolerance, design, 0.02, return_loss=3, samples=50):
+        assert spread.worst >= design.worst * (1 - 0.2)
+    unless_refused(design.save, tmp_path / f"x{chance.choice(FILES)}")
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_command_line(tmp_path, monkeypatch, capsys, seed):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.s1p").write_bytes(ANTENNA.read_bytes())
+    for attempt in range(20):
+        flags = " ".join(
+            f"{flag} {value}" for flag, value in drawn(FLAGS, 1000 * seed + attempt).items()
+        )
+        status = main(["match", *shlex.split(flags), "--json"])
+        out, err = capsys.readouterr()
+        if status != 1:
+            break
+        assert "error: " in err.splitlines()[-1]
+    answer = json.loads(out)
+    assert status == (0 if answer["design"]["met"] else 3)
+    assert len(answer["design"]["designators"]) == len(answer["design"]["elements"])
+
+
+def test_a_batch_with_only_lumped_parts_at_one_place_has_slopes():
+    best = co.design_match(ANTENNA, "2.3-2.6 GHz", parts="all", max_elements=3, progress=False)[0]
+    assert best.worst == pytest.approx(oracles.worst(best.circuit, best.bands), rel=1e-6)
+    assert best.worst <= co.design_match(ANTENNA, "2.3-2.6 GHz", max_elements=3)[0].worst
