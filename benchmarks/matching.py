@@ -60,16 +60,29 @@ def compare(load, bands):
     worst, ours = timed(lambda: co.design_match(load, bands, progress=False)[0].worst, 3)
     peer, theirs = timed(lambda: evolution(load, bands, 4), 1)
     text = (
-        f"{load.name}, {len(bands)} band(s): {theirs / ours:.0f} times faster (>= 2); "
+        f"{load.name}, {len(bands)} band(s): {theirs / ours:.1f} times faster (>= 8); "
         f"{ours:.2f} s for {worst:.5f}, {theirs:.1f} s for {peer:.5f}"
     )
-    return text, theirs / ours >= 2 and worst <= peer * (1 + 1e-6)
+    return text, theirs / ours >= 8 and worst <= peer * (1 + 1e-6)
+
+
+def states(load, bands):
+    """Ten states of a load, against one."""
+    factors = np.linspace(0.98, 1.02, 10)
+    ten = [skrf.Network(f=load.f * k, f_unit="Hz", s=load.s, z0=load.z0) for k in factors]
+    one, many = (
+        timed(lambda given=given: co.design_match(given, bands, progress=False), 3)[1]
+        for given in (load, ten)
+    )
+    return f"ten states: {many / one:.1f} times the time of one (<= 10)", many <= 10 * one
 
 
 def run():
     for load, bands in cases():
         yield compare(load, bands)
     load, bands = next(cases())
+
+    yield states(load, bands)
 
     def five_parts():
         return co.design_match(load, bands, max_elements=5, progress=False)

@@ -3,6 +3,7 @@
 import dataclasses
 
 import numpy as np
+import skrf
 
 import circuitopt as co
 from benchmarks.matching import cases
@@ -38,3 +39,17 @@ def run():
         f"ten times the samples: {many / few:.2f} times the memory, {many:.0f} MB",
         many < 1.2 * few,
     )
+    sparse, dense = (timed(with_points(design, count), 3)[1] for count in (2000, 20_000))
+    yield (
+        f"2,000 and 20,000 load points: {sparse:.2f} s and {dense:.2f} s, "
+        f"{dense / sparse:.1f} times (< 4)",
+        dense < 4 * sparse,
+    )
+
+
+def with_points(design, count):
+    """Return the analysis of the design with its load at `count` points, at a middling yield."""
+    f = np.linspace(*design.bands[0], count)
+    load = skrf.Network(f=f, f_unit="Hz", s=design.initial.reflection(f))
+    chosen = co.evaluate(co.Cascade(design.circuit.elements, load=load), band=design.bands)
+    return lambda: co.analyze_tolerance(chosen, 0.002, return_loss=chosen.return_loss - 0.5)

@@ -85,7 +85,9 @@ def _with_library(design: Design, library: Library, mounting: Mapping[str, float
         return design
     if specification.has_band:
         specification = dataclasses.replace(specification, by_gain=True)
-    found = solve_with_library(circuit, specification, library, positions=positions, **mounting)
+    found = solve_with_library(
+        circuit, specification, library, positions=positions, thorough=True, **mounting
+    )
     aim = "the greatest worst gain" if specification.has_band else "the goals"
     said = [
         f"Snapped to library parts, chosen together for {aim}. Their loss and self-resonance "

@@ -118,8 +118,8 @@ def _write(
     design: co.Design, ranking: co.Ranking | None, spread: co.Spread | None, flags: Flags
 ) -> None:
     for name in flags["output"] or ():
-        page = {"spread": spread} if name.lower().endswith(".html") else {}
-        note(f"wrote {design.save(name, scale=flags['scale'], **page)}")
+        on_page = spread if name.lower().endswith(".html") else None
+        note(f"wrote {design.save(name, scale=flags['scale'], spread=on_page)}")
     for view in VIEWS:
         if view in flags:
             note(f"wrote {design.save(flags[view], view=view)}")

@@ -36,9 +36,8 @@ def limit(flags: Flags) -> None:
         show(f"{found}\n")
         for lo, hi in widest:
             edges = " to ".join(format_si(edge, "Hz", 5) for edge in (lo, hi))
-            show(
-                f"The widest band for {target:g} dB there: {edges}, or {format_si(hi - lo, 'Hz', 3)}."
-            )
+            width = format_si(hi - lo, "Hz", 3)
+            show(f"The widest band for {target:g} dB there: {edges}, or {width}.")
     if has_range:
         _draw_widest_band(flags)
 

@@ -8,11 +8,13 @@ import pytest
 from hypothesis import HealthCheck, assume, given, settings
 
 import circuitopt as co
+from circuitopt.circuit.elements.kinds import KINDS
 from tests import oracles
 from tests.conftest import ANTENNA, detuned, low_pass
 from tests.strategies import F, circuits
 
 VERSION_1 = Path(__file__).with_name("version_1.json")
+VERSION_2 = VERSION_1.with_name("version_2.json")
 
 
 def assert_restored(design, folder):
@@ -148,3 +150,25 @@ def test_any_number_may_be_absurd_and_the_file_is_refused_or_prints(tmp_path, nu
         except co.InputError:
             refused += 1
     assert refused
+
+
+def test_a_version_2_file_opens_whole():
+    design, stored = co.read_design(VERSION_2), json.loads(VERSION_2.read_text())
+    assert stored["version"] == 2
+    assert {type(element).__name__ for element in design.initial.elements} == set(KINDS)
+    assert [type(goal).__name__ for goal in design.goals] == [
+        "ReturnLoss",
+        "InsertionLoss",
+        "Gain",
+        "Stability",
+    ]
+    assert (design.goals[0].port, design.goals[1].load, list(design.states)) == (
+        2,
+        40 + 5j,
+        ["free", "in hand"],
+    )
+    assert design.circuit.junctions.via_diameter == 0.4e-3
+    assert design.result.status.name == stored["result"]["status"]
+    assert design.worst_gain == pytest.approx(1 - stored["result"]["fun"] ** 2)
+    for words in "Presenting", "radiation efficiency", "do not fit", "Corrected", "synthetic_4N7":
+        assert words in str(design)

@@ -54,9 +54,9 @@ def solve_with_library(
     """Put the best parts of the same kind at `positions`, and optimise the free values again.
 
     The positions are by default all that are `replaceable`. `mounting` has any of the fields of
-    `Mounting`; for the rest, a library part keeps its own.     Unless `thorough`, parts and free values are chosen once each, and not in turns.
-    The status is `EVALUATION_LIMIT` if a
-    search that should have been exact was not.
+    `Mounting`; for the rest, a library part keeps its own. Unless `thorough`, the parts and then
+    the free values are chosen just once. The status is `EVALUATION_LIMIT` if a search that should
+    have been exact was not.
     """
     positions = replaceable(circuit) if positions is None else sorted(positions)
     if len(positions) > MAX_PARTS:
@@ -65,11 +65,11 @@ def solve_with_library(
     options = {k: _options(circuit.elements[k], usable, mounting) for k in positions}
     picks = {k: _nearest(circuit.elements[k], options[k], specification.centre) for k in positions}
     turns, is_exact = list[Found](), True
-    while len(turns) < MAX_TURNS:
+    while len(turns) < (MAX_TURNS if thorough else 1):
         stages = _Stages(circuit, specification, options, picks)
         found, is_exact = stages.best(), is_exact and stages.is_exact
         if has_free_values := any(map(is_free, found.solution.circuit.variables)):
-            found = stages.optimised(found.picks)
+            found = stages.optimised(found.picks, REOPTIMISED if thorough else 1)
         has_gained = not turns or found.cost < lower(turns[-1].cost, RESOLUTION)
         turns.append(found)
         if not has_gained or not (has_free_values or circuit.junctions):
@@ -170,10 +170,10 @@ class _Stages:
             )
         return chooser.best(selections, self._circuit, lower(start.cost, RESOLUTION), work) or start
 
-    def optimised(self, picks: Picks) -> Found:
-        """Optimise the free values for `picks` and for its best neighbours; return the best."""
+    def optimised(self, picks: Picks, count: int) -> Found:
+        """Optimise free values for `picks` and its neighbours, `count` in all; take the best."""
         found = []
-        for each in [picks, *self._neighbours(picks)[: REOPTIMISED - 1]]:
+        for each in [picks, *self._neighbours(picks)[: count - 1]]:
             solution = solve(self._circuit(each), self._specification, warm=True)
             found.append(Found(self._chooser.samples.true_cost(solution.survey), each, solution))
         return min(found, key=lambda each: each.cost)
