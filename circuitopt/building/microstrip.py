@@ -3,6 +3,7 @@
 import dataclasses
 import warnings
 
+from circuitopt.building.stock import snap
 from circuitopt.circuit.board.drawing import spacer_places
 from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board, as_strips
 from circuitopt.circuit.board.validity import too_thick
@@ -38,7 +39,8 @@ def to_board(
 
     This is `to_microstrip` with steps, tees, open ends, vias and the pads of library parts. To
     keep the shapes apart it may narrow an impedance's range, lengthen a strip, or add a short
-    line. It warns if the result is outside the range of a model.
+    line. Parts from a search or from `snap` are chosen again from their library. It warns if the
+    result is outside the range of a model.
 
     Parameters
     ----------
@@ -74,6 +76,8 @@ def to_board(
     if specification.is_plain and best.survey.score <= 2 * SMALL_REFLECTION:
         provenance = provenance.then(f"Widths are not refined below |rho| = {SMALL_REFLECTION:g}.")
     made = _without_wasted_power(design, start, best, provenance)
+    if any(isinstance(element, Mounted) for element in circuit.elements):
+        made = _with_parts_chosen_again(made)
     require_drawable(made.circuit)
     if caution := board_caution(made.after):
         warnings.warn(caution, stacklevel=2)
@@ -137,6 +141,20 @@ def _require_board_tolerances(specification: Specification) -> None:
                 f'the design is centred for a tolerance on "{ideal.key}", which a strip does not '
                 f'have; convert the nominal design, and then centre it for "{physical.key}"'
             )
+
+
+def _with_parts_chosen_again(design: Design) -> Design:
+    """Snap to the design's library once more, now that its parts have pads and vias."""
+    if (library := design.provenance.library) is not None:
+        return snap(design, library)
+    kept = "The parts were kept, though pads and vias detune them; snap to a library again."
+    return Design(
+        design.circuit,
+        design.initial,
+        design.result,
+        design.specification,
+        design.provenance.then(kept),
+    )
 
 
 def _with_spacers(design: Design) -> Provenance:

@@ -83,11 +83,15 @@ def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
 
 def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:
     """Apply the building steps, but for those that a search has taken into account already."""
+    names_parts = any(call.kind.endswith("Part") for call in flags["circuit"] or ())
+    library = None if searched or names_parts else flags.library
     if "microstrip" in flags:
         design = co.to_microstrip(
             design, co.Substrate(**flags["microstrip"]), **flags.board_options
         )
     if "board" in flags and not searched:
+        if library is not None:  # the board needs the parts' pads, and then chooses them again
+            design, library = co.snap(design, library), None
         design = co.to_board(design, co.Substrate(**flags["board"]), **flags.board_options)
     if "centre" in flags:
         design = co.optimize(design, tolerance=flags["tolerance"])
@@ -96,10 +100,7 @@ def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:
         if snapped is design:
             note("warning: --snap found no ideal L, C or R to snap")
         design = snapped
-    names_parts = any(call.kind.endswith("Part") for call in flags["circuit"] or ())
-    if flags.library is not None and not searched and not names_parts:
-        design = co.snap(design, flags.library, **flags.mounting)
-    return design
+    return design if library is None else co.snap(design, library, **flags.mounting)
 
 
 def _analysed(design: co.Design, flags: Flags) -> co.Spread | None:

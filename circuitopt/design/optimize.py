@@ -17,7 +17,7 @@ from circuitopt.results.design import Design
 from circuitopt.results.report import OSCILLATION
 from circuitopt.solving.exchange import MAX_EVALUATIONS, as_given, solve
 from circuitopt.solving.problem import Method
-from circuitopt.specs.checks import require_consistent, require_data
+from circuitopt.specs.checks import check_job
 from circuitopt.specs.goals import Goal, parse_goals
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance, require_spread
@@ -160,8 +160,7 @@ def _pose(
     if tolerance is not None:
         specification = dataclasses.replace(specification, tolerance=parse_tolerance(tolerance))
         require_spread(circuit, specification.tolerance)
-    require_data(circuit, specification)
-    require_consistent(circuit, specification)
+    check_job(circuit, specification)
     return specification
 
 

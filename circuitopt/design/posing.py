@@ -21,7 +21,7 @@ from circuitopt.circuit.terminations import (
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE
 from circuitopt.errors import InputError, require_positive
 from circuitopt.search.rules import Rules
-from circuitopt.specs.checks import require_consistent, require_data
+from circuitopt.specs.checks import check_job
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import quantity_key
 
@@ -84,8 +84,7 @@ def checked(specification: Specification, bare: Cascade, rules: Rules) -> Specif
     An amplifier does. So does a lossy element with a place after it, where a part could lower
     |rho| by burning the power in that element.
     """
-    require_data(bare, specification)
-    require_consistent(bare, specification)
+    check_job(bare, specification)
     if min(specification.bands).lo == 0 and {"block", "ground"} & set(rules.dc):
         raise InputError(
             f'the band starts at 0 Hz, where dc="{rules.dc[0]}" reflects everything; raise its edge'

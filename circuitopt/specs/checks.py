@@ -13,6 +13,16 @@ from circuitopt.specs.specification import Specification
 CONTRADICTION = 3.0
 
 
+def check_job(circuit: Cascade, specification: Specification) -> None:
+    """Raise an error if a new job cannot be done, and warn if its data is too sparse."""
+    require_data(circuit, specification)
+    _require_consistent(circuit, specification)
+    for end in circuit.terminations.all:
+        if end.measured is not None:
+            for band in specification.loaded_bands:
+                end.measured.warn_if_sparse(*band)
+
+
 def require_data(circuit: Cascade, specification: Specification) -> None:
     """Raise an error unless the circuit's data covers every band, and is passive there."""
     if len(specification.efficiencies) not in (0, len(circuit.terminations.load.states)):
@@ -38,12 +48,10 @@ def _require_terminations(circuit: Cascade, criterion: Criterion) -> None:
         if end.measured is not None:
             f = end.measured.f
             known = [np.r_[lo, f[(f > lo) & (f < hi)], hi] for lo, hi in criterion.bands]
-            for lo, hi in spans:
-                end.measured.warn_if_sparse(lo, hi)
         end.require_passive(np.concatenate([samples, *known]))
 
 
-def require_consistent(circuit: Cascade, specification: Specification) -> None:
+def _require_consistent(circuit: Cascade, specification: Specification) -> None:
     """Raise an error if a goal asks for the power to be stopped where it is to be matched.
 
     With a resistor or a measured two-port in the circuit, both can be had: that is an attenuator.

@@ -10,6 +10,7 @@ import circuitopt as co
 from circuitopt.circuit.board.drawing import drawn
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.substrate import strip_constants
+from tests.conftest import ANTENNA
 from tests.strategies import BOARD
 
 FR4 = co.Substrate(4.4, 1.6e-3, thickness=35e-6, tan_delta=0.02)
@@ -188,3 +189,13 @@ def test_the_loss_per_wavelength_is_the_strips():
     strip = co.Microstrip(width, 2 * np.pi / board.propagation(width, F0).real, FR4)
     known = co.Cascade([co.Line(50, 360, F0, loss=loss)]).transmission(F0)
     assert co.Cascade([strip]).transmission(F0) == pytest.approx(known, abs=1e-3)
+
+
+@pytest.mark.parametrize("height", [0.508e-3, 1.6e-3])
+def test_a_pi_of_library_parts_is_drawn_and_its_parts_chosen_again(height):
+    library = co.typical_parts("0402")
+    job = {"footprint": "pi", "parts": library, "count": 1}
+    design = co.design_match(ANTENNA, "2.4-2.5 GHz", **job)[0]
+    board = co.to_board(design, co.Substrate(3.66, height))
+    assert (board.part_count, board.circuit.junctions.faults(board.circuit.elements)) == (3, [])
+    assert board.worst_gain > 0.97 * design.worst_gain

@@ -8,7 +8,7 @@ import skrf
 
 import circuitopt as co
 from tests import oracles
-from tests.conftest import ANTENNA, SHARED_LOADS, detuned, needs_shared_loads
+from tests.conftest import ANTENNA, ROOT, SHARED_LOADS, detuned, needs_shared_loads
 
 BAND = 2.4e9, 2.5e9
 CONSTRAINED = SHARED_LOADS / "best_constrained.json"
@@ -268,3 +268,9 @@ def test_a_target_past_the_limit_is_refused_with_the_widest_band(q):
 def test_the_ranking_gives_the_limit_only_where_it_says_something(ranking):
     assert f"is {co.match_limit(ANTENNA, '2.3-2.6 GHz').worst:#.4g}" in str(ranking)
     assert "limit" not in str(co.design_match(100, "1-2 GHz", max_elements=1))
+
+
+@pytest.mark.parametrize("band", ["14.3-14.5 MHz", "14.4 MHz"])
+def test_a_sweep_too_sparse_for_the_band_is_warned_of(band):
+    with pytest.warns(UserWarning, match=r"too sparse.*\d+ points"):
+        co.design_match(ROOT / "tests/loads/exports/sparse_sweep.s1p", band, max_elements=2)

@@ -7,11 +7,15 @@ from typing import NamedTuple
 from circuitopt.circuit.board.geometry import (
     LEAST_FEATURE,
     SIDES,
+    Branch,
     Node,
     branch_width,
+    ground_pad,
     least_via_width,
+    pads,
 )
 from circuitopt.circuit.elements.microstrip import MicrostripShortStub, Strip
+from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
 from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.variables import Value
 
@@ -31,12 +35,14 @@ class Clearance(NamedTuple):
         return self.least - sum(float(value) * coefficient for value, coefficient in self.terms)
 
 
-def branch_gap(substrate: Substrate) -> float:
+def branch_gap(pair: Sequence[Branch], substrate: Substrate) -> float:
     """Return the least gap between neighbouring branches, in m.
 
-    Their coupling is not modelled. A wider gap would lessen it, but forbid more designs.
+    Their coupling is not modelled. A wider gap would lessen it, but forbid more designs. Two
+    parts are too short to couple much, and stand as close as in any pi network.
     """
-    return max(substrate.height, LEAST_FEATURE)
+    are_parts = all(isinstance(branch, ShuntPart) for branch in pair)
+    return LEAST_FEATURE if are_parts else max(substrate.height, LEAST_FEATURE)
 
 
 def rules(
@@ -56,9 +62,16 @@ def rules(
     forks = [k for k, node in enumerate(nodes) if node.branches]
     for first, second in itertools.pairwise(forks):
         lines = tuple((node.after.length, 1) for node in nodes[first:second] if node.after)
+        between = (each for node in nodes[first:second] for each in node.elements)
+        gaps = sum(pads(each).gap for each in between if isinstance(each, SeriesPart))
         for pair in zip(nodes[first].branches[: len(SIDES)], nodes[second].branches, strict=False):
-            halves = tuple((branch_width(branch), -0.5) for branch in pair)
-            yield Clearance(lines + halves, branch_gap(substrate)), "two branches stand too close"
+            halves = tuple((_greatest_width(branch, via_diameter), -0.5) for branch in pair)
+            least = branch_gap(pair, substrate) - gaps
+            yield Clearance(lines + halves, least), "two branches stand too close"
+
+
+def _greatest_width(branch: Branch, via_diameter: float) -> Value:
+    return ground_pad(branch, via_diameter)[0] if isinstance(branch, ShuntPart) else branch.width
 
 
 def _stub_rules(
