@@ -5,6 +5,7 @@ import numbers
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from circuitopt.errors import InputError
@@ -136,6 +137,16 @@ def parse_quantity(text: str, unit: str = "") -> float:
         raise InputError(f"cannot read {text!r}; write {_EXAMPLES[unit]}")
     prefix = re.sub("[uμ]", "µ", match[2] or "")
     return _scaled(match[1], next(power for power, p in _PREFIXES.items() if p == prefix))
+
+
+def impedance_or_path(text: str) -> complex | str:
+    """Read ohms, such as ``50``, ``25-40j`` or ``25-j40``; anything else is a file's path."""
+    number = re.sub(r"(?i)ohms?$|Ω$", "", text.replace(" ", "").replace("−", "-"))
+    number = re.sub(r"[ij]([\d.]+)$|([\d.]+)i$", lambda m: f"{m[1] or m[2]}j", number)
+    try:
+        return text if Path(text).is_file() else complex(number)
+    except ValueError:
+        return text
 
 
 def si_prefix(value: float) -> tuple[float, str]:

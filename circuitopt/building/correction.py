@@ -25,8 +25,11 @@ from circuitopt.specs.specification import Specification
 
 #: A mean difference in S above this, in the pass bands, is no error of a model.
 ANOTHER_CIRCUIT = 0.35
-#: The ports are swapped if that leaves less than this share of a difference of at least NOTICEABLE.
-SWAPPED, NOTICEABLE = 0.5, 0.03
+#: The ports are swapped if that leaves less than this share of a difference of at least NOTICEABLE,
+#: and of ANOTHER_CIRCUIT.
+SWAPPED, NOTICEABLE = 0.4, 0.03
+#: Noise can make a passive two-port amplify waves by this factor, but by no more.
+PASSIVE = 1.05
 #: How far the values may move, relatively, in one attempt after another. The difference is known
 #: at the last design only, so a move must gain this much |rho| for each unit of its size.
 MOVES, MOVE_PENALTY = (0.005, 0.01, 0.02, 0.04, 0.08, 0.16), 0.1
@@ -66,6 +69,15 @@ def correct(design: Design, two_port: skrf.Network | str | os.PathLike[str]) -> 
         data.measured.require_cover(*band)
     difference, size = _difference(data, model, specification)
     corrected = model.corrected(difference)
+    if design.circuit.netlist.correction is not None:
+        f = _probes(specification)
+        surprise = np.abs(corrected.to_network(f).s - design.circuit.to_network(f).s).max()
+        if surprise > NOTICEABLE:
+            warnings.warn(
+                f"{difference.name} is {surprise:.2f} in S from what the last correction foretold; "
+                "check that it is of this design, and not of the one before",
+                stacklevel=2,
+            )
     attempts = {move: _solved_within(corrected, specification, move) for move in MOVES}
     best = attempts[min(MOVES, key=lambda move: attempts[move].survey.score + MOVE_PENALTY * move)]
     found = best._replace(circuit=corrected.with_values(best.circuit.netlist.values))
@@ -81,22 +93,27 @@ def _difference(
     spans = [each.span for each in model.netlist.measured_data]
     lo, hi = max([0, *(s.lo for s in spans)]), min([np.inf, *(s.hi for s in spans)])
     f = np.unique(np.concatenate([data.measured.f.clip(lo, hi), span]))
-    inner = np.concatenate([clustered(band, 21) for band in specification.pass_bands])
 
     def scattering(f: Floats) -> tuple[Numbers, Numbers]:
         return Cascade([data]).to_network(f).s, model.to_network(f).s
 
-    given, modelled = scattering(inner)
+    given, modelled = scattering(_probes(specification))
     as_given, swapped = (
         float(np.abs(s - modelled).max(axis=(1, 2)).mean()) for s in (given, given[:, ::-1, ::-1])
     )
-    is_swapped = as_given > NOTICEABLE and swapped < SWAPPED * as_given
+    is_swapped = as_given > NOTICEABLE and swapped < SWAPPED * min(as_given, ANOTHER_CIRCUIT)
     if (size := swapped if is_swapped else as_given) > ANOTHER_CIRCUIT:
         raise InputError(
             f"{name} is another circuit: its S-parameters differ from the design's by {size:.2f}. "
             "Give the two-port of this design as drawn, with its reference planes where the feeds "
             "end; take off any longer feeds or connectors first"
         )
+    if (
+        np.linalg.matrix_norm(given, ord=2).max()
+        > PASSIVE
+        >= np.linalg.matrix_norm(modelled, ord=2).max()
+    ):
+        raise InputError(f"{name} gives out more power than it takes in; check its calibration")
     if is_swapped:
         warnings.warn(f"the ports of {name} are swapped, and were turned round", stacklevel=3)
     given, modelled = scattering(f)
@@ -104,6 +121,10 @@ def _difference(
     network = make_network(f, s, REFERENCE, name)
     network.params = data.network.params
     return Measured(network, 2, "a correction"), size
+
+
+def _probes(specification: Specification) -> Floats:
+    return np.concatenate([clustered(band, 21) for band in specification.pass_bands])
 
 
 def _solved_within(circuit: Cascade, specification: Specification, move: float) -> Solution:

@@ -71,13 +71,19 @@ def to_board(
         substrate, min_width=min_width, via_diameter=via_diameter, feed_widths=feed_widths
     )
     circuit, specification = _convertible(design, (IdealLine, Strip, Mounted))
+    if circuit.netlist.correction is not None:
+        raise InputError(
+            "a correction holds for its own board alone; start from the design before it"
+        )
+    if any(isinstance(e, Strip) and e.substrate != substrate for e in circuit.elements):
+        raise InputError("the design has strips on another substrate; start from its ideal lines")
     best, start = solve_on_board(circuit, specification, board)
     provenance = _with_spacers(design)
     if specification.is_plain and best.survey.score <= 2 * SMALL_REFLECTION:
         provenance = provenance.then(f"Widths are not refined below |rho| = {SMALL_REFLECTION:g}.")
     made = _without_wasted_power(design, start, best, provenance)
     if any(isinstance(element, Mounted) for element in circuit.elements):
-        made = _with_parts_chosen_again(made)
+        made = _with_parts_chosen_again(made, design)
     require_drawable(made.circuit)
     if caution := board_caution(made.after):
         warnings.warn(caution, stacklevel=2)
@@ -126,7 +132,8 @@ def _convertible(design: Design, kinds: tuple[type, ...]) -> tuple[Cascade, Spec
     """Return a design's circuit and specification, if it has an element of these kinds."""
     if not any(isinstance(each, kinds) for each in require_design(design).circuit.elements):
         raise InputError(
-            'the design has no ideal line or stub to turn into microstrip; match with parts="lines"'
+            "the design has no ideal line or stub to turn into microstrip; match with "
+            'parts="lines", or first snap its L and C to a library (--package 0402)'
         )
     _require_board_tolerances(design.specification)
     return design.circuit, design.specification
@@ -143,18 +150,17 @@ def _require_board_tolerances(specification: Specification) -> None:
             )
 
 
-def _with_parts_chosen_again(design: Design) -> Design:
+def _with_parts_chosen_again(made: Design, design: Design) -> Design:
     """Snap to the design's library once more, now that its parts have pads and vias."""
     if (library := design.provenance.library) is not None:
-        return snap(design, library)
-    kept = "The parts were kept, though pads and vias detune them; snap to a library again."
-    return Design(
-        design.circuit,
-        design.initial,
-        design.result,
-        design.specification,
-        design.provenance.then(kept),
-    )
+        return snap(made, library)
+    if made.worst_gain * MAX_EXTRA_LOSS < design.worst_gain:
+        warnings.warn(
+            "the parts were kept, and their pads and vias detune the design; snap it to a library "
+            "(--package or --library) to choose them again",
+            stacklevel=3,
+        )
+    return made
 
 
 def _with_spacers(design: Design) -> Provenance:

@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.variables import LUMPED_QUANTITIES
 from circuitopt.errors import InputError
 from circuitopt.parts.library import Library, as_library
@@ -15,8 +16,9 @@ from circuitopt.search.library.exact import EXACT_PARTS
 from circuitopt.search.library.slots import Usable
 from circuitopt.search.library.snapping import replaceable, solve_with_library
 from circuitopt.solving.stock import solve_with_stock
+from circuitopt.specs.specification import Specification
 from circuitopt.specs.stock import Stock, StockLike, parse_stock, stock_values
-from circuitopt.specs.tolerances import quantity_key
+from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance, quantity_key
 
 
 def snap(
@@ -25,6 +27,7 @@ def snap(
     *,
     via_inductance: float | None = None,
     pad_capacitance: float | None = None,
+    tolerance: ToleranceLike | None = None,
 ) -> Design:
     """Give a design's variable L, C and R the best combination of stock values or library parts.
 
@@ -39,11 +42,13 @@ def snap(
         It is not changed.
     values : str, iterable of float, dict or Library
         A series, from ``"E6"`` to ``"E96"``; a list of values in H, F or ohms; or one of these for
-        each kind, as in ``{"L": [1e-9, 2.2e-9], "C": "E24"}``. A kind left out stays continuous.
-        Or a library, or a list of its parts.
+        each kind, as in ``{"L": [1e-9, 2.2e-9], "C": "E24"}``. A kind left out stays continuous,
+        and a library part stays as it is. Or a library, or a list of its parts.
     via_inductance, pad_capacitance : float, optional
         With a library: the via under each shunt part, in H, and each pad on the line, in F. By
         default a library part keeps its own, and an ideal one has none.
+    tolerance : float or dict, optional
+        Choose for the worst corner, as in `optimize`; ``{}`` is each library part's own.
 
     Returns
     -------
@@ -52,11 +57,13 @@ def snap(
         tolerances apply to them.
     """
     circuit, specification = require_design(design).circuit, design.specification
+    if tolerance is not None:
+        specification = dataclasses.replace(specification, tolerance=parse_tolerance(tolerance))
     values = list(values) if isinstance(values, Iterator) else values
     mounting = {"via_inductance": via_inductance, "pad_capacitance": pad_capacitance}
     given = {name: value for name, value in mounting.items() if value is not None}
     if (library := as_library(values)) is not None:
-        return _with_library(design, library, given)
+        return _with_library(design, specification, library, given)
     if any(given.values()):
         raise InputError(
             "via_inductance and pad_capacitance are for library parts; snap to "
@@ -67,6 +74,7 @@ def snap(
         var: stock_values(stocks[places[0].quantity.key], var.value)
         for var, places in circuit.netlist.uses.items()
         if places[0].quantity.key in stocks
+        and not isinstance(circuit.elements[places[0].position], Mounted)
     }
     if not choices:
         return design
@@ -74,11 +82,13 @@ def snap(
     names = dict.fromkeys(s if isinstance(s, str) else "the listed" for s in stocks.values())
     provenance = design.provenance.then(f"Snapped to {' and '.join(names)} values.")
     stock = {**provenance.stock, **stocks}
-    return design.continued(found, provenance=dataclasses.replace(provenance, stock=stock))
+    return design.continued(found, specification, dataclasses.replace(provenance, stock=stock))
 
 
-def _with_library(design: Design, library: Library, mounting: Mapping[str, float]) -> Design:
-    specification, circuit = design.specification, design.circuit
+def _with_library(
+    design: Design, specification: Specification, library: Library, mounting: Mapping[str, float]
+) -> Design:
+    circuit = design.circuit
     # With no variable to choose, as from `evaluate`, the plain numbers are meant.
     positions = _not_fixed(design, circuit) or _not_fixed(design, circuit.with_numbers_pinned())
     if not positions:

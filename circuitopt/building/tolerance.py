@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,6 +14,7 @@ from circuitopt.building.monte_carlo import clopper_pearson, count_passes
 from circuitopt.circuit.cascade import (
     Cascade,
 )
+from circuitopt.circuit.netlist import Use
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import require_count, require_positive
 from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
@@ -139,10 +141,18 @@ class Spread(Displayable):
                 f"Yield for {limit}: {100 * self.yield_:.2f} % of {self.samples:,} samples "
                 f"(95 % confidence: {100 * low:.2f} to {100 * high:.2f} %)"
             )
+        names = {
+            _name(self._circuit, at): ", ".join(self._circuit.designators[u.position] for u in at)
+            for at in self._circuit.netlist.uses.values()
+        }
         rows = [
-            (s.name, f"+-{100 * s.tolerance:.3g} %", f"{s.rise:+.4f}") for s in self.sensitivities
+            (names[s.name], s.name, f"+-{100 * s.tolerance:.3g} %", f"{s.rise:+.4f}")
+            for s in self.sensitivities
         ]
-        return ["\n".join(lines), Table(("variable", "tolerance", "rise of worst |rho|"), rows)]
+        return [
+            "\n".join(lines),
+            Table(("name", "variable", "tolerance", "rise of worst |rho|"), rows),
+        ]
 
 
 def analyze_tolerance(
@@ -219,8 +229,11 @@ def _sensitivities(circuit: Cascade, design: Design, spread: Floats) -> tuple[Se
             ends = np.ones((spread.size, 2))
             ends[i] = 1 - spread[i], 1 + spread[i]
             worst = find_peaks(circuit, design.specification.reflection, ends).errors[0]
-            numbers = ", ".join(str(place.position + 1) for place in places)
-            kind = type(circuit.elements[places[0].position]).__name__
-            name = f"{numbers} {kind} {places[0].parameter}"
+            name = _name(circuit, places)
             found.append(Sensitivity(name, float(spread[i]), float(worst - design.worst)))
     return tuple(sorted(found, key=lambda sensitivity: -sensitivity.rise))
+
+
+def _name(circuit: Cascade, places: Sequence[Use]) -> str:
+    numbers = ", ".join(str(place.position + 1) for place in places)
+    return f"{numbers} {type(circuit.elements[places[0].position]).__name__} {places[0].parameter}"

@@ -16,7 +16,7 @@ from circuitopt.circuit.efficiency import Efficiency
 from circuitopt.errors import InputError
 from circuitopt.loads import read_load
 from circuitopt.loads.measured import Measured, make_network
-from circuitopt.units import LEAST_FREQUENCY, format_si, printable
+from circuitopt.units import LEAST_FREQUENCY, format_si, impedance_or_path, printable
 
 TerminationLike: TypeAlias = complex | skrf.Network | str | os.PathLike[str] | Callable[[Any], Any]
 
@@ -33,6 +33,7 @@ class Termination:
     def __init__(self, given: TerminationLike, role: str) -> None:
         self.role = role
         self.measured: Measured | None = None
+        given = impedance_or_path(given) if isinstance(given, str) else given
         self.given: Any = read_load(given) if isinstance(given, str | os.PathLike) else given
         if isinstance(self.given, skrf.Network):
             self.measured = Measured(self.given, 1, f"the {role}")

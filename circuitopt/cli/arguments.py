@@ -9,7 +9,7 @@ from circuitopt import __version__
 from circuitopt.cli import values
 from circuitopt.errors import InputError
 from circuitopt.files.atomic import FORMATS
-from circuitopt.units import parse_bands, parse_quantity, printable
+from circuitopt.units import impedance_or_path, parse_bands, parse_quantity, printable
 
 Parser: TypeAlias = argparse.ArgumentParser
 
@@ -59,6 +59,7 @@ def build_parser() -> Parser:
         "match",
         "find the best networks for a load",
         _job,
+        _efficiency,
         _search,
         _parts,
         _reading,
@@ -66,7 +67,7 @@ def build_parser() -> Parser:
         *built,
     )
     command("optimize", "adjust the values of a given circuit", *given, *built)
-    command("evaluate", "show what a given circuit does", *given, *built)
+    command("evaluate", "show what a given circuit does", _efficiency, *given, *built)
     command("show", "print, build, correct or export a saved design", _saved, _parts, *built)
     command(
         "limit",
@@ -113,7 +114,7 @@ def _ends(parser: Parser) -> None:
         metavar="LOAD",
         help="a file, or ohms as in 25-40j. Several are states of one load; NAME=FILE names one",
     )
-    add("--source", type=values.termination, metavar="Z", help="ohms or a file (default: 50)")
+    add("--source", type=impedance_or_path, metavar="Z", help="ohms or a file (default: 50)")
 
 
 def _band(parser: Parser, *, required: bool) -> None:
@@ -123,20 +124,23 @@ def _band(parser: Parser, *, required: bool) -> None:
     )
 
 
-def _search(parser: Parser) -> None:
-    add = parser.add_argument
-    add(
-        "--present",
-        type=values.termination,
-        metavar="Z",
-        help="what a device is to see, in place of --source",
-    )
-    add(
+def _efficiency(parser: Parser) -> None:
+    parser.add_argument(
         "--efficiency",
         type=values.efficiency,
         action="append",
         metavar="FILE",
         help="radiation efficiency, or a share such as 60%%; once, or once for each state",
+    )
+
+
+def _search(parser: Parser) -> None:
+    add = parser.add_argument
+    add(
+        "--present",
+        type=impedance_or_path,
+        metavar="Z",
+        help="what a device is to see, in place of --source",
     )
     add("--return-loss", type=float, metavar="DB", help="the fewest parts that reach this")
     add = parser.add_argument_group("the search").add_argument
@@ -238,7 +242,12 @@ def _cable(parser: Parser) -> None:
     add = parser.add_argument_group(
         "what the load was measured through, in this order"
     ).add_argument
-    add("--delay", type=_in("s"), metavar="TIME", help="of a lossless 50 ohm line, one way: 0.7ns")
+    add(
+        "--delay",
+        type=_typed(values.delay),
+        metavar="TIME",
+        help="of a lossless 50 ohm line, one way: 0.7ns",
+    )
     add(
         "--cable",
         type=_typed(values.cable),

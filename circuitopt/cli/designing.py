@@ -3,6 +3,7 @@
 import sys
 
 import circuitopt as co
+from circuitopt.circuit.variables import is_free
 from circuitopt.cli import values
 from circuitopt.cli.console import note, show, show_json
 from circuitopt.cli.example import run_example
@@ -44,8 +45,7 @@ def run(flags: Flags) -> bool:
 def _match(flags: Flags) -> co.Ranking:
     options = flags.given("source", "present", "return_loss", "dc", "parts", "max_elements", "q")
     options |= flags.given("reactance_range", "z0_range", "degrees_range", "count", "effort")
-    if shares := flags["efficiency"]:
-        options["efficiency"] = shares[0] if len(shares) == 1 else shares
+    options |= flags.efficiency
     if isinstance(footprint := flags["footprint"], list):
         footprint = [flags.made(e) if isinstance(e, values.Call) else e for e in footprint]
     if flags.library is not None:
@@ -78,13 +78,13 @@ def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
     free = flags["command"] == "optimize"
     elements = [flags.made(call, free=free) for call in flags["circuit"]]
     circuit = co.Cascade(elements, load=flags.load, **flags.given("source"))
-    return (co.optimize if free else co.evaluate)(circuit, band=flags["band"], goals=flags.goals)
+    run = co.optimize if free else co.evaluate
+    return run(circuit, band=flags["band"], goals=flags.goals, **flags.efficiency)
 
 
 def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:
     """Apply the building steps, but for those that a search has taken into account already."""
-    names_parts = any(call.kind.endswith("Part") for call in flags["circuit"] or ())
-    library = None if searched or names_parts else flags.library
+    library = None if searched or flags["command"] == "evaluate" else flags.library
     if "microstrip" in flags:
         design = co.to_microstrip(
             design, co.Substrate(**flags["microstrip"]), **flags.board_options
@@ -93,7 +93,10 @@ def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:
         if library is not None:  # the board needs the parts' pads, and then chooses them again
             design, library = co.snap(design, library), None
         design = co.to_board(design, co.Substrate(**flags["board"]), **flags.board_options)
-    if "centre" in flags:
+    if "centre" in flags and flags.library and not any(map(is_free, design.circuit.variables)):
+        centring = {"tolerance": flags["tolerance"], **flags.mounting}
+        design, library = co.snap(design, flags.library, **centring), None
+    elif "centre" in flags:
         design = co.optimize(design, tolerance=flags["tolerance"])
     if "snap" in flags:
         snapped = co.snap(design, flags["snap"])

@@ -1,5 +1,6 @@
 """The flags that were given, as the library's own objects."""
 
+import math
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import cached_property
@@ -90,22 +91,42 @@ class Flags:
         return self.given("min_width", "via_diameter", "feed_widths")
 
     @property
+    def efficiency(self) -> dict[str, Any]:
+        """The option for the radiation efficiency, of all states or of each."""
+        shares = self["efficiency"]
+        return {"efficiency": shares[0] if len(shares) == 1 else shares} if shares else {}
+
+    @property
     def goals(self) -> list[Any]:
         """The goals."""
         return [self.made(call) for call in self["goal"] or ()]
 
     def made(self, call: values.Call, *, free: bool = False) -> Any:
         """Make a goal or an element; with `free`, one whose values may be optimised."""
-        arguments, options = call.arguments, call.options
-        if call.kind in ("SeriesPart", "ShuntPart"):
-            if self.library is None:
-                raise InputError(f"a {call.kind} needs --library or --package")
-            arguments, options = (self.library[str(arguments[0])],), self.mounting
-            if call.kind == "SeriesPart":
-                options.pop("via_inductance", None)
-        elif free:
+        arguments = call.arguments
+        is_reactive = call.kind in ("SeriesL", "SeriesC", "ShuntL", "ShuntC")
+        if call.kind.endswith("Part") or (is_reactive and self.library and not free):
+            return self._library_part(call)
+        if free:
             arguments = tuple(co.Var(x) if isinstance(x, float) else x for x in arguments)
-        return getattr(co, call.kind)(*arguments, **options)
+        return getattr(co, call.kind)(*arguments, **call.options)
+
+    def _library_part(self, call: values.Call) -> Any:
+        """Make an element of the part with the call's name, or with its kind and value."""
+        if self.library is None:
+            raise InputError(f"a {call.kind} needs --library or --package")
+        (wanted,) = call.arguments
+        if isinstance(wanted, float):
+            parts = [part for part in self.library if part.kind == call.kind[-1]]
+            part = min(parts, key=lambda each: abs(each.nominal - wanted), default=None)
+            if part is None or not math.isclose(part.nominal, wanted, rel_tol=0.01):
+                nearest = f"; the nearest is {part.name}" if part else ""
+                raise InputError(f"the library has no {call.kind} of {wanted:g}{nearest}")
+        else:
+            part = self.library[str(wanted)]
+        if call.kind.startswith("Series"):
+            return co.SeriesPart(part, **self.given("pad_capacitance"))
+        return co.ShuntPart(part, **self.mounting)
 
 
 def _cable(length: float, velocity_factor: float, z0: float = 50, loss: float = 0) -> "co.Line":

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from circuitopt.errors import InputError
-from circuitopt.units import Band, parse_bands, parse_frequency, parse_quantity
+from circuitopt.units import Band, impedance_or_path, parse_bands, parse_frequency, parse_quantity
 
 BOARD = "er=3.66,height=0.508mm,thickness=35um,tan_delta=0.0037"
 CIRCUIT = "SeriesL=4.7nH,ShuntC=1pF,Line=50:40deg@2GHz,amplifier.s2p"
@@ -39,22 +39,12 @@ class Call(NamedTuple):
     options: dict[str, object]
 
 
-def termination(text: str) -> complex | str:
-    """Read an impedance, such as ``50``, ``25-40j`` or ``25-j40``; anything else is a file."""
-    number = re.sub(r"(?i)ohms?$|Ω$", "", text.replace(" ", "").replace("−", "-"))
-    number = re.sub(r"[ij]([\d.]+)$|([\d.]+)i$", lambda m: f"{m[1] or m[2]}j", number)
-    try:
-        return text if Path(text).is_file() else complex(number)
-    except ValueError:
-        return text
-
-
 def state(text: str) -> tuple[str | None, complex | str]:
     """Read a load with an optional name, as in ``hand=b.s1p``."""
     name, equals, load = text.partition("=")
     if equals and not Path(text).exists():
-        return name, termination(load)
-    return None, termination(text)
+        return name, impedance_or_path(load)
+    return None, impedance_or_path(text)
 
 
 def efficiency(text: str) -> float | str:
@@ -76,6 +66,13 @@ def cable(text: str) -> dict[str, float]:
     """Read a cable's figures. Its `loss` is in dB for each metre at 1 GHz."""
     units = {"length": "m", "velocity_factor": "", "z0": "ohm", "loss": ""}
     return _figures(text, "a cable", ["length", "velocity_factor"], units, CABLE)
+
+
+def delay(text: str) -> float:
+    """Read a cable's delay, in seconds."""
+    if (seconds := parse_quantity(text, "s")) >= 1e-3:
+        raise InputError(f"a delay of {seconds:g} s is no cable's; write it like 0.7ns")
+    return seconds
 
 
 def stock(text: str) -> str | dict[str, list[float]]:
@@ -118,7 +115,7 @@ def goal(text: str) -> Call:
         raise InputError(f"cannot read the limits in {text!r}; write it like {GOAL}") from None
     for name, _, value in (item.strip().partition("=") for item in match[4].split(",")):
         if name in ("source", "load"):
-            options[name] = termination(value)
+            options[name] = impedance_or_path(value)
         elif name in ("hard", "weight"):
             options[name] = parse_quantity(value) if name == "weight" else True
         else:

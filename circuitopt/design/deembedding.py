@@ -53,9 +53,12 @@ def deembed(measured: skrf.Network | str | os.PathLike[str], through: Through) -
         Where loss magnifies the measurement's errors more than five times, or the load comes out
         active. For a design, only its pass bands are checked.
     """
-    end = Termination(measured, "measurement")
-    if end.measured is None:
-        raise InputError("deembed needs the measurement as a one-port skrf.Network or a file")
+    is_data = isinstance(measured, skrf.Network | str | os.PathLike)
+    if not is_data or (end := Termination(measured, "measurement")).measured is None:
+        raise InputError(
+            "deembed needs the measurement as a one-port skrf.Network or a file; "
+            "for several states, call it on each"
+        )
     if isinstance(through, str | os.PathLike) and Path(through).suffix.lower() == ".json":
         through = read_design(through)
     two_port, f = _as_circuit(through), end.measured.f

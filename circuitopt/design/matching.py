@@ -172,6 +172,8 @@ def design_match(
     if target is not None:
         require_reachable(bare, bands, target, lossy_parts=materials.are_lossy)
     ranking = _run(job, materials, count, until_met=target is not None)
+    if not ranking:
+        raise InputError(f"no network was found. {' '.join(ranking.remarks)}")
     if target is not None:
         return _reaching(ranking, target, job)
     if caution := board_caution(ranking[0].after):
@@ -198,6 +200,8 @@ def _run(job: Job, materials: Materials, count: int | None, *, until_met: bool) 
             designs.append(
                 Design(solution.circuit, job.bare, solution.result, job.specification, provenance)
             )
+        if job.specification.amplifies:
+            designs.sort(key=lambda design: design.after.may_oscillate)
         return Ranking(designs, remarks=search.remarks)
 
     searched, hint = 0, "Ctrl-C keeps what is found"

@@ -1,5 +1,6 @@
 """What a match may be made of, and the search that goes with it."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -98,6 +99,16 @@ class Materials:
 
     def _ranges(self, job: Job) -> Ranges:
         f0 = job.specification.centre
-        resistance = abs(job.bare.terminations.source.impedance(np.array([f0]))[0].real)
-        reactance = self.reactance_range or (REACTANCES[0] * resistance, REACTANCES[1] * resistance)
+        ports = job.bare.terminations.ports(np.array([f0]))
+        ends = np.append(ports.load, ports.source)
+        least = most = abs(ports.source[0].real)
+        if job.specification.is_one_frequency:  # wide enough for every L network of any load
+            least, most = ends.real.min(), np.abs(ends).max()
+        reactance = self.reactance_range or (REACTANCES[0] * least, REACTANCES[1] * most)
+        if self.library is None and self.board is None and np.abs(ends.imag).max() > reactance[1]:
+            warnings.warn(
+                f"a reactance of {np.abs(ends.imag).max():.4g} ohm must be tuned out, and parts go "
+                f"up to {reactance[1]:.4g} ohm; widen reactance_range (--reactance-range)",
+                stacklevel=5,
+            )
         return Ranges(f0, reactance, self.z0_range, self.degrees_range)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from circuitopt.circuit.cascade import Cascade, as_frequencies
 from circuitopt.circuit.elements.block import Block
 from circuitopt.circuit.variables import is_free
+from circuitopt.design.posing import EfficienciesLike, parse_efficiencies
 from circuitopt.errors import InputError, require_count
 from circuitopt.minimax import Status
 from circuitopt.minimax.objective import Callback
@@ -17,7 +18,7 @@ from circuitopt.results.design import Design
 from circuitopt.results.report import OSCILLATION
 from circuitopt.solving.exchange import MAX_EVALUATIONS, as_given, solve
 from circuitopt.solving.problem import Method
-from circuitopt.specs.checks import check_job
+from circuitopt.specs.checks import check_job, require_data
 from circuitopt.specs.goals import Goal, parse_goals
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance, require_spread
@@ -77,7 +78,7 @@ def optimize(
     if not free:
         raise InputError(
             "the circuit has no free variable; wrap a value in Var, as in Var(50), or optimise "
-            "before snapping to stock values"
+            "before snapping. To centre stock or library parts, use snap with tolerance="
         )
     if free > MAX_FREE_VARIABLES:
         raise InputError(f"there are {free} free variables; the limit is {MAX_FREE_VARIABLES}")
@@ -96,6 +97,7 @@ def evaluate(
     band: BandLike | None = None,
     frequencies: ArrayLike | None = None,
     goals: Goal | Iterable[Goal] | None = None,
+    efficiency: EfficienciesLike | None = None,
 ) -> Design:
     """Give the table, plots and files of a circuit that is already chosen. Nothing is changed.
 
@@ -105,6 +107,8 @@ def evaluate(
         A design brings its own bands and goals, unless others are given.
     band, frequencies, goals : optional
         As for `optimize`, in Hz and dB.
+    efficiency : float, path, or a dict or list of these, optional
+        As for `design_match`.
 
     Returns
     -------
@@ -113,6 +117,10 @@ def evaluate(
     """
     chosen = _circuit(circuit, "evaluate")
     specification = _pose(circuit, band, frequencies, goals, None)
+    if efficiency is not None:
+        efficiencies = parse_efficiencies(efficiency, chosen.terminations.load)
+        specification = dataclasses.replace(specification, efficiencies=efficiencies)
+        require_data(chosen, specification)
     found = as_given(chosen, specification, Status.EVALUATED)
     if isinstance(circuit, Design):
         return _checked(circuit.continued(found, specification))

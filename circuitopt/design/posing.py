@@ -21,9 +21,12 @@ from circuitopt.circuit.terminations import (
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE
 from circuitopt.errors import InputError, require_positive
 from circuitopt.search.rules import Rules
+from circuitopt.solving.peaks import find_peaks
 from circuitopt.specs.checks import check_job
+from circuitopt.specs.goals import Gain, Stability
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import quantity_key
+from circuitopt.units import format_si, loss_db
 
 QLike: TypeAlias = float | Mapping[Any, float]
 EfficienciesLike: TypeAlias = (
@@ -92,12 +95,36 @@ def checked(specification: Specification, bare: Cascade, rules: Rules) -> Specif
     footprint = rules.footprint or ()
     last_place = max((k for k, each in enumerate(footprint) if isinstance(each, str)), default=0)
     if any(_power_gains(element, specification).max() > AMPLIFIES for element in rules.fixed):
+        _require_stabilisable(specification, bare, footprint)
         return dataclasses.replace(specification, by_gain=True, amplifies=True)
     if any(
         _power_gains(e, specification).min() < 1 - LOSSLESS for e in _fixed(footprint[:last_place])
     ):
         return dataclasses.replace(specification, by_gain=True)
     return specification
+
+
+def _require_stabilisable(
+    specification: Specification, bare: Cascade, footprint: Sequence[str | Element]
+) -> None:
+    """Refuse a job whose fixed elements decide, whatever is fitted, that it may oscillate.
+
+    Reactive parts outside a two-port cannot take its mu across 1. While mu is below 1, its gain
+    rises without limit as it nears oscillation.
+    """
+    fixed_at = [k for k, each in enumerate(footprint) if isinstance(each, Element)]
+    if len(fixed_at) <= fixed_at[-1] - fixed_at[0]:  # a part between them can change mu
+        return
+    asked = [goal for goal in specification.goals if isinstance(goal, Stability)]
+    is_capped = any(isinstance(g, Gain) and g.at_most is not None for g in specification.goals)
+    for goal in asked + [Stability(specification.bands)] * (not is_capped):
+        peaks = find_peaks(bare, dataclasses.replace(goal.criteria[0], limit=1.0))
+        if (mu := loss_db(peaks.errors[0])) < 1:
+            cure = "" if goal in asked else ", or give a Gain goal with at_most="
+            raise InputError(
+                f"the amplifier may oscillate: mu is {mu:.3g} at {format_si(peaks.f[0], 'Hz')}, "
+                f"and no L or C can mend that. Put a resistor beside it in the footprint{cure}"
+            )
 
 
 def _fixed(footprint: Iterable[str | Element]) -> list[Element]:

@@ -14,5 +14,8 @@ def layout_files(shapes: Shapes, target: Path) -> dict[Path, str]:
         case ".dxf":
             return {target: dxf(shapes)}
         case ".gbr":
-            return {target: gerber(shapes), target.with_suffix(".drl"): excellon(shapes)}
+            drill = target.with_suffix(".drl")
+            # Viewers reject a drill file with no hole, but an earlier board's must not stay.
+            needed = shapes.vias or drill.exists()
+            return {target: gerber(shapes)} | ({drill: excellon(shapes)} if needed else {})
     return {target: footprint(shapes, target.stem)}

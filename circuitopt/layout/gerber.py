@@ -15,7 +15,8 @@ def gerber(shapes: Shapes) -> str:
         for corner in *others, first:
             path.lineto(corner)
         layer.add_region(path, "Conductor")
-    return str(layer.dumps_gerber())
+    # Regions need no aperture, but viewers take a file with none for the obsolete RS-274-D.
+    return str(layer.dumps_gerber()).replace("%LPD*%", "%ADD10C,0.010*%\n%LPD*%", 1)
 
 
 def excellon(shapes: Shapes) -> str:

@@ -101,7 +101,10 @@ def board_shapes(circuit: Cascade, f: float) -> Shapes:
     """Draw a circuit of strips and parts. `f`, in Hz, sets the feeds of one without junctions."""
     substrate = (circuit.junctions or Junctions()).substrate_of(circuit.elements)
     if substrate is None:
-        raise InputError("the design is on no board, so it has no layout; use to_board (--board)")
+        raise InputError(
+            "the design is on no board, so it has no layout; use to_board (--board), after "
+            "snapping any L and C to a library (--package 0402)"
+        )
     junctions = circuit.junctions or Board(substrate).junctions(circuit, f)
     elements = list(map(_drawable, circuit.elements, circuit.designators))
     if faults := junctions.faults(elements):

@@ -115,6 +115,7 @@ class Ranking(Displayable, Sequence[Design]):
             yield (
                 f"The physical limit, with endless lossless parts, is {limit.worst:#.4g} "
                 f"({limit.return_loss:.2f} dB), or a gain of {format_gain(limit.gain)}"
+                f"{' before the efficiency' if first.specification.efficiencies else ''}"
                 f"{'' if limit.settled else '; it may be tighter'}."
             )
 
@@ -155,6 +156,8 @@ class Ranking(Displayable, Sequence[Design]):
         if not any(design.after.with_typical_parts for design in self):
             return
         yield f"Typical gain: with typical {PACKAGE} parts, no maker's, of the same reactances."
+        if self[0].specification.amplifies:
+            return
         losses = [loss_db(_typical_gain(design)) / 2 for design in self]
         best = losses.index(min(losses))
         cure = f'Search real parts with parts=typical_parts("{PACKAGE}") (--package {PACKAGE}).'

@@ -28,10 +28,14 @@ SMALL_RISE = 0.02
 def with_typical_parts(circuit: Cascade, f: float) -> Cascade | None:
     """Return the circuit with typical parts that have the same reactances at `f` Hz.
 
-    It is None if the circuit has no ideal L or C, or `f` is no frequency for chip parts.
+    It is None if the circuit has no ideal L or C, is on a board, or chip parts do not work at `f`.
     """
     has_ideal_parts = any(isinstance(element, Reactive | Trap) for element in circuit.elements)
-    if not has_ideal_parts or not CHIP_FREQUENCIES[0] <= f <= CHIP_FREQUENCIES[1]:
+    if (
+        circuit.junctions
+        or not has_ideal_parts
+        or not CHIP_FREQUENCIES[0] <= f <= CHIP_FREQUENCIES[1]
+    ):
         return None
     return circuit.with_elements(_typical(element, f) for element in circuit.elements)
 

@@ -16,7 +16,7 @@ from circuitopt.results.provenance import Provenance
 from circuitopt.solving.problem import NEGLIGIBLE
 from circuitopt.specs.specification import Specification
 from circuitopt.tables import Table
-from circuitopt.units import loss_db, vswr
+from circuitopt.units import format_part, loss_db, vswr
 
 OSCILLATION = (
     "a port reflects more power than it receives, so the circuit may oscillate; add loss beside "
@@ -56,11 +56,14 @@ def design_blocks(
         _figures(before, after),
         *board_blocks(after),
     ]
+    if circuit.junctions is not None and provenance.empty_places:
+        blocks.append("The empty places have no pads on this board, in its model or its layout.")
     if after.states:
         blocks.append(_states(before, after))
     if specification.goals:
         blocks.append(_goals(after))
-    if verdict := "\n".join(_verdict(after, result)):
+    is_first_step = any(map(is_free, before.circuit.variables)) and not provenance.steps
+    if verdict := "\n".join(_verdict(after, result, is_first_step=is_first_step)):
         blocks.append(verdict)
     return blocks
 
@@ -73,6 +76,10 @@ def _introduction(circuit: Cascade, specification: Specification) -> Iterator[st
         yield f"The gain includes the radiation efficiency: {', '.join(names)}."
     if any(isinstance(e, Mounted) and e.part.typical for e in circuit.elements):
         yield TYPICAL_NOTE
+    for name, words, unit in ("via_inductance", "Vias", "H"), ("pad_capacitance", "Pads", "F"):
+        sizes = {getattr(element, name, 0.0) for element in circuit.elements} - {0.0}
+        if sizes and circuit.junctions is None:
+            yield f"{words}: {', '.join(format_part(size, unit) for size in sorted(sizes))} each."
     given = circuit.junctions.substrate if circuit.junctions else None
     boards = [e.substrate for e in circuit.elements if isinstance(e, Strip)]
     for board in dict.fromkeys(filter(None, [given, *boards])):
@@ -142,14 +149,14 @@ def misses(performance: Performance) -> list[str]:
     return [f"'{goal}' by {-margin:.3g}{goal.unit}" for goal, margin in pairs if not holds(margin)]
 
 
-def _verdict(after: Performance, result: Result) -> Iterator[str]:
+def _verdict(after: Performance, result: Result, *, is_first_step: bool) -> Iterator[str]:
     if result.status is Status.INFEASIBLE and misses(after):
         yield f"The hard limits cannot all hold. The nearest misses {'; '.join(misses(after))}."
     elif result.status in (Status.EVALUATED, Status.EDITED):
         yield f"Note: {result.message}."
     elif result.nit or not result.success:
         yield f"Solver, after {result.nfev} evaluations: {result.message}."
-    elif any(map(is_free, after.circuit.variables)):
+    elif is_first_step:
         yield "Solver: no change helps. If that is a surprise, check the units: Hz, H, F, m."
     if after.may_oscillate:
         yield f"WARNING: {OSCILLATION}."

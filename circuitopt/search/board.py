@@ -64,11 +64,21 @@ class BoardSearch:
 
     @property
     def remarks(self) -> list[str]:
-        """That the search is not exact, and what was left out of any library."""
-        if self._library is None:
-            return []
-        said = "The search is not exact: the best networks without junctions were put on the board."
-        return [said, *Usable(self._library, self._job.specification).remarks]
+        """What was left out: networks that cannot be drawn, and parts of any library."""
+        said = [f"Some were left out: {why}." for why in self._faults[:1]]
+        if self._library is not None:
+            said.append("The search is not exact: the best networks were found without junctions.")
+            return said + Usable(self._library, self._job.specification).remarks
+        if any(isinstance(e, Reactive) for circuit in self._drawn for e in circuit.elements):
+            said.append(
+                "Ideal L and C have no pads or vias on the board. For what it would deliver, use "
+                'parts=typical_parts("0402") (--package 0402).'
+            )
+        return said
+
+    @property
+    def _faults(self) -> list[InputError]:
+        return [each for each in self._drawn.values() if isinstance(each, InputError)]
 
     def deepen(self, advance: Callable[[float], object]) -> bool:
         """Search the networks of one more part; return whether still longer ones could help."""
@@ -87,8 +97,6 @@ class BoardSearch:
         made = sorted(
             (m for m in drawn if isinstance(m, Match)), key=lambda m: m.solution.survey.score
         )
-        if drawn and not made:
-            raise next(error for error in drawn if isinstance(error, InputError))
         feasible = [match for match in made if match.solution.survey.is_feasible] or made[:1]
         return shortlist([m for k, m in enumerate(feasible) if _is_distinct(k, feasible)], count)
 

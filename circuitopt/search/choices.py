@@ -129,7 +129,7 @@ def parse_kinds(parts: object) -> Sequence[type[Element]]:
     if not kinds or not all(isinstance(kind, type) and issubclass(kind, Element) for kind in kinds):
         families = ", ".join(f'"{name}"' for name in FAMILIES)
         raise InputError(
-            f"parts must be one of {families}, a list of element classes or a library of parts, "
-            f"not {parts!r:.60}"
+            f"parts must be one of {families}, a list of element classes or a library from "
+            f'typical_parts("0402") or read_parts("folder"), not {parts!r:.60}'
         )
     return list(dict.fromkeys(kinds))

@@ -15,6 +15,8 @@ from circuitopt.solving.survey import Survey, survey
 #: A part is idle unless the objective rises by IDLE, relatively, when it is taken out, and by
 #: REDUNDANT even after the rest is optimised again; and by NEGLIGIBLE absolutely.
 IDLE, REDUNDANT, NEGLIGIBLE = 1e-3, 1e-4, 1e-6
+#: An amplifier's objective is its gain, and its best is wanted more finely than |rho|'s.
+FINER_WITH_GAIN = 0.01
 #: Finishing lowers a candidate's objective by up to about this share; with goals, the second.
 ROUGHNESS, ROUGHNESS_WITH_GOALS = 2e-3, 5e-2
 #: Candidates within this factor of the best of their length are finished too, up to RIVALS of them.
@@ -31,6 +33,8 @@ class Finisher:
 
     def __init__(self, job: Job, ladders: Ladders) -> None:
         self._job, self._ladders = job, ladders
+        fineness = FINER_WITH_GAIN if job.specification.amplifies else 1.0
+        self._idle, self._redundant = fineness * IDLE, fineness * REDUNDANT
         self._levels: list[Sequence[Candidate]] = []
         self._estimates: dict[Ladder, float] = {}
         self._tried: set[Ladder] = set()
@@ -99,8 +103,8 @@ class Finisher:
         specification = self._job.specification
         criterion = specification.criteria[0]
         at_least = criterion.errors(criterion.terminated(circuit).evaluator(self._probes).sweep())
-        return _improves(objective, at_least.max(), IDLE) or _improves(
-            objective, _objective(survey(circuit, specification)), IDLE
+        return _improves(objective, at_least.max(), self._idle) or _improves(
+            objective, _objective(survey(circuit, specification)), self._idle
         )
 
     def _finish_best_of(self, level: Sequence[Candidate]) -> None:
@@ -138,7 +142,7 @@ class Finisher:
         if sum(len(missed) == len(ladder) for missed in self._misses) >= MAX_MISSES:
             return False
         within = [self._estimates.get(each, math.inf) for each in self._ladders.within(ladder)]
-        return _improves(candidate.objective, min(within, default=math.inf), REDUNDANT)
+        return _improves(candidate.objective, min(within, default=math.inf), self._redundant)
 
     def _finish(self, candidate: Candidate) -> None:
         if candidate.ladder in self._tried:
@@ -158,7 +162,9 @@ class Finisher:
             ladder: solution
             for ladder, solution in found.items()
             if all(
-                _improves(solution.survey.objective, found[shorter].survey.objective, REDUNDANT)
+                _improves(
+                    solution.survey.objective, found[shorter].survey.objective, self._redundant
+                )
                 for shorter in self._ladders.within(ladder) & found.keys()
             )
         }

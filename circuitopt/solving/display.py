@@ -28,12 +28,15 @@ def display_grid(circuit: Cascade, specification: Specification) -> Floats:
 
 
 def two_port_grid(circuit: Cascade, specification: Specification) -> Floats:
-    """Return `display_grid`, and sweeps of the goals' other bands, for the elements alone."""
+    """Return `display_grid`, and sweeps of the goals' other bands, for the elements alone.
+
+    The stretches between are swept too, since whoever reads the file will interpolate.
+    """
     grids = [display_grid(circuit, specification)]
     alone = circuit.between(Terminations.parse(PORT_IMPEDANCE, PORT_IMPEDANCE))
     exact = [*specification.frequencies, *np.ravel(specification.all_bands)]
-    for band in sorted({*specification.all_bands} - {*specification.loaded_bands}):
-        grids.append(sweep_around(alone, [band]))
+    if others := sorted({*specification.all_bands} - {*specification.loaded_bands}):
+        grids += [sweep_around(alone, [band]) for band in (*others, specification.span)]
     return _distinct(np.concatenate(grids), np.array(exact))
 
 

@@ -64,6 +64,10 @@ class Goal:
         """What is limited."""
         return "transmission"
 
+    def level(self, limit: float) -> float:
+        """Return the size of the response at which the goal's figure is `limit`."""
+        return loss_magnitude(self.sign * limit)
+
     @cached_property
     def bands(self) -> tuple[Band, ...]:
         """The goal's bands, as (lo, hi) in Hz."""
@@ -78,7 +82,7 @@ class Goal:
             Criterion(
                 self.response,
                 self.bands,
-                limit=loss_magnitude(self.sign * limit),
+                limit=self.level(limit),
                 power=self.sign * side,
                 source=source,
                 load=load,
@@ -204,6 +208,13 @@ class Stability(Goal):
     def response(self) -> Response:
         """What is limited."""
         return "instability"
+
+    def level(self, limit: float) -> float:
+        """Return the size of the response at a little over `limit`.
+
+        A network that reflects everything has a mu of 1 whatever is inside it, which must not pass.
+        """
+        return super().level(limit + 1e-7)
 
 
 KINDS = {kind.__name__: kind for kind in (ReturnLoss, InsertionLoss, Gain, Stability)}

@@ -13,6 +13,9 @@ from circuitopt.errors import InputError, require_positive
 
 ToleranceLike: TypeAlias = float | Mapping[Any, float]
 
+#: A tolerance below this was meant in farads or henries.
+LEAST_FRACTION = 1e-8
+
 
 def quantity_key(kind: object) -> str:
     """Return the key of the quantity that `kind` names: "C", "capacitance" or `ShuntC`."""
@@ -36,6 +39,8 @@ def parse_tolerance(tolerance: ToleranceLike) -> dict[str, float]:
             raise InputError(
                 f"a tolerance must be below 1, not {given}; write 0.05, or 5% in a flag"
             )
+        if 0 < fraction < LEAST_FRACTION:
+            raise InputError(f"a tolerance is a fraction of the value, such as 0.05, not {given}")
         if parsed.setdefault(key, fraction) != fraction:
             raise InputError(f'there are two tolerances for "{key}"; give one for each kind')
     return parsed

@@ -28,6 +28,8 @@ REACH, LENGTH_REACH = 3.0, math.pi / 3
 STEPS, DIGITS = 601, 4
 #: The least scale of each unit, so that a box reads 0.3 pF and not 300 fF.
 _LEAST_SCALE = {"H": 1e-9, "F": 1e-12}
+#: A value this many times off the nearest part was meant in another unit.
+_FAR_OFF = 1e3
 
 
 @dataclass(frozen=True)
@@ -165,6 +167,11 @@ class PartControl(Control):
                 ) from None
             candidates = self.setting(circuit), *self.parts  # of equals, the present one stays
             part = min(candidates, key=lambda each: abs(math.log(each.nominal / number)))
+            if not 1 / _FAR_OFF < part.nominal / number < _FAR_OFF:
+                raise InputError(
+                    f"no part for {self.name} is near {' '.join(self.shown(number))}; give a number "
+                    f"in SI units, or text such as {' '.join(self.shown(part.nominal))!r}"
+                )
         elements, nominal = list(circuit.elements), part.nominal
         elements[self.places[0].position] = dataclasses.replace(
             self._mounted(circuit), part=part, nominal=nominal, value=Var(nominal, nominal, nominal)

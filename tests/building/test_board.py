@@ -167,7 +167,8 @@ def test_options_reach_the_board_and_its_table():
 
 def test_parts_alone_get_their_pads():
     ideal = matched([co.SeriesPart(PARTS[6]), co.ShuntPart(PARTS[-30])])
-    design = co.to_board(ideal, BOARD)
+    with pytest.warns(UserWarning, match="detune"):
+        design = co.to_board(ideal, BOARD)
     assert design.circuit.elements == ideal.circuit.elements
     assert design.worst > ideal.worst
     assert f"Substrate: {BOARD}" in str(design)

@@ -83,3 +83,17 @@ def test_a_corrected_circuit_has_the_sum_of_the_s_parameters_and_its_gradients(c
         np.testing.assert_allclose(
             np.array(slopes)[:, k] * values[k], np.array(changes) / 2e-6, rtol=1e-4, atol=1e-6
         )
+
+
+def test_a_file_with_gain_is_refused_and_a_stale_one_warned_of(board):
+    network = as_built(board).to_network(SWEEP)
+    once = co.correct(board, network)
+    with pytest.warns(UserWarning, match="the one before"):
+        co.correct(once, network)
+    network.s = 1.15 * network.s
+    with pytest.raises(co.InputError, match="more power"):
+        co.correct(board, network)
+    with pytest.raises(co.InputError, match="own board"):
+        co.to_board(once, BOARD)
+    with pytest.raises(co.InputError, match="another substrate"):
+        co.to_board(board, co.Substrate(4.4, 1.6e-3))

@@ -86,3 +86,20 @@ def test_bad_stock_is_named(ranking, stock, cause):
 def test_a_ranking_is_not_a_design(ranking):
     with pytest.raises(co.InputError, match=r"designs\[0\]"):
         co.snap(ranking)
+
+
+@pytest.fixture(scope="module")
+def real():
+    goal = co.InsertionLoss("4.8-5 GHz", at_least=20, load=50)
+    job = {"parts": co.typical_parts("0402"), "goals": goal, "max_elements": 3, "count": 1}
+    return co.design_match(ANTENNA, "2.4-2.5 GHz", **job)[0]
+
+
+def test_a_series_leaves_library_parts_as_they_are(real):
+    assert co.snap(real, "E6").circuit.elements == real.circuit.elements
+
+
+def test_library_parts_can_be_chosen_for_their_worst_corner(real):
+    centred = co.snap(real, co.typical_parts("0402"), tolerance={})
+    yields = [co.analyze_tolerance(each, samples=300).yield_ for each in (real, centred)]
+    assert yields[0] < yields[1] == 1

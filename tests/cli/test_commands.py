@@ -113,6 +113,7 @@ def test_a_target_missed_on_the_board_is_no_success(run):
         (f"{MATCH} --via-inductance 1nH", "--library"),
         ("match a.s1p a.s1p --band 2.4GHz", "one name"),
         ("match 50 --band 2.4GHz --delay 1ns", "not to ohms"),
+        (f"{MATCH} --delay 0.7", "0.7ns"),
         ("evaluate 50 --circuit SeriesL=1nH", "--band"),
         ("deembed a.s1p --delay 1ns -o a.s1p", "already an input"),
         ("show a.s1p", "not JSON"),
@@ -179,3 +180,14 @@ def test_the_limit_and_the_widest_band_come_with_their_picture(run, tmp_path, mo
     assert (status, (tmp_path / "limit.png").exists()) == (0, True)
     assert answer["limit"] == json.loads(run("match a.s1p --band 2.3-2.6GHz --json")[1])["limit"]
     assert 2.3e9 < answer["widest_bands"][0]["lo"] < answer["widest_bands"][0]["hi"] < 2.6e9
+
+
+def test_evaluate_takes_the_librarys_parts_of_the_given_values(run):
+    line = "evaluate a.s1p --band 2.4GHz --package 0402 --efficiency 50% --circuit"
+    design = json.loads(run(f"{line} SeriesL=1.5nH,ShuntC=2pF --json")[1])["design"]
+    assert [each["part"] for each in design["elements"]] == [
+        "typical 0402 1.5 nH",
+        "typical 0402 2 pF",
+    ]
+    assert design["worst_gain"] < 0.5 * (1 - design["worst"] ** 2)
+    assert "nearest is typical 0402 1.5 nH" in run(f"{line} SeriesL=1.53nH")[2]

@@ -274,3 +274,14 @@ def test_the_ranking_gives_the_limit_only_where_it_says_something(ranking):
 def test_a_sweep_too_sparse_for_the_band_is_warned_of(band):
     with pytest.warns(UserWarning, match=r"too sparse.*\d+ points"):
         co.design_match(ROOT / "tests/loads/exports/sparse_sweep.s1p", band, max_elements=2)
+
+
+@pytest.mark.parametrize("load", ["0.5-9000j", 2 - 6000j, 0.05 + 3j, 8000 + 100j])
+def test_the_l_networks_of_an_extreme_load_are_found(load):
+    designs = co.design_match(load, "13.56 MHz")
+    assert [(each.part_count, each.worst < 1e-9) for each in designs[:2]] == [(2, True)] * 2
+
+
+def test_a_reactance_past_the_parts_range_is_warned_of():
+    with pytest.warns(UserWarning, match="reactance_range"):
+        co.design_match(2 - 6000j, "1.85-1.851 MHz", max_elements=1)

@@ -116,3 +116,11 @@ def test_the_csv_has_rows_for_each_state(tmp_path):
     rows = design.save(tmp_path / "x.csv", frequencies=[1e9]).read_text().splitlines()
     cells = [row.split(",") for row in rows[1:]]
     assert [(round(3 * float(c[1]), 9), c[-1]) for c in cells] == [(1, "'=a"), (-1, "b")]
+
+
+def test_a_touchstone_file_has_no_gap_between_distant_bands(tmp_path):
+    goal = co.InsertionLoss("4.8-5 GHz", at_least=3, load=50)
+    circuit = co.Cascade([co.SeriesL(4e-9), co.ShuntC(2e-12)], load=ANTENNA)
+    path = co.evaluate(circuit, band="2.4-2.5 GHz", goals=goal).save(tmp_path / "x.s2p")
+    known = oracles.network(circuit.elements, np.array([3.5e9])).s
+    np.testing.assert_allclose(co.Cascade([co.Block(path)]).to_network([3.5e9]).s, known, atol=1e-4)

@@ -80,3 +80,15 @@ def test_each_errors_gradient_agrees_with_differences(goal, circuit):
         np.testing.assert_allclose(
             slope / errors, (up - down) / 2e-6 / errors, rtol=1e-3, atol=1e-4
         )
+
+
+def test_reflecting_everything_does_not_pass_for_stability():
+    blocked = [co.SeriesC(1e-18), co.Block(transistor(feedback=0.2)), co.SeriesC(1e-18)]
+    assert not co.evaluate(co.Cascade(blocked), band="2 GHz", goals=co.Stability("1-3 GHz")).met
+
+
+@pytest.mark.parametrize("goals", [[], [co.Stability("1-3 GHz"), co.Gain("2 GHz", at_most=12)]])
+def test_a_search_around_an_unstable_transistor_asks_for_a_resistor(goals):
+    footprint = ["shunt", "series", co.Block(transistor(feedback=0.3)), "shunt"]
+    with pytest.raises(co.InputError, match=r"mu is 0\..*resistor"):
+        co.design_match(50, "2 GHz", footprint=footprint, goals=goals)

@@ -202,6 +202,8 @@ def test_measured_parts_step_through_those_that_cover_the_band(tmp_path):
     assert settings(tuning)[0] is inductors[0]
     with pytest.raises(co.InputError, match="covers the bands"):
         tuning.set("L1", short)
+    with pytest.raises(co.InputError, match=r"no part for L1 is near 1\.5 H"):
+        tuning.set("L1", 1.5)
 
 
 @pytest.mark.parametrize("locked", [(), ("L1",), ("C1",)])

@@ -38,7 +38,7 @@ class Block(Element):
     @cached_property
     def measured(self) -> Measured:
         """The network's data."""
-        return Measured(self.network, 2, "a Block's network")
+        return Measured(self.network, 2, "the two-port")
 
     def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return the ABCD matrix of the interpolated S-parameters."""
