@@ -169,8 +169,8 @@ class PartControl(Control):
             part = min(candidates, key=lambda each: abs(math.log(each.nominal / number)))
             if not 1 / _FAR_OFF < part.nominal / number < _FAR_OFF:
                 raise InputError(
-                    f"no part for {self.name} is near {' '.join(self.shown(number))}; give a number "
-                    f"in SI units, or text such as {' '.join(self.shown(part.nominal))!r}"
+                    f"no part for {self.name} is near {' '.join(self.shown(number))}; give a "
+                    f"number in SI units, or text such as {' '.join(self.shown(part.nominal))!r}"
                 )
         elements, nominal = list(circuit.elements), part.nominal
         elements[self.places[0].position] = dataclasses.replace(
