@@ -14,6 +14,10 @@ from circuitopt.circuit.netlist import Group, Netlist
 #: The entries in one array operation: enough to hide numpy's overhead, few enough for the cache.
 BATCH_POINTS = 8000
 
+# glibc gives freed memory back to the system, and then faults it in again for the next batch, which
+# can take longer than the sums. Once one large block has been freed, it keeps twice that much.
+np.empty(64 * BATCH_POINTS, dtype=complex)
+
 
 def batches(count: int, points: int) -> Iterator[slice]:
     """Split `count` circuits, each at `points` frequencies, into batches."""
