@@ -7,10 +7,8 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.adjoint import Sweep
-from circuitopt.circuit.cascade import (
-    Cascade,
-)
-from circuitopt.solving.sampling import scan_grid
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.solving.sampling import measured_points, scan_grid
 from circuitopt.specs.criteria import Criterion
 from circuitopt.units import Band
 
@@ -20,9 +18,12 @@ MAX_SPLITS, MAX_POINTS = 12, 20_000
 #: Each zoom narrows a peak's bracket fourfold. These leave a relative error near 1e-9, where the
 #: response is smooth between samples, and where a function may have a kink anywhere.
 ZOOMS_IF_SMOOTH, ZOOMS_IF_KINKED = 2, 6
-#: Where a zoom samples each side of a peak. Interpolated data has its kinks on the samples, and the
-#: two steps next to zero show at once whether the peak is such a kink, or the band's edge.
-_STEPS = np.array([-1, -0.75, -0.5, -0.25, -1e-5, 0, 1e-5, 0.25, 0.5, 0.75, 1])
+#: Where a zoom samples each side of a peak.
+_STEPS = np.linspace(-1, 1, 9)
+#: Interpolated data has its kinks on the samples, and two more steps next to zero show at once
+#: whether a peak is such a kink, or the band's edge. A formula gets none: its ripple can be so low
+#: that rounding would decide on which side of them the peak lies.
+_STEPS_ON_DATA = np.sort([*_STEPS, -1e-5, 1e-5])
 MAX_PEAKS = 300
 
 
@@ -58,7 +59,8 @@ def find_peaks(circuit: Cascade, criterion: Criterion, corners: Floats | None = 
     if criterion.bands:
         brackets = [_brackets(*_resolved(sweep, circuit, b, criterion)) for b in criterion.bands]
         zooms = ZOOMS_IF_KINKED if circuit.terminations.has_function else ZOOMS_IF_SMOOTH
-        found = _zoom(lambda f: curves(f).max(axis=0), np.concatenate(brackets), zooms)
+        on_data = any(measured_points(circuit, band).size for band in criterion.bands)
+        found = _zoom(lambda f: curves(f).max(axis=0), np.concatenate(brackets), zooms, on_data)
         f, errors = np.concatenate([(f, errors), found], axis=1)
     order = np.argsort(-errors, kind="stable")[:MAX_PEAKS]
     f, errors = f[order], errors[order]
@@ -117,22 +119,23 @@ def _brackets(f: Floats, errors: Floats) -> Floats:
 
 
 def _zoom(
-    envelope: Callable[[Floats], Floats], brackets: Floats, zooms: int
+    envelope: Callable[[Floats], Floats], brackets: Floats, zooms: int, on_data: bool
 ) -> tuple[Floats, Floats]:
     """Narrow all the brackets at once, and end on a parabola's vertex if that is higher.
 
     The best sample always stays among the next ones, so a peak at a kink is found exactly.
     """
-    middle, rows = _STEPS.size // 2, np.arange(len(brackets))[:, None]
+    steps = _STEPS_ON_DATA if on_data else _STEPS
+    middle, rows = steps.size // 2, np.arange(len(brackets))[:, None]
     for _ in range(zooms):
         left, peak, right = brackets.T[:, :, None]
-        f = (peak + _STEPS * np.where(_STEPS < 0, peak - left, right - peak)).clip(left, right)
+        f = (peak + steps * np.where(steps < 0, peak - left, right - peak)).clip(left, right)
         errors = envelope(f.ravel()).reshape(f.shape)
         # At a band's edge half of the samples coincide with the peak, which must win the tie.
         best = np.where(errors.max(axis=1) > errors[:, middle], errors.argmax(axis=1), middle)
-        if (best == middle).all():
+        if on_data and (best == middle).all():
             return peak[:, 0], errors[:, middle]
-        around = rows, (best[:, None] + np.array([-1, 0, 1])).clip(0, _STEPS.size - 1)
+        around = rows, (best[:, None] + np.array([-1, 0, 1])).clip(0, steps.size - 1)
         brackets, heights = f[around], errors[around]
     (left, peak, right), (before, top, after) = brackets.T, heights.T
     rise, fall = (top - before) * (right - peak), (top - after) * (peak - left)

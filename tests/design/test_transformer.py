@@ -37,6 +37,13 @@ def test_a_ripple_of_a_billionth_is_still_exact():
     assert design.worst == pytest.approx(oracles.chebyshev_ripple(40, 100, 1.3), rel=1e-5, abs=0)
 
 
+def test_rounding_hides_no_peak_of_so_low_a_ripple():
+    for ratio in 100 * (1 + 2.3e-16 * np.arange(1, 25)):
+        design = co.design_transformer(1, ratio, band(1.3), sections=40)
+        known = oracles.chebyshev_ripple(40, ratio, 1.3)
+        assert design.worst == pytest.approx(known, rel=1e-5, abs=0)
+
+
 def test_it_starts_from_a_plain_taper(transformer):
     impedances = [float(line.z0) for line in transformer.initial.elements]
     np.testing.assert_allclose(impedances, 10 ** np.array([0.25, 0.5, 0.75]))
