@@ -51,6 +51,11 @@ class Band(NamedTuple):
         return f"{self.lo / scale:.9g}-{self.hi / scale:.9g} {prefix}Hz"
 
 
+def overlap(bands: Sequence[Band]) -> Band:
+    """Return what one or more bands have in common. If that is nothing, `lo` is above `hi`."""
+    return Band(max(band.lo for band in bands), min(band.hi for band in bands))
+
+
 def parse_bands(bands: object) -> tuple[Band, ...]:
     """Read ``(lo, hi)`` or one frequency in Hz, text such as ``"2.4-2.5 GHz"``, or a list."""
     parsed = _bands(bands)

@@ -22,6 +22,7 @@ from circuitopt.results.design import Design, require_design
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.sampling import clustered
 from circuitopt.specs.specification import Specification
+from circuitopt.units import Band, overlap
 
 #: A mean difference in S above this, in the pass bands, is no error of a model.
 ANOTHER_CIRCUIT = 0.35
@@ -91,7 +92,7 @@ def _difference(
     """Return the data less the model at the data's points, and its mean size in the pass bands."""
     name, span = data.measured.name, specification.span
     spans = [each.span for each in model.netlist.measured_data]
-    lo, hi = max([0, *(s.lo for s in spans)]), min([np.inf, *(s.hi for s in spans)])
+    lo, hi = overlap([Band(0, np.inf), *spans])
     f = np.unique(np.concatenate([data.measured.f.clip(lo, hi), span]))
 
     def scattering(f: Floats) -> tuple[Numbers, Numbers]:

@@ -17,7 +17,7 @@ from circuitopt.circuit.cascade import (
 from circuitopt.circuit.netlist import Use
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import require_count, require_positive
-from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
+from circuitopt.files.atomic import PICTURES, checked_target
 from circuitopt.minimax import Status
 from circuitopt.results.design import Design, require_design
 from circuitopt.results.pictures import Scale
@@ -120,12 +120,12 @@ class Spread(Displayable):
         pathlib.Path
             The file.
         """
-        from circuitopt.plots.figures import rendered
+        from circuitopt.plots.figures import save_picture
 
         target = checked_target(path, (*PICTURES, ".html"))
         if target.suffix.lower() == ".html":
             return self.design.save(target, spread=self)
-        write_atomically({target: rendered(self.plot, target.suffix.lower())})
+        save_picture(self.plot, target)
         return target
 
     def _blocks(self) -> list[str | Table]:

@@ -43,14 +43,11 @@ def limit(flags: Flags) -> None:
 
 
 def _draw_widest_band(flags: Flags) -> None:
-    from circuitopt.plots.figures import rendered
+    from circuitopt.plots.figures import save_picture
 
     options = flags.given("source", "return_loss") | {"progress": sys.stderr.isatty()}
     for path in map(Path, flags["output"]):
-        picture = rendered(
-            lambda ax: co.plot_widest_band(flags.load, ax=ax, **options), path.suffix.lower()
-        )
-        write_atomically({path: picture})
+        save_picture(lambda ax: co.plot_widest_band(flags.load, ax=ax, **options), path)
         note(f"wrote {path}")
 
 

@@ -15,7 +15,7 @@ from circuitopt.design.matching import design_match
 from circuitopt.errors import InputError, require_positive
 from circuitopt.limit.bandwidth import band_about, widest_about
 from circuitopt.progress import progress_bar
-from circuitopt.units import Band, BandLike, loss_magnitude, parse_bands
+from circuitopt.units import Band, BandLike, loss_magnitude, overlap, parse_bands
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,7 +75,7 @@ def plot_widest_band(
 def data_span(ends: Terminations) -> Band | None:
     """Return the range that all the data covers, or None if there is no data or no range."""
     spans = [end.measured.span for end in ends.all if end.measured is not None]
-    lo, hi = max((s.lo for s in spans), default=0.0), min((s.hi for s in spans), default=0.0)
+    lo, hi = overlap(spans or [Band(0.0, 0.0)])
     return Band(lo, hi) if lo < hi else None
 
 

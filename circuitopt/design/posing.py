@@ -4,9 +4,6 @@ import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from circuitopt.arrays import Floats
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.efficiency import Efficiency, EfficiencyLike
 from circuitopt.circuit.element import Element
@@ -20,6 +17,7 @@ from circuitopt.circuit.terminations import (
 )
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE
 from circuitopt.errors import InputError, require_positive
+from circuitopt.limit.matching import power_gains
 from circuitopt.search.rules import Rules
 from circuitopt.solving.peaks import find_peaks
 from circuitopt.specs.checks import check_job
@@ -38,6 +36,8 @@ SYSTEM_IMPEDANCE = 50.0
 LOSSLESS = 1e-6
 #: Noise can take a passive two-port's gain past 1. Only above this, 0.4 dB, is it an amplifier.
 AMPLIFIES = 1.1
+#: A fixed element's gain is taken at this many frequencies of each band.
+GAIN_POINTS = 5
 
 
 def bare_circuit(
@@ -94,12 +94,11 @@ def checked(specification: Specification, bare: Cascade, rules: Rules) -> Specif
         )
     footprint = rules.footprint or ()
     last_place = max((k for k, each in enumerate(footprint) if isinstance(each, str)), default=0)
-    if any(_power_gains(element, specification).max() > AMPLIFIES for element in rules.fixed):
+    if power_gains(rules.fixed, specification.bands, GAIN_POINTS)[1] > AMPLIFIES:
         _require_stabilisable(specification, bare, footprint)
         return dataclasses.replace(specification, by_gain=True, amplifies=True)
-    if any(
-        _power_gains(e, specification).min() < 1 - LOSSLESS for e in _fixed(footprint[:last_place])
-    ):
+    before_a_place = _fixed(footprint[:last_place])
+    if power_gains(before_a_place, specification.bands, GAIN_POINTS)[0] < 1 - LOSSLESS:
         return dataclasses.replace(specification, by_gain=True)
     return specification
 
@@ -129,9 +128,3 @@ def _require_stabilisable(
 
 def _fixed(footprint: Iterable[str | Element]) -> list[Element]:
     return [each for each in footprint if isinstance(each, Element)]
-
-
-def _power_gains(element: Element, specification: Specification) -> Floats:
-    """Return the extremes of power out over power in, at a few frequencies of each band."""
-    f = np.unique([np.linspace(*band, 5) for band in specification.bands])
-    return np.asarray(np.linalg.svd(Cascade([element]).to_network(f).s, compute_uv=False) ** 2)

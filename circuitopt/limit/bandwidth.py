@@ -20,6 +20,7 @@ from circuitopt.units import (
     format_si,
     loss_db,
     loss_magnitude,
+    overlap,
     parse_frequency,
 )
 
@@ -100,8 +101,7 @@ def widest_about(terminations: Terminations, centre: float, return_loss: float) 
         )
     require_usable(terminations, [Band(centre, centre)])
     spans = [end.measured.span for end in terminations.all if end.measured is not None]
-    lo = max((span.lo for span in spans), default=0.0)
-    hi = min((span.hi for span in spans), default=MAX_FREQUENCY)
+    lo, hi = overlap(spans or [Band(0.0, MAX_FREQUENCY)])
     first = FIRST_SHARE * centre or min(hi, FIRST_WIDTH)
     most = min(hi - centre**2 / hi if hi else 0.0, WIDEST * first)
     if lo:
@@ -128,7 +128,7 @@ def require_reachable(
     limit = None if lossy_parts else limit_of(bare, bands)
     if limit is None or limit.worst <= loss_magnitude(return_loss) * (1 + MARGIN):
         return
-    if power_gains(bare, bands)[0] < LOSSLESS:
+    if power_gains(bare.elements, bands)[0] < LOSSLESS:
         return
 
     def narrowed(factor: float) -> list[Band]:

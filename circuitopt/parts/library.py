@@ -8,7 +8,7 @@ from circuitopt.errors import InputError
 from circuitopt.parts.models import NAMES
 from circuitopt.parts.part import Part
 from circuitopt.tables import Displayable, Table
-from circuitopt.units import Band, BandLike, format_part, parse_bands
+from circuitopt.units import Band, BandLike, format_part, overlap, parse_bands
 
 TYPICAL_NOTE = "Typical parts are models from round figures, and are no maker's."
 #: The summary has at most this many rows of what was left out, and this many names in a row.
@@ -125,7 +125,7 @@ def left_out_table(left_out: Iterable[LeftOut]) -> Table:
 def _row(parts: list[Part]) -> tuple[str, ...]:
     first, values = parts[0], sorted(part.value for part in parts if part.value)
     ends = dict.fromkeys(format_part(value, first.unit) for value in values[:1] + values[-1:])
-    common = Band(max(part.span.lo for part in parts), min(part.span.hi for part in parts))
+    common = overlap([part.span for part in parts])
     span = str(common) if common.lo <= common.hi else "no frequency"
     return (
         f"{'typical ' * first.typical}{NAMES[first.kind]}s",

@@ -6,12 +6,15 @@ import re
 import textwrap
 import warnings
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec, GridSpecFromSubplotSpec, SubplotSpec
 from matplotlib.legend import Legend
+
+from circuitopt.files.atomic import write_atomically
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BEFORE, AFTER, WORST, TRANSMISSION, BAND = "#808080", "#0072B2", "#D55E00", "#009E73", "#56B4E9"
@@ -122,6 +125,11 @@ def rendered(paint: Callable[[Axes], object], suffix: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in another script
         figure.savefig(data, format=suffix[1:], dpi=150, bbox_inches="tight")
     return data.getvalue()
+
+
+def save_picture(paint: Callable[[Axes], object], target: Path) -> None:
+    """Paint, and write the file that the extension asks for, whole or not at all."""
+    write_atomically({target: rendered(paint, target.suffix.lower())})
 
 
 def inline_svg(paint: Callable[[Axes], object]) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
 from circuitopt.errors import InputError
-from circuitopt.files.atomic import PICTURES, checked_target, write_atomically
+from circuitopt.files.atomic import PICTURES, checked_target
 from circuitopt.results.design import Design
 from circuitopt.results.performance import Performance
 from circuitopt.results.realism import PACKAGE
@@ -88,10 +88,10 @@ class Ranking(Displayable, Sequence[Design]):
         pathlib.Path
             The file.
         """
-        from circuitopt.plots.figures import rendered
+        from circuitopt.plots.figures import save_picture
 
         target = checked_target(path, PICTURES)
-        write_atomically({target: rendered(self.plot, target.suffix.lower())})
+        save_picture(self.plot, target)
         return target
 
     def _blocks(self) -> list[str | Table]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.terminations import Load, Termination, Terminations
-from circuitopt.units import loss_magnitude
+from circuitopt.units import Band, loss_magnitude, overlap
 
 #: The bandwidth is taken at this return loss, in dB.
 RETURN_LOSS = 10.0
@@ -23,10 +23,9 @@ def bandwidth(circuit: Cascade, f: float, return_loss: float = RETURN_LOSS) -> f
     load = Load(tuple(ends[1:]), circuit.terminations.load.names)
     circuit = circuit.between(Terminations(ends[0], load))
     spans, level = [data.span for data in circuit.measured_data], loss_magnitude(return_loss)
-    lowest = min(f, max([0.0, *(span.lo for span in spans)]))
-    highest = max(f, min([HIGHEST * f, *(span.hi for span in spans)]))
+    known = overlap([Band(0.0, HIGHEST * f), *spans])
     width = 0.0
-    for end in lowest, highest:
+    for end in min(f, known.lo), max(f, known.hi):
         rho = np.abs(np.atleast_2d(circuit.reflection(f + (end - f) * _OFFSETS))).max(axis=0)
         last = int(np.argmax(rho > level)) if (rho > level).any() else rho.size
         crossing = slice(max(last - 1, 0), last + 1)

@@ -10,7 +10,7 @@ from circuitopt.circuit.terminations import Terminations
 from circuitopt.solving.peaks import resolved_grid
 from circuitopt.solving.sampling import measured_points, thinned
 from circuitopt.specs.specification import Specification
-from circuitopt.units import Band
+from circuitopt.units import Band, overlap
 
 #: The sweep runs this share of the span past each edge, where the data reaches that far.
 MARGIN = 0.25
@@ -45,10 +45,8 @@ def sweep_around(circuit: Cascade, bands: Sequence[Band], samples: Iterable[floa
     lo, hi = min(band.lo for band in bands), max(band.hi for band in bands)
     margin = MARGIN * (hi - lo or hi or 1.0)
     spans = [data.span for data in circuit.measured_data]
-    wide = Band(
-        min(lo, max([0.0, lo - margin, *(span.lo for span in spans)])),
-        max(hi, min([hi + margin, *(span.hi for span in spans)])),
-    )
+    known = overlap([Band(max(0.0, lo - margin), hi + margin), *spans])
+    wide = Band(min(lo, known.lo), max(hi, known.hi))
     try:
         circuit.reflection(wide)
     except ValueError:  # a termination's function that is defined on the bands alone

@@ -11,6 +11,7 @@ from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.adjoint import Sweep
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.efficiency import Efficiency
+from circuitopt.circuit.elements.lines import NEPERS_PER_DB
 from circuitopt.circuit.evaluator import Slopes
 from circuitopt.circuit.terminations import Load, Termination
 from circuitopt.specs.stability import mu, mu_slopes
@@ -24,7 +25,6 @@ Response: TypeAlias = Literal[
 
 #: Keeps powers and quotients of a vanishing response finite; it is 1200 dB down.
 _LEAST = 1e-60
-_NEPERS_PER_DB = math.log(10) / 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,7 @@ class Criterion:
         elif self.response == "shortfall":
             d_log_size = -((np.abs(sweep.transmission) / size) ** 2) * slopes.log_transmission.real
         elif self.response == "instability":
-            d_log_size = -_NEPERS_PER_DB * mu_slopes(sweep, slopes)
+            d_log_size = -NEPERS_PER_DB * mu_slopes(sweep, slopes)
         else:
             rho, d_rho = self._reflection(sweep, slopes)
             d_log_size = (rho.conj() * d_rho).real / size**2
@@ -124,6 +124,6 @@ class Criterion:
         if self.response == "transmission":
             return np.abs(sweep.transmission)
         if self.response == "instability":
-            return np.asarray(np.exp(-_NEPERS_PER_DB * mu(sweep)))
+            return np.asarray(np.exp(-NEPERS_PER_DB * mu(sweep)))
         lost = 1 - np.abs(sweep.transmission) ** 2
         return np.asarray(np.sqrt(np.maximum(lost, np.abs(sweep.reflection) ** 2)))

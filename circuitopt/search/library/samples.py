@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.adjoint import Ports, Stack, Sweep
 from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.chain import Chain, TwoPort
+from circuitopt.circuit.chain import NO_CHANGE, Chain, TwoPort
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.variables import Var
@@ -112,7 +112,7 @@ class Samples:
         for position, (slot, numbers) in enumerate(zip(slots, picks.T, strict=True)):
             *entries, determinant = self.matrices[slot][:, numbers]
             matrix = Chain(*entries)
-            stacks.append(Stack([position], TwoPort(matrix, _no_slope, determinant)))
+            stacks.append(Stack([position], TwoPort(matrix, lambda _: NO_CHANGE, determinant)))
         sweep = Sweep(stacks, self.ports, (len(picks), self._owners.size))
         errors = np.empty(sweep.reflection.shape)
         for k, criterion in enumerate(self._criteria):
@@ -188,10 +188,6 @@ def _first_grid(circuit: Cascade, criterion: Criterion) -> Floats:
         grids.append(clustered(band, BAND_POINTS + 2 * ripples(circuit, band)))
         grids.append(thinned(measured_points(circuit, band), MEASURED_POINTS // count))
     return np.unique(np.concatenate(grids))
-
-
-def _no_slope(parameter: str) -> Chain:
-    return Chain(0, 0, 0, 0)
 
 
 def _db(errors: ArrayLike) -> Floats:
