@@ -8,6 +8,7 @@ which spares the cost of building a medium and lets a lossless board use real ar
 import math
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy.constants import epsilon_0, mu_0, speed_of_light
@@ -48,6 +49,12 @@ class Substrate:
         The conductor's, in ohm m; copper's by default.
     roughness : float, optional
         The conductor's RMS roughness, in m.
+    gap : float, optional
+        From each edge of the strip to the ground poured beside it, in m: a grounded coplanar line.
+    mask : (float, float), optional
+        The solder mask's thickness in m, and its relative permittivity.
+    above : float, optional
+        The dielectric between the strip's top and a second ground plane, in m: a stripline.
     """
 
     er: float
@@ -57,9 +64,14 @@ class Substrate:
     tan_delta: float = 0.0
     resistivity: float = 1.68e-8
     roughness: float = 0.15e-6
+    gap: float | None = None
+    mask: tuple[float, float] | None = None
+    above: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
+            if name == "mask" or (value is None and name in ("gap", "above")):
+                continue
             optional = name in ("thickness", "tan_delta", "roughness")
             number = require_positive(f"the substrate's {name}", value, or_zero=optional)
             object.__setattr__(self, name, number)
@@ -76,12 +88,39 @@ class Substrate:
             raise InputError(
                 f"tan_delta must be below 0.2, not {self.tan_delta:g}; it is no percentage"
             )
+        for name, size in ("gap", self.gap), ("above", self.above):
+            if size is not None and size > MAX_HEIGHT:
+                raise InputError(f"{name} is {size:g} m; give it in metres, such as {size:g}e-3")
+        if self.mask is not None:
+            object.__setattr__(self, "mask", _checked_mask(self.mask))
+            if self.above is not None:
+                raise InputError("a stripline is buried, and has no mask; give mask or above")
 
     def __str__(self) -> str:
-        return (
+        text = (
             f"er {self.er:g}, height {1e3 * self.height:g} mm, strip {1e6 * self.thickness:g} um "
             f"thick, tan delta {self.tan_delta:g}"
         )
+        if self.gap:
+            text += f", ground {1e3 * self.gap:g} mm beside"
+        if self.above:
+            text += f", ground {1e3 * self.above:g} mm above"
+        if self.mask:
+            text += f", {1e6 * self.mask[0]:g} um of mask with er {self.mask[1]:g}"
+        return text
+
+
+def _checked_mask(mask: Any) -> tuple[float, float]:
+    cure = "give its thickness in metres and its er, such as (20e-6, 3.8)"
+    try:
+        thickness, er = mask
+    except (TypeError, ValueError):
+        raise InputError(f"mask must be a pair, not {mask!r:.40}; {cure}") from None
+    thickness = require_positive("the mask's thickness", thickness)
+    er = require_positive("the mask's er", er)
+    if thickness > 1e-3 or er < 1:
+        raise InputError(f"a layer {thickness:g} m thick with er {er:g} is no solder mask; {cure}")
+    return thickness, er
 
 
 def strip_constants(substrate: Substrate, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
