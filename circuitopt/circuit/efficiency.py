@@ -11,7 +11,7 @@ import numpy as np
 from circuitopt import loads
 from circuitopt.arrays import Floats
 from circuitopt.errors import InputError
-from circuitopt.loads.measured import require_cover
+from circuitopt.loads.cover import require_cover
 from circuitopt.units import MAX_FREQUENCY, Band, printable
 
 EfficiencyLike: TypeAlias = float | str | os.PathLike[str]

@@ -16,6 +16,7 @@ from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count
 from circuitopt.loads.measured import Measured, make_network
+from circuitopt.loads.noise import Noise
 from circuitopt.parts.data import require_passive
 from circuitopt.parts.models import Model
 from circuitopt.parts.part import Part, Tolerance
@@ -107,9 +108,7 @@ def encode_value(value: Any) -> Any:
     if isinstance(value, dict):
         return {"states": {name: encode_value(state) for name, state in value.items()}}
     if isinstance(value, skrf.Network):
-        data = {"f": value.f, "s": value.s, "z0": value.z0.real}
-        name = None if value.name is None else str(value.name)
-        return {"network": {"name": name, **{k: encode_array(v) for k, v in data.items()}}}
+        return {"network": _encode_network(value)}
     if isinstance(value, Part):
         return {"part": _encode_part(value)}
     if isinstance(value, Substrate):
@@ -132,12 +131,28 @@ def decode_value(data: Any, variables: Sequence[Var] = ()) -> Any:
             return _decode_part(fields)
         case {"substrate": fields}:
             return Substrate(**fields)
-        case {"network": {"name": str() | None as name, "f": f, "s": s, "z0": z0}}:
-            f, s, z0 = decode_array(f), decode_array(s), decode_array(z0)
-            if s.shape != (f.size, z0.shape[1], z0.shape[1]) or len(z0) != f.size:
-                raise InputError("a network's arrays differ in length")
-            return make_network(f, s, z0, name)
+        case {"network": {"name": str() | None} as fields}:
+            return _decode_network(fields)
     raise InputError(f"{data!r:.40} is not a value")
+
+
+def _encode_network(network: skrf.Network) -> dict[str, Any]:
+    arrays = {"f": network.f, "s": network.s, "z0": network.z0.real}
+    if network.noisy:
+        arrays |= {"noise_f": network.noise_freq.f, "noise": network.noise}
+    name = None if network.name is None else str(network.name)
+    return {"name": name, **{key: encode_array(array) for key, array in arrays.items()}}
+
+
+def _decode_network(fields: dict[str, Any]) -> skrf.Network:
+    f, s, z0 = (decode_array(fields[key]) for key in ("f", "s", "z0"))
+    if s.shape != (f.size, z0.shape[1], z0.shape[1]) or len(z0) != f.size:
+        raise InputError("a network's arrays differ in length")
+    network = make_network(f, s, z0, fields["name"])
+    if "noise" in fields:
+        arrays = decode_array(fields["noise_f"]), decode_array(fields["noise"])
+        Noise(str(network.name), *arrays).attach_to(network)
+    return network
 
 
 def _encode_part(part: Part) -> dict[str, Any]:

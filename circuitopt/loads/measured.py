@@ -8,10 +8,10 @@ import skrf
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
+from circuitopt.loads.cover import EDGE_SLACK, require_cover
+from circuitopt.loads.noise import Noise
 from circuitopt.units import Band, format_si, printable
 
-#: Files round their frequencies, so the data may fall this far short of a band's edge, relatively.
-EDGE_SLACK = 1e-9
 #: An error in S above this gives a warning. A lower one would also warn of noisy, dense sweeps.
 MAX_INTERPOLATION_ERROR = 0.03
 #: The error in S that the warning's advice aims for, about that of a good calibration.
@@ -19,9 +19,12 @@ ADVISED_INTERPOLATION_ERROR = 0.003
 
 
 class Measured:
-    """A private copy of a network's data, ascending in frequency, with real references."""
+    """A private copy of a network's data, ascending in frequency, with real references.
 
-    def __init__(self, network: skrf.Network, ports: int, role: str) -> None:
+    It must have `ports` ports, or any number if that is None.
+    """
+
+    def __init__(self, network: skrf.Network, ports: int | None, role: str) -> None:
         if not isinstance(network, skrf.Network):
             raise InputError(f"{role} must be an skrf.Network, not {type(network).__name__}")
         self.name = printable(str(network.name or f"{role}'s data"))
@@ -29,7 +32,7 @@ class Measured:
             np.isfinite(network.s).all() and np.isfinite(network.f).all()
         ):
             raise InputError(f"{self.name} is empty or holds NaN or infinity; mend the data")
-        if network.nports != ports:
+        if ports not in (None, network.nports):
             cure = "take one port, as in network.s11" if ports == 1 else "use network.subnetwork"
             raise InputError(f"{role} must be a {ports}-port, not a {network.nports}-port; {cure}")
         if not (network.z0.real > 0).all():
@@ -46,11 +49,16 @@ class Measured:
         #: The file that the data was read from, if that is known.
         self.path = Path(path) if (path := (network.params or {}).get("path")) else None
         self.span = Band(float(self.f[0]), float(self.f[-1]))
+        self.ports: int = network.nports
+        #: A two-port's noise parameters, if the network has them.
+        self.noise = Noise.from_network(network, self.name)
 
     def network(self, name: str | None) -> skrf.Network:
         """Return the data as a new network."""
         network = make_network(self.f, self.s, self.z0, name)
         network.params = None if self.path is None else {"path": str(self.path)}
+        if self.noise is not None:
+            self.noise.attach_to(network)
         return network
 
     def require_cover(self, lo: float, hi: float) -> None:
@@ -89,13 +97,6 @@ class Measured:
         self.require_cover(f.min(), f.max())
         s = [[np.interp(f, self.f, entry) for entry in row] for row in self.s.transpose(1, 2, 0)]
         return np.array(s), np.array([np.interp(f, self.f, z0) for z0 in self.z0.T])
-
-
-def require_cover(name: str, span: Band, lo: float, hi: float) -> None:
-    """Raise an error unless the data called `name`, known over `span`, covers `lo` to `hi` Hz."""
-    if lo < span.lo * (1 - EDGE_SLACK) or hi > span.hi * (1 + EDGE_SLACK):
-        asked = f"{'band' if lo < hi else 'frequency'} {Band(lo, hi)}"
-        raise InputError(f"{asked} lies outside {name}, which covers {span}")
 
 
 def make_network(f: Floats, s: Numbers, z0: Floats | float, name: str | None) -> skrf.Network:

@@ -45,8 +45,15 @@ def is_option_line(line: Line) -> bool:
     words = _words(line)
     known = sum(word in _FIELDS or word == "r" for word in words)
     unknown = len(words) - known - sum(bool(NUMBER.fullmatch(word)) for word in words)
-    names_columns = any(re.match(r"f$|freq", word) for word in words)
-    return not words or (known > unknown and not names_columns)
+    return not words or (known > unknown and not _names_columns(words))
+
+
+def _names_columns(words: Sequence[str]) -> bool:
+    """Whether the words are a table's header, such as "freq re im", "MHz R X" or "Hz dB deg"."""
+    if any(re.match(r"f$|freq", word) for word in words):
+        return True
+    second_columns = {"x", "jx", "xs", "im", "imag", "deg", "degrees", "rad", "phase", "angle"}
+    return not second_columns.isdisjoint(words) and not any(map(NUMBER.fullmatch, words))
 
 
 def read_options(lines: Sequence[Line]) -> Options:
@@ -81,25 +88,27 @@ def _parse(line: Line) -> Options:
     return Options(resistances=tuple(resistances) or default, **found)
 
 
-def split_keywords(lines: Sequence[Line]) -> tuple[dict[str, str], list[Line]]:
-    """Take Touchstone 2's keywords and the sections that are not network data out of `lines`."""
+def split_keywords(lines: Sequence[Line]) -> tuple[dict[str, str], list[Line], list[Line]]:
+    """Return Touchstone 2's keywords, the lines of the network data, and those of noise data."""
     keywords: dict[str, str] = {}
     if not any(line.text.lstrip().startswith("[") for line in lines):
-        return keywords, list(lines)
-    rest, section = [], ""
+        return keywords, list(lines), []
+    rest, noise, section = [], [], ""
     for line in lines:
         text = line.text.partition("!")[0].strip().lower()
-        if match := re.match(r"\[([a-z][a-z -]*)\](.*)", text):
-            name = " ".join(match[1].split())
+        if match := re.match(r"\[([a-z][a-z _-]*)\](.*)", text):
+            name = re.sub("[ _-]+", " ", match[1]).strip()
             if section != "begin information" or name == "end information":
                 section, keywords[name] = name, match[2].strip()
         elif section == "reference" and _wants_more_references(keywords):
             keywords[section] += " " + text
+        elif section == "noise data" and text:
+            noise.append(line)
         elif section not in ("begin information", "noise data", "end"):
             rest.append(line)
-    if "mixed-mode order" in keywords:
+    if "mixed mode order" in keywords:
         raise InputError("it holds mixed-mode parameters; export single-ended ones")
-    return keywords, rest
+    return keywords, rest, noise
 
 
 def _wants_more_references(keywords: dict[str, str]) -> bool:

@@ -1,7 +1,8 @@
-"""The entry points for loads and two-ports."""
+"""The entry points for loads and networks."""
 
 import os
 import re
+import warnings
 from pathlib import Path
 
 import skrf
@@ -13,7 +14,7 @@ from circuitopt.loads.ltspice import is_ltspice, read_ltspice
 from circuitopt.loads.ngspice import is_ngspice, ngspice_rows
 from circuitopt.loads.options import is_option_line
 from circuitopt.loads.qucs import is_qucs, read_qucs
-from circuitopt.loads.records import Records, to_network, to_two_port
+from circuitopt.loads.records import Records, to_multiport, to_one_port
 from circuitopt.loads.table import read_table, table_rows
 from circuitopt.loads.text import (
     Line,
@@ -23,7 +24,7 @@ from circuitopt.loads.text import (
 )
 from circuitopt.loads.touchstone import read_touchstone
 from circuitopt.loads.traces import select_load
-from circuitopt.units import frequency_exponent
+from circuitopt.units import frequency_exponent, printable
 
 _TRACE_FORMATS = (
     (is_citi, read_citi),
@@ -83,33 +84,55 @@ def read_load(
             if unit is not None:
                 raise InputError("its format fixes the frequency unit, so leave out unit=")
             records = select_load(read_traces(lines), port, columns, reference)
-            network = to_network(records, 1, file.name)
+            network = to_one_port(records, 1, file.name)
         elif not _is_touchstone(lines, file.suffix):
             rows = ngspice_rows(lines) if is_ngspice(lines) else table_rows(lines)
-            network = to_network(read_table(rows, port, unit, columns, reference), 1, file.name)
+            network = to_one_port(read_table(rows, port, unit, columns, reference), 1, file.name)
         elif columns is not None or reference is not None:
             raise InputError("its option line describes it, so leave out columns= and reference=")
         else:
-            network = to_network(read_touchstone(lines, file.suffix, unit), port, file.name)
+            network = to_one_port(read_touchstone(lines, file.suffix, unit), port, file.name)
     network.params = {"path": str(file.absolute())}
+    return network
+
+
+def read_network(path: str | os.PathLike[str]) -> skrf.Network:
+    """Read all the ports of a Touchstone 1 or 2 file with S, Z or Y parameters, and its noise.
+
+    The network has ascending frequencies and real references. Noise data that is damaged is left
+    out with a warning, as most uses of the file do not need it.
+    """
+    file = Path(path)
+    with naming(file):
+        records = _touchstone_only(read_lines(file), file.suffix)
+        network = to_multiport(records, file.name)
+    network.params = {"path": str(file.absolute())}
+    if records.noise is not None and records.ports == 2:
+        try:
+            records.noise.read(file.name).attach_to(network)
+        except InputError as error:
+            message = f"the noise data of {printable(file.name)} is left out: {error}"
+            warnings.warn(message, stacklevel=2)
     return network
 
 
 def read_two_port(path: str | os.PathLike[str]) -> skrf.Network:
-    """Read a two-port from a Touchstone 1 or 2 file with S, Z or Y parameters.
-
-    The network has ascending frequencies and real references. Noise data is skipped.
-    """
-    file = Path(path)
-    with naming(file):
-        network = to_two_port(_touchstone_only(read_lines(file), file.suffix), file.name)
-    network.params = {"path": str(file.absolute())}
-    return network
+    """Do as `read_network` for a file that must hold a two-port."""
+    network = read_network(path)
+    with naming(Path(path)):
+        return _two_port_only(network)
 
 
 def parse_two_port(data: bytes, name: str) -> skrf.Network:
-    """Do as `read_two_port` for the bytes of a file called `name`, which errors leave out."""
-    return to_two_port(_touchstone_only(split_lines(data), Path(name).suffix), name)
+    """Read a two-port, without its noise, from the bytes of a file. Errors leave out its `name`."""
+    records = _touchstone_only(split_lines(data), Path(name).suffix)
+    return _two_port_only(to_multiport(records, name))
+
+
+def _two_port_only(network: skrf.Network) -> skrf.Network:
+    if network.nports != 2:
+        raise InputError(f"it holds a {network.nports}-port; give a two-port, such as an .s2p file")
+    return network
 
 
 def _touchstone_only(lines: list[Line], suffix: str) -> Records:

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
+from circuitopt.loads.fillers import one_path_fault, require_measured
 from circuitopt.loads.size import require_few_points
 from circuitopt.loads.text import Line
+from circuitopt.loads.touchstone_noise import NoiseLines
 from circuitopt.units import MAX_FREQUENCY, format_si
 
 
@@ -33,49 +35,33 @@ class Records:
     power_waves: bool = True
     #: Whether a full matrix is listed by columns: S11, S21, S12, S22.
     by_columns: bool = False
+    noise: NoiseLines | None = None
 
 
-def to_network(records: Records, port: int, name: str) -> skrf.Network:
+def to_one_port(records: Records, port: int, name: str) -> skrf.Network:
     """Return the load seen at `port`, with every other port in its reference impedance."""
     if port > records.ports:
         raise InputError(f"it has no port {port}; choose port= from 1 to {records.ports}")
     with np.errstate(all="ignore"):
         f, matrices, reference = _checked(records)
         scattering = _scattering(records, matrices, reference)
-        _require_measured(scattering, port)
+        require_measured(scattering, port)
         s = scattering[:, port - 1, port - 1]
         s, z0 = _real_reference(s, reference[:, port - 1], power_waves=records.power_waves)
     return _network(records, f, s[:, None, None], z0[:, None], name)
 
 
-def to_two_port(records: Records, name: str) -> skrf.Network:
-    """Return all four S-parameters, against real references."""
-    if records.ports != 2:
-        raise InputError(f"it holds a {records.ports}-port; give a two-port, such as an .s2p file")
+def to_multiport(records: Records, name: str) -> skrf.Network:
+    """Return all the S-parameters, against real references."""
     with np.errstate(all="ignore"):
         f, matrices, z0 = _checked(records)
         s = _scattering(records, matrices, z0)
+        if fault := one_path_fault(s):
+            raise InputError(fault)
         if z0.imag.any():
             waves = "power" if records.power_waves else "traveling"
             s = skrf.network.renormalize_s(s, z0.copy(), z0.real.copy(), "power", waves)
     return _network(records, f, s, z0.real, name)
-
-
-def unmeasured(port: int) -> InputError:
-    """Build the error for a port that an instrument filled with zeros."""
-    return InputError(
-        f"port {port} was not measured: it is written as zeros; choose a port that was with "
-        "port= (--port), or measure again"
-    )
-
-
-def _require_measured(s: Numbers, port: int) -> None:
-    """Refuse a reflection that is written as 0, -200 dB or 0 dB throughout, beside a real one."""
-    is_filler = (np.abs(s) < 1e-9).all(axis=0) | (s == 1).all(axis=0)
-    driven = is_filler[:, port - 1]
-    # An ideal two-port may be matched at port 1, but it then transmits.
-    if driven[port - 1] and (port > 1 or driven.all()) and not is_filler.diagonal().all():
-        raise unmeasured(port)
 
 
 def _checked(records: Records) -> tuple[Floats, Numbers, Numbers]:

@@ -19,9 +19,10 @@ from circuitopt.loads.cells import (
 from circuitopt.loads.columns import Column
 from circuitopt.loads.complex_cells import complex_rows, has_complex_cells
 from circuitopt.loads.copies import agreed_copy
+from circuitopt.loads.fillers import unmeasured
 from circuitopt.loads.header import is_header, named_columns, read_header
 from circuitopt.loads.layouts import find_layouts
-from circuitopt.loads.records import Records, unmeasured
+from circuitopt.loads.records import Records
 from circuitopt.loads.reference import table_reference
 from circuitopt.loads.size import MAX_HEADER_LINES
 from circuitopt.loads.text import Line, could_be_data, data_block, looks_like_data

@@ -20,9 +20,10 @@ _BOMS = (
 )
 _CONTROL = [chr(code) for code in (*range(9), *range(14, 26), *range(28, 32))]
 _SPREADSHEET_ERROR = re.compile(r'#([A-Z/0]+[!?]|N/A|NV|#{2,})"?[\s,;]+"?[-+.\d#]')
-#: Typographic minus signs and spaces, stray byte-order marks, and DOS's end-of-file mark.
+#: Typographic minus signs, apostrophes and spaces, byte-order marks, and DOS's end-of-file mark.
 _PLAIN = {
     **dict.fromkeys("−–", "-"),
+    "\u2019": "'",
     **dict.fromkeys("\xa0\u202f\u2009", " "),
     **dict.fromkeys("\ufeff\u200b\x1a", ""),
 }

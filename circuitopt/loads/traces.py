@@ -9,7 +9,8 @@ import numpy as np
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
 from circuitopt.loads.columns import read_column
-from circuitopt.loads.records import Records, implied_reference, unmeasured
+from circuitopt.loads.fillers import unmeasured
+from circuitopt.loads.records import Records, implied_reference
 from circuitopt.loads.text import Line
 
 NO_PHASE = (

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from circuitopt.arrays import Numbers
 from circuitopt.errors import InputError, require_positive
-from circuitopt.loads.measured import EDGE_SLACK, Measured
+from circuitopt.loads.cover import EDGE_SLACK
+from circuitopt.loads.measured import Measured
 from circuitopt.parts import data
 from circuitopt.parts.models import UNITS, Kind, Model, require_kind
 from circuitopt.units import MAX_FREQUENCY, Band, format_part, printable

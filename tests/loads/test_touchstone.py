@@ -115,7 +115,7 @@ REFUSED = {
     "two option lines": (CLEAN + "# MHz S RI R 50\n" + DATA, "contradicts"),
     "zero reference": ("# GHz S RI R 0\n" + DATA, "reference"),
     "hybrid": ("# GHz H RI R 50\n" + DATA, "hybrid"),
-    "wrong extension": (OPTION + TWO_PORT, "extension"),
+    "wrong extension": (OPTION + TWO_PORT.replace("\n", " 0 0\n"), "extension"),
     "negative frequency": (CLEAN + "-1 0 0\n", "frequency"),
     "some port impedances": (CLEAN + "! Port Impedance 75 0\n", "Port Impedance"),
     "short of its count": ("[Version] 2.0\n[Number of Frequencies] 5\n" + CLEAN, "announces 5"),

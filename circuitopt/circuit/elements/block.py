@@ -1,6 +1,7 @@
 """A fixed, measured two-port."""
 
 import os
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from circuitopt.circuit.chain import TwoPort, from_scattering
 from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Element
 from circuitopt.loads import read_two_port
+from circuitopt.loads.fillers import one_path_fault
 from circuitopt.loads.measured import Measured
 
 
@@ -22,7 +24,8 @@ class Block(Element):
     ----------
     network : skrf.Network, or the path of a Touchstone file
         A two-port, with port 1 towards the source; it need not be reciprocal. It is copied. S is
-        interpolated linearly between its frequencies, and never extrapolated.
+        interpolated linearly between its frequencies, and never extrapolated. Its noise data, if
+        it has any, is kept.
     """
 
     network: skrf.Network
@@ -34,6 +37,8 @@ class Block(Element):
             network = read_two_port(network)
         object.__setattr__(self, "network", network)
         object.__setattr__(self, "network", self.measured.network(self.network.name))
+        if fault := one_path_fault(self.measured.s):  # a file with this fault is refused
+            warnings.warn(f"{self.measured.name} looks incomplete: {fault}", stacklevel=2)
 
     @cached_property
     def measured(self) -> Measured:
