@@ -1,15 +1,18 @@
 """What every kind of element has in common."""
 
+import dataclasses
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Literal, TypeAlias
+from typing import ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 
 from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.chain import TwoPort
 from circuitopt.circuit.description import Description
+from circuitopt.circuit.scattering import Scattering, from_chain
 from circuitopt.circuit.variables import LUMPED_QUANTITIES, Quantity, Value, Var
 from circuitopt.errors import require_positive
 from circuitopt.loads.measured import Measured
@@ -25,7 +28,7 @@ _OPEN_CIRCUIT = 1e9
 
 @dataclass(frozen=True)
 class Element(ABC):
-    """A two-port in a cascade.
+    """A two-port in a cascade, or a branch of any circuit.
 
     A new kind is a frozen dataclass that sets `parameters` and writes `two_port`.
     """
@@ -52,6 +55,23 @@ class Element(ABC):
 
         `values` replace the parameters' own, and may be arrays that broadcast with `f`.
         """
+
+    def scattering(self, f: Floats, *values: Values) -> Scattering:
+        """Return the 50 ohm S-parameters and their derivatives, as `two_port` does the matrix."""
+        return from_chain(self.two_port(f, *values), np.broadcast(f, *values).shape)
+
+    def replaced(self, variables: Mapping[Var, Var]) -> Self:
+        """Return the element with some variables replaced, in their multiples too."""
+        new = {
+            name: value.following(variables[value.base])
+            for name, value in zip(self.parameters, self.values, strict=True)
+            if isinstance(value, Var) and value.base in variables
+        }
+        return self.changed(**new) if new else self
+
+    def changed(self, **values: Value) -> Self:
+        """Return the element with new values for the named parameters."""
+        return dataclasses.replace(self, **values)
 
     def describe(self, f: float) -> Description:
         """Return the figures that tables and schematics show, as they are at `f` Hz."""
@@ -81,6 +101,11 @@ class Element(ABC):
     def values(self) -> list[Value]:
         """The parameters, in order."""
         return [getattr(self, name) for name in self.parameters]
+
+    @property
+    def port_count(self) -> int:
+        """The number of its ports. Each takes a node in a `Circuit`."""
+        return 2
 
     @property
     def measured(self) -> Measured | None:

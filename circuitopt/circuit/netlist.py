@@ -1,11 +1,11 @@
-"""Where a cascade's variables stand, and which of its elements can be computed together."""
+"""Where a circuit's variables stand, and which of its elements can be computed together."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Indices, Values
+from circuitopt.arrays import Floats, Indices, Numbers, Values
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.circuit.variables import Quantity, Var
@@ -13,15 +13,22 @@ from circuitopt.loads.measured import Measured
 
 
 class Use(NamedTuple):
-    """One place where a variable stands: an element's position and its parameter's name."""
+    """One place where a variable stands: an element's position and its parameter's name.
+
+    The parameter is `factor` times the variable.
+    """
 
     position: int
     parameter: str
     quantity: Quantity
+    factor: float = 1.0
 
 
 class Column:
-    """One parameter of several elements. Those at `rows` hold the numbered `variables`."""
+    """One parameter of several elements. Those at `rows` hold the numbered `variables`.
+
+    `factors` are the multiples of those variables that they hold, or None if all are 1.
+    """
 
     def __init__(self, name: str, elements: Sequence[Element], index: dict[Var, int]) -> None:
         values = [getattr(element, name) for element in elements]
@@ -30,8 +37,10 @@ class Column:
         self.rows: Indices | slice = (
             slice(None) if len(rows) == len(values) else np.array(rows, int)
         )
-        self.variables: Indices = np.array([index[values[row]] for row in rows], int)
-        self.tied = len({values[row] for row in rows}) < len(rows)
+        self.variables: Indices = np.array([index[values[row].base] for row in rows], int)
+        self.tied = len({values[row].base for row in rows}) < len(rows)
+        factors = [values[row].factor for row in rows]
+        self.factors = None if factors.count(1) == len(rows) else np.array(factors)
         # A value common to all stays a scalar, so that equal lengths share their sines and cosines.
         self._common = float(values[0]) if not rows and len(set(values)) == 1 else None
 
@@ -39,11 +48,16 @@ class Column:
         """Return the parameter with a row for each element, given a row for each variable."""
         if self._common is not None:
             return self._common
+        held = self.scaled(variables[self.variables])
         if isinstance(self.rows, slice):
-            return variables[self.variables]
+            return held
         column: Floats = np.multiply.outer(self._numbers, np.ones(variables.shape[1:]))
-        column[self.rows] = variables[self.variables]
+        column[self.rows] = held
         return column
+
+    def scaled(self, rows: Numbers) -> Numbers:
+        """Multiply a row for each of `variables` by its factor."""
+        return rows if self.factors is None else (rows.T * self.factors).T
 
 
 class Group(NamedTuple):
@@ -73,7 +87,8 @@ class Netlist:
         for position, element in enumerate(elements):
             for parameter, quantity in element.parameters.items():
                 if isinstance(value := getattr(element, parameter), Var):
-                    self.uses.setdefault(value, []).append(Use(position, parameter, quantity))
+                    use = Use(position, parameter, quantity, value.factor)
+                    self.uses.setdefault(value.base, []).append(use)
         self.values: Floats = np.array([var.value for var in self.uses])
         self._groups: dict[int, list[Group]] = {}
 
@@ -94,7 +109,7 @@ class Netlist:
         index = {var: i for i, var in enumerate(self.uses)}
         alike: dict[object, list[int]] = {}
         for position, element in enumerate(self.stages):
-            alike.setdefault(_likeness(element), []).append(position)
+            alike.setdefault(likeness(element), []).append(position)
         for positions in alike.values():
             for start in range(0, len(positions), most):
                 own = positions[start : start + most]
@@ -103,6 +118,7 @@ class Netlist:
                 yield Group(own, elements[0], columns)
 
 
-def _likeness(element: Element) -> object:
+def likeness(element: Element) -> object:
+    """Return a key that is equal for elements which differ in their parameters' values alone."""
     others = (value for name, value in vars(element).items() if name not in element.parameters)
     return type(element), *(value if isinstance(value, float) else id(value) for value in others)

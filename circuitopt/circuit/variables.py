@@ -5,12 +5,14 @@ import numbers
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from circuitopt.errors import InputError
+from circuitopt.errors import InputError, require_positive
 
 
 @dataclass(frozen=True, eq=False)
 class Var:
     """A value that the optimiser may change. One `Var` used twice is one variable.
+
+    So is a multiple of it, such as ``2 * c`` or ``z / 2``, which follows it in proportion.
 
     Parameters
     ----------
@@ -19,6 +21,13 @@ class Var:
     lower, upper : float, optional
         Bounds. Values stay positive without them. Equal bounds pin the value: it is no longer
         optimised, but tolerances still apply to it.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> c = co.Var(1e-12, 0.1e-12, 10e-12)
+    >>> co.Cascade([co.ShuntC(c), co.SeriesL(5e-9), co.ShuntC(2 * c)]).variables
+    (Var(1e-12, 1e-13, 1e-11),)
     """
 
     value: float
@@ -45,6 +54,30 @@ class Var:
         """The bounds in force, which are 0 and infinity where none is given."""
         return max(self.lower or 0.0, 0.0), math.inf if self.upper is None else self.upper
 
+    @property
+    def base(self) -> "Var":
+        """The variable that this one is a multiple of, or else itself."""
+        return self
+
+    @property
+    def factor(self) -> float:
+        """Its value over that of `base`."""
+        return 1.0
+
+    def following(self, base: "Var") -> "Var":
+        """Return the same multiple of another variable."""
+        return base if self.factor == 1 else self.factor * base
+
+    def __mul__(self, factor: float) -> "Var":
+        if isinstance(factor, Var):
+            raise InputError("a Var can be multiplied by a number, but not by another Var")
+        return Multiple(self.base, self.factor * require_positive("a Var's factor", factor))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> "Var":
+        return self * (1 / require_positive("a Var's divisor", divisor))
+
     def __float__(self) -> float:
         return self.value
 
@@ -54,6 +87,31 @@ class Var:
     def __repr__(self) -> str:
         bounded = (self.lower, self.upper) != (None, None)
         return f"Var({self.value}, {self.lower}, {self.upper})" if bounded else f"Var({self.value})"
+
+
+class Multiple(Var):
+    """A fixed multiple of a variable. Its value and its bounds are in proportion."""
+
+    _base: Var
+    _factor: float
+
+    def __init__(self, base: Var, factor: float) -> None:
+        lower, upper = (None if x is None else factor * x for x in (base.lower, base.upper))
+        super().__init__(factor * base.value, lower, upper)
+        vars(self).update(_base=base, _factor=factor)
+
+    @property
+    def base(self) -> Var:
+        """The variable that it follows."""
+        return self._base
+
+    @property
+    def factor(self) -> float:
+        """Its value over that of `base`."""
+        return self._factor
+
+    def __repr__(self) -> str:
+        return f"{self.factor} * {self.base!r}"
 
 
 Value: TypeAlias = float | Var
@@ -86,5 +144,6 @@ RESISTANCE = Quantity("R", "resistance", "ohm")
 WIDTH = Quantity("width", "width", "m")
 LENGTH = Quantity("length", "length", "m", is_length=True)
 RATIO = Quantity("ratio", "turns ratio", "")
+COUPLING = Quantity("k", "coupling coefficient", "")
 LUMPED_QUANTITIES = (INDUCTANCE, CAPACITANCE, RESISTANCE)
-QUANTITIES = (*LUMPED_QUANTITIES, IMPEDANCE, ANGLE, WIDTH, LENGTH, RATIO)
+QUANTITIES = (*LUMPED_QUANTITIES, IMPEDANCE, ANGLE, WIDTH, LENGTH, RATIO, COUPLING)

@@ -1,0 +1,269 @@
+"""Coupled lines and coupled coils, which stand only in a `Circuit`."""
+
+import itertools
+import math
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from circuitopt.arrays import Floats, Numbers, Values
+from circuitopt.circuit.chain import TwoPort
+from circuitopt.circuit.description import Description
+from circuitopt.circuit.element import DcPath, Element
+from circuitopt.circuit.elements.lines import Line
+from circuitopt.circuit.scattering import REFERENCE, Scattering, square
+from circuitopt.circuit.variables import (
+    ANGLE,
+    COUPLING,
+    IMPEDANCE,
+    INDUCTANCE,
+    Quantity,
+    Value,
+    Var,
+)
+from circuitopt.errors import InputError
+from circuitopt.units import format_part
+
+MAX_COILS = 16
+
+
+@dataclass(frozen=True)
+class Multiport(Element):
+    """An element that is given by its S-parameters, because it has no ABCD matrix."""
+
+    @abstractmethod
+    def scattering(self, f: Floats, *values: Values) -> Scattering:
+        """Return the 50 ohm S-parameters and their derivatives at the frequencies `f`, in Hz."""
+
+    def two_port(self, f: Floats, *values: Values) -> TwoPort:
+        """Refuse, since it cannot stand in a chain."""
+        raise InputError(
+            f"{type(self).__name__} cannot stand in a cascade; make it a branch of a Circuit, "
+            f"with its {self.port_count} nodes"
+        )
+
+    @property
+    def dc(self) -> DcPath:
+        """It has no single path."""
+        return "unknown"
+
+
+@dataclass(frozen=True)
+class CoupledLines(Multiport):
+    """Two equal TEM lines side by side.
+
+    Its four nodes are the near and the far end of one line, and then those of the other. An end
+    is left open by giving it a node of its own, and is shorted by ``"ground"``.
+
+    Parameters
+    ----------
+    z_even, z_odd : float or Var
+        The impedance of one line to ground in the even and in the odd mode, in ohms.
+    degrees : float or Var
+        The electrical length of both modes at `f0`, in degrees.
+    f0 : float
+        The frequency at which the length is given, in Hz.
+    loss, velocity_factor : float, optional
+        As for `Line`, and the same for both modes.
+
+    Examples
+    --------
+    A 20 dB coupler:
+
+    >>> import circuitopt as co
+    >>> pair = co.CoupledLines(55.277, 45.227, 90, 1e9)
+    >>> nodes = "in", "through", "coupled", "isolated"
+    >>> coupler = co.Circuit([(pair, *nodes)], ports=dict.fromkeys(nodes, 50))
+    >>> print(f"{coupler.to_network([1e9]).s_db[0, 2, 0]:.2f} dB")
+    -20.00 dB
+    """
+
+    z_even: Value
+    z_odd: Value
+    degrees: Value
+    f0: float
+    _: KW_ONLY
+    loss: float = 0.0
+    velocity_factor: float = 1.0
+
+    parameters: ClassVar[dict[str, Quantity]] = {
+        "z_even": IMPEDANCE,
+        "z_odd": IMPEDANCE,
+        "degrees": ANGLE,
+    }
+    symbol = "coupled lines"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in "f0", "loss", "velocity_factor":
+            self._check_positive(name, or_zero=name == "loss")
+        self.mode(self.z_even)  # a line checks the rest
+
+    def mode(self, z0: Value) -> Line:
+        """Return the line that a mode of this impedance, in ohms, travels on."""
+        return Line(z0, self.degrees, self.f0, loss=self.loss, velocity_factor=self.velocity_factor)
+
+    def scattering(self, f: Floats, *values: Values) -> Scattering:
+        """Return the sum and the difference of the two modes' S-parameters."""
+        degrees = values[2]
+        line, shape = self.mode(1.0), np.broadcast(f, *values).shape
+        even, odd = (line.scattering(f, np.broadcast_to(z, shape), degrees) for z in values[:2])
+
+        def joined(of_even: Numbers | float, of_odd: Numbers | float) -> Numbers:
+            s = np.empty((4, 4, *shape), complex)
+            s[:2, :2] = s[2:, 2:] = (of_even + of_odd) / 2
+            s[:2, 2:] = s[2:, :2] = (of_even - of_odd) / 2
+            return s
+
+        def slope(name: str) -> Numbers:
+            if name == "degrees":
+                return joined(even.slope(name), odd.slope(name))
+            return joined(even.slope("z0"), 0) if name == "z_even" else joined(0, odd.slope("z0"))
+
+        return Scattering(joined(even.s, odd.s), slope)
+
+    def radian(self, f: float) -> float:
+        """Return the degrees at `f0` that make one radian at `f` Hz."""
+        return math.degrees(self.f0 / f)
+
+    def describe(self, f: float) -> Description:
+        """Return both impedances, the electrical length and the length to cut."""
+        impedances = f"{self.z_even:#.5g} ohm even, {self.z_odd:#.5g} ohm odd"
+        return self.mode(self.z_even).describe(f)._replace(value=impedances)
+
+    @property
+    def port_count(self) -> int:
+        """Both ends of both lines."""
+        return 4
+
+    @property
+    def letters(self) -> tuple[str, ...]:
+        """CL, for coupled lines."""
+        return ("CL",)
+
+
+@dataclass(frozen=True, init=False)
+class CoupledCoils(Multiport):
+    """Inductors that share their flux, as in a transformer or an NFC link.
+
+    It takes two nodes for each coil, the dotted end first. The mutual inductance of two coils is
+    k sqrt(L1 L2). For a negative one, swap a coil's nodes.
+
+    Parameters
+    ----------
+    inductances : sequence of float or Var
+        Each coil's own inductance, in H.
+    coupling : float or Var, or a sequence of them
+        The coupling coefficient k, at most 1. With more than two coils it holds for every pair,
+        or there is one for each pair in the order (1, 2), (1, 3), ... (2, 3), ... A fixed one may
+        be zero or negative.
+    q : float, optional
+        Each coil's quality factor at every frequency. Lossless by default.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> coils = co.CoupledCoils([1e-3, 4e-3], 1)
+    >>> step_up = co.Circuit([(coils, "a", "ground", "b", "c")], ports={"a": 50, ("b", "c"): 200})
+    >>> print(f"{abs(step_up.s([10e6])[0, 1, 0]):.4f}")
+    1.0000
+    """
+
+    inductances: tuple[Value, ...]
+    coupling: tuple[Value, ...]
+    q: float | None
+
+    symbol = "coupled coils"
+
+    def __init__(
+        self,
+        inductances: Iterable[Value],
+        coupling: Value | Iterable[Value],
+        *,
+        q: float | None = None,
+    ) -> None:
+        coils = tuple(inductances) if isinstance(inductances, Iterable) else ()
+        if not 2 <= len(coils) <= MAX_COILS:
+            raise InputError(
+                f"CoupledCoils takes a list of 2 to {MAX_COILS} inductances and their coupling, "
+                "as in CoupledCoils([1e-6, 4e-6], 0.9)"
+            )
+        pairs = math.comb(len(coils), 2)
+        ks = tuple(coupling) if isinstance(coupling, Iterable) else (coupling,) * pairs
+        if len(ks) != pairs:
+            raise InputError(f"{len(coils)} coils need 1 or {pairs} couplings, not {len(ks)}")
+        vars(self).update(inductances=coils, coupling=tuple(map(_checked_coupling, ks)), q=q)
+        # A fixed coupling may be zero or negative, so only the variable ones are parameters.
+        named = {f"L{i + 1}": (coil, INDUCTANCE) for i, coil in enumerate(coils)}
+        named |= {n: (k, COUPLING) for n, k in self._couplings.items() if isinstance(k, Var)}
+        vars(self).update({name: value for name, (value, _) in named.items()})
+        vars(self)["parameters"] = {name: quantity for name, (_, quantity) in named.items()}
+        self.__post_init__()
+        if q is not None:
+            self._check_positive("q")
+
+    @cached_property
+    def _pairs(self) -> dict[str, tuple[int, int]]:
+        pairs = itertools.combinations(range(len(self.inductances)), 2)
+        return {f"k{i + 1}_{j + 1}": (i, j) for i, j in pairs}
+
+    @property
+    def _couplings(self) -> dict[str, Value]:
+        return dict(zip(self._pairs, self.coupling, strict=True))
+
+    def changed(self, **values: Value) -> Self:
+        """Return the coils with new values for the named parameters."""
+        coils = [values.get(f"L{i + 1}", coil) for i, coil in enumerate(self.inductances)]
+        return type(self)(coils, [values.get(n, k) for n, k in self._couplings.items()], q=self.q)
+
+    def scattering(self, f: Floats, *values: Values) -> Scattering:
+        """Return S = I - 2 (Z + I)^-1, with a port across each coil."""
+        count, shape = len(self.inductances), np.broadcast(f, *values).shape
+        given: dict[str, Any] = self._couplings | dict(zip(self.parameters, values, strict=True))
+        roots = [np.sqrt(2 * np.pi * f * coil / REFERENCE) for coil in values[:count]]
+        own = 1j + (1 / self.q if self.q else 0)
+        z = square(shape, *(tuple(own * one * other for other in roots) for one in roots))
+        for name, (i, j) in self._pairs.items():
+            z[i, j] = z[j, i] = 1j * given[name] * roots[i] * roots[j]
+        z, unit = np.moveaxis(z, (0, 1), (-2, -1)), np.eye(count)
+        inverse = np.linalg.inv(z + unit)
+
+        def slope(name: str) -> Numbers:
+            share = np.zeros((count, count))  # each entry of Z is this power of the parameter
+            if name in self._pairs:
+                share[self._pairs[name]] = 1
+            else:
+                share[list(self.parameters).index(name)] = 0.5
+            change = 2 * inverse @ (z * (share + share.T)) @ inverse
+            return np.asarray(np.moveaxis(change, (-2, -1), (0, 1)) / given[name])
+
+        return Scattering(np.moveaxis(unit - 2 * inverse, (-2, -1), (0, 1)), slope)
+
+    def describe(self, f: float) -> Description:
+        """Return the inductances and the coupling."""
+        coils = " and ".join(format_part(float(coil), "H") for coil in self.inductances)
+        ks = [f"{k:.4g}" for k in self.coupling]
+        shown = ks[0] if len(set(ks)) == 1 else ", ".join(ks)
+        return Description(f"{coils}, k {shown}", loss=f"Q {self.q:g}" if self.q else "")
+
+    @property
+    def port_count(self) -> int:
+        """One across each coil."""
+        return len(self.inductances)
+
+
+def _checked_coupling(k: Value) -> Value:
+    if isinstance(k, Var):
+        if k.limits[1] > 1:
+            raise InputError(
+                f"a variable coupling needs an upper bound of at most 1, as in Var(0.5, 0.1, 1), "
+                f"not {k}"
+            )
+        return k
+    if not (isinstance(k, int | float) and -1 <= k <= 1):
+        raise InputError(f"a coupling coefficient lies from -1 to 1, not {k!r:.40}")
+    return float(k)
