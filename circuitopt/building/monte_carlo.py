@@ -9,7 +9,7 @@ from scipy.special import betaincinv
 from circuitopt.arrays import Floats
 from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.evaluator import Evaluator, batches
+from circuitopt.circuit.response import batches
 from circuitopt.progress import progress_bar
 from circuitopt.solving.peaks import find_peaks, resolved_grid
 from circuitopt.solving.sampling import thinned
@@ -74,7 +74,7 @@ class _Test:
     """
 
     def __init__(self, circuit: Cascade, limit: Criterion, spread: Floats) -> None:
-        self._limit, self._netlist = limit, circuit.netlist
+        self._limit, self._circuit = limit, circuit
         circuit = limit.terminated(circuit)
         self._all = circuit.terminations.flat_ports(_test_frequencies(circuit, limit))
         count = self._all.f.size
@@ -108,7 +108,7 @@ class _Test:
         return worst
 
     def _errors(self, ports: Ports, values: Floats) -> Iterator[Floats]:
-        evaluator = Evaluator(self._netlist, ports)
+        evaluator = self._circuit.evaluator_at(ports)
         for batch in batches(values.shape[1], evaluator.size):
             yield self._limit.errors(evaluator.sweep(values[:, batch]))
 

@@ -13,15 +13,16 @@ All arrays broadcast, so any leading axes are a batch of circuits or of states o
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.chain import Chain as Chain, Entry, TwoPort as TwoPort, dot, times
+from circuitopt.circuit.response import Response, Slopes
 
 #: Voltages and currents are rescaled after this many elements, long before they could overflow.
 RESCALE_EVERY = 6
@@ -38,6 +39,11 @@ class Ports(NamedTuple):
     source: Numbers
     load: Numbers
     efficiency: Floats | None = None
+
+    @property
+    def size(self) -> int:
+        """The number of points, in all states."""
+        return self.load.size
 
     def at(self, points: NDArray[np.bool_]) -> "Ports":
         """Return some of the points."""
@@ -64,7 +70,7 @@ class Stack(NamedTuple):
     two_port: TwoPort
 
 
-class Sweep:
+class Sweep(Response):
     """The state of a cascade between its ports.
 
     `shape` is that of the response: any batch axes, and then the frequencies.
@@ -90,6 +96,12 @@ class Sweep:
         self._latest_stack: dict[int, list[Numbers]] = {}
         self._per_emf = 1 / (v + ports.source * i)
         self.reflection: Numbers = (v - ports.source.conj() * i) * self._per_emf
+
+    def s(self, to: int, source: int) -> Numbers:
+        """Return an S-parameter. The source is port 0, and the load is port 1."""
+        if to == source:
+            return self.mirrored.reflection if to else self.reflection
+        return self.transmission if to else self.transmission * self.determinant
 
     @cached_property
     def transmission(self) -> Numbers:
@@ -124,15 +136,11 @@ class Sweep:
         ]
         return Sweep(stacks, Ports(f, load, source, efficiency), self.reflection.shape)
 
-    def slopes(self, number: int, parameter: str) -> tuple[Numbers, Numbers]:
-        """Differentiate the reflection and log(transmission) by a parameter of stack `number`.
+    def changes(self, number: int, change: Chain) -> tuple[Numbers, Numbers]:
+        """Return what a small change of stack `number` does to rho and to log(transmission).
 
         Both have a row for each element of the stack.
         """
-        return self.changes(number, self._stacks[number].two_port.slope(parameter))
-
-    def changes(self, number: int, change: Chain) -> tuple[Numbers, Numbers]:
-        """Return the same for a given change of that stack's matrices, to first order."""
         if number not in self._latest_stack:  # a stack's parameters are asked for in a row
             sides = [self._v[1:], self._i[1:], self._v, self._i, *self._adjoint]
             positions = self._stacks[number].positions
@@ -160,6 +168,42 @@ class Sweep:
             w = np.asarray(times(times(determinant, rescale), w))
             p, q = dot(a, p, c, q, like=p), dot(b, p, d, q, like=q)
         return ws, ps, qs
+
+
+#: From a stack's number and a small change of its matrices, to the changes of some quantities.
+Effect: TypeAlias = Callable[[int, Chain], Sequence[Numbers]]
+#: From an effect, to the derivatives of its quantities, each with a row for each variable.
+ChainRule: TypeAlias = Callable[[Effect], Sequence[Numbers]]
+
+
+class SweepSlopes(Slopes):
+    """The derivatives of a sweep. `by_variable` knows how each variable changes each stack."""
+
+    response: Sweep
+
+    def __init__(self, sweep: Sweep, by_variable: ChainRule) -> None:
+        self.response, self.by_variable = sweep, by_variable
+        self.reflection, self.log_transmission = by_variable(sweep.changes)
+
+    def s(self, to: int, source: int) -> Numbers:
+        """Return the derivatives of an S-parameter."""
+        if to == source:
+            return self._output_reflection if to else self.reflection
+        return self.log_transmission * self.response.s(to, source)
+
+    def log_s(self, to: int, source: int) -> Numbers:
+        """Return those of its logarithm. A transmission's hold even where it underflows."""
+        return super().log_s(to, source) if to == source else self.log_transmission
+
+    @property
+    def phase(self) -> Floats:
+        """The derivatives of the transmission's angle."""
+        return self.log_transmission.imag
+
+    @cached_property
+    def _output_reflection(self) -> Numbers:
+        mirrored = self.response.mirrored
+        return self.by_variable(lambda k, change: mirrored.changes(k, change.mirrored())[:1])[0]
 
 
 def _in_order(stacks: Sequence[Stack], axes: int) -> list[tuple[Entry, ...]]:

@@ -1,6 +1,7 @@
 """Sources and loads: an impedance at every frequency."""
 
 import cmath
+import dataclasses
 import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -22,6 +23,8 @@ TerminationLike: TypeAlias = complex | skrf.Network | str | os.PathLike[str] | C
 
 LoadLike: TypeAlias = TerminationLike | Mapping[str, TerminationLike] | Sequence[TerminationLike]
 
+#: The default termination, and the reference of exported S-parameters, in ohms.
+PORT_IMPEDANCE = 50.0
 MAX_STATES = 100
 #: |S11| this close to 1 is 1, whichever way its digits were rounded.
 _TOTAL_REFLECTION = 1 - 1e-12
@@ -157,11 +160,43 @@ class Terminations:
     source: Termination
     load: Load
     efficiencies: tuple[Efficiency, ...] = ()
+    #: Whether the source stands for a load-pull target, of which it is the conjugate.
+    presents: bool = False
 
     @classmethod
-    def parse(cls, source: TerminationLike, load: LoadLike) -> "Terminations":
+    def parse(
+        cls, source: TerminationLike | None, load: LoadLike, present: TerminationLike | None = None
+    ) -> "Terminations":
         """Check what the user gave."""
-        return cls(Termination(source, "source"), parse_load(load))
+        if present is None:
+            given = PORT_IMPEDANCE if source is None else source
+            return cls(Termination(given, "source"), parse_load(load))
+        if source is not None:
+            raise InputError(
+                "give source= or present=, not both: to present an impedance to a device is to "
+                "match a source that is its conjugate"
+            )
+        target = Termination(present, "impedance to present")
+        return cls(target.conjugate(), parse_load(load), presents=True)
+
+    def standard(self) -> "Terminations":
+        """Return 50 ohm at every port."""
+        return Terminations.parse(PORT_IMPEDANCE, PORT_IMPEDANCE)
+
+    @property
+    def port_count(self) -> int:
+        """The number of ports."""
+        return 2
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        """The names of the states; none if there is just the one."""
+        return self.load.names
+
+    @property
+    def state_count(self) -> int:
+        """The number of states, which is at least 1."""
+        return len(self.load.states)
 
     @property
     def all(self) -> tuple[Termination, ...]:
@@ -176,7 +211,8 @@ class Terminations:
     def in_state(self, state: int) -> "Terminations":
         """Return the source with the load in one of its states, as a plain load."""
         own = slice(state, state + 1)
-        return Terminations(self.source, Load(self.load.states[own]), self.efficiencies[own])
+        load, efficiencies = Load(self.load.states[own]), self.efficiencies[own]
+        return dataclasses.replace(self, load=load, efficiencies=efficiencies)
 
     def ports(self, f: Floats, states: Indices | None = None) -> Ports:
         """Return the impedances at `f` Hz: in every state, or in one of `states` at each point."""
@@ -193,5 +229,5 @@ class Terminations:
 
     def flat_ports(self, f: Floats) -> Ports:
         """Return the impedances at `f` Hz in one state after another, all on one axis."""
-        count = len(self.load.states)
+        count = self.state_count
         return self.ports(np.tile(f, count), np.repeat(np.arange(count), f.size))

@@ -9,10 +9,10 @@ import numpy as np
 import skrf
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import PORT_IMPEDANCE, Cascade
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.block import Block
-from circuitopt.circuit.terminations import Termination
+from circuitopt.circuit.terminations import PORT_IMPEDANCE, Termination
 from circuitopt.errors import InputError
 from circuitopt.loads.measured import EDGE_SLACK, make_network
 from circuitopt.results.design import Design, read_design

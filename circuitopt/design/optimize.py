@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
 
-from circuitopt.circuit.cascade import Cascade, as_frequencies
+from circuitopt.circuit.base import as_frequencies
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.block import Block
 from circuitopt.circuit.variables import is_free
 from circuitopt.design.posing import EfficienciesLike, parse_efficiencies

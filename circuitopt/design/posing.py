@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.efficiency import Efficiency, EfficiencyLike
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.power import power_gains
 from circuitopt.circuit.terminations import (
     Load,
     LoadLike,
@@ -17,7 +18,6 @@ from circuitopt.circuit.terminations import (
 )
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE
 from circuitopt.errors import InputError, require_positive
-from circuitopt.limit.matching import power_gains
 from circuitopt.search.rules import Rules
 from circuitopt.solving.peaks import find_peaks
 from circuitopt.specs.checks import check_job

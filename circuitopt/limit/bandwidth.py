@@ -9,9 +9,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.power import power_gains
 from circuitopt.circuit.terminations import LoadLike, TerminationLike, Terminations
 from circuitopt.errors import InputError, require_positive
-from circuitopt.limit.matching import UNSETTLED, limit_of, power_gains
+from circuitopt.limit.matching import UNSETTLED, limit_of
 from circuitopt.limit.refinement import FLOOR, Bound
 from circuitopt.limit.terminations import joint_bound, require_usable
 from circuitopt.units import (

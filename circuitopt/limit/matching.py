@@ -6,11 +6,9 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from circuitopt import units
 from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.element import Element
+from circuitopt.circuit.power import greatest_gain
 from circuitopt.circuit.terminations import LoadLike, TerminationLike, Terminations
 from circuitopt.errors import InputError
 from circuitopt.limit.refinement import FLOOR
@@ -122,22 +120,9 @@ def limit_of(circuit: Cascade, bands: Iterable[Sequence[float]]) -> Limit | None
     """
     parsed = tuple(Band(*band) for band in bands)
     limit = _remembered(circuit.terminations, parsed) if parsed else None
-    if limit is None or not limit.worst or power_gains(circuit.elements, parsed)[1] > ACTIVE:
+    if limit is None or not limit.worst or greatest_gain(circuit.elements, parsed) > ACTIVE:
         return None
     return limit
-
-
-def power_gains(
-    elements: Iterable[Element], bands: Sequence[Band], points: int = 33
-) -> tuple[float, float]:
-    """Return the least and the most of power out over power in, for any element alone.
-
-    They are taken at so many `points` of each band, and always enclose 1.
-    """
-    f = np.unique([np.linspace(*band, points) for band in bands])
-    s = [Cascade([element]).to_network(f).s for element in elements]
-    gains = np.linalg.svd(np.reshape(s, (-1, 2, 2)), compute_uv=False) ** 2
-    return float(gains.min(initial=1)), float(gains.max(initial=1))
 
 
 def _between(terminations: Terminations, bands: tuple[Band, ...]) -> Limit:

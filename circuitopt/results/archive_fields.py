@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from circuitopt.circuit.cascade import as_frequencies
+from circuitopt.circuit.base import as_frequencies
 from circuitopt.circuit.efficiency import Efficiency
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.errors import InputError, require_count

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade, as_frequencies
+from circuitopt.circuit.base import as_frequencies
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.errors import InputError
 from circuitopt.files.atomic import LAYOUTS, PICTURES, checked_target, write_atomically
 from circuitopt.files.bill_of_materials import bill_of_materials

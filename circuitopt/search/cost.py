@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Ports, Sweep
+from circuitopt.circuit.adjoint import Ports, Sweep, SweepSlopes
 from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.evaluator import Slopes
 from circuitopt.search.job import Job
 from circuitopt.solving.survey import excess
 from circuitopt.specs.criteria import Criterion
@@ -70,7 +69,7 @@ class Cost:
         return np.sqrt(worst if self._amplifies else worst / (1 + worst)), violation
 
     def model(
-        self, sweep: Sweep, slopes: Slopes, sharpness: Sharpness
+        self, sweep: Sweep, slopes: SweepSlopes, sharpness: Sharpness
     ) -> tuple[Floats, Floats, Floats]:
         """Return the costs, and half of their gradients and of their Gauss-Newton Hessians."""
         cost, gradient, hessian = self._match_model(sweep, slopes, sharpness.p)
@@ -83,7 +82,9 @@ class Cost:
             hessian += sharpness.penalty * (d_misses @ d_misses.mT)
         return cost, gradient, hessian
 
-    def _match_model(self, sweep: Sweep, slopes: Slopes, p: float) -> tuple[Floats, Floats, Floats]:
+    def _match_model(
+        self, sweep: Sweep, slopes: SweepSlopes, p: float
+    ) -> tuple[Floats, Floats, Floats]:
         pointwise, per_gain = self._pointwise(sweep)
         norm, share = _norm(pointwise, p)
         rho = sweep.reflection[:, None, self._band]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Indices
-from circuitopt.circuit.adjoint import Stack, Sweep
-from circuitopt.circuit.evaluator import Slopes, batches
+from circuitopt.arrays import Floats, Indices, Numbers
+from circuitopt.circuit.adjoint import Effect, Stack, Sweep, SweepSlopes
+from circuitopt.circuit.response import batches
 from circuitopt.search.choices import Choice
 from circuitopt.search.cost import Cost, Sharpness
 from circuitopt.search.places import Place, Placed, Places
@@ -95,16 +95,12 @@ class Descent:
         self, places: Sequence[Place], positions: Floats, sharpness: Sharpness
     ) -> tuple[Floats, Floats, Floats]:
         (sweep, placed), width = self._sweep(places, positions), positions.shape[2]
-        shape = len(places) * width, *sweep.reflection.shape
-        d_rho, d_log_t = np.empty((2, *shape), dtype=complex)
-        d_output = np.empty(shape, dtype=complex) if self._cost.needs_output else None
-        for row in range(shape[0]):
-            place, parameter = divmod(row, width)
-            change = placed[place].slope(parameter)
-            d_rho[row], d_log_t[row] = sweep.changes(place, change)
-            if d_output is not None:
-                d_output[row] = sweep.mirrored.changes(place, change.mirrored())[0]
-        return self._cost.model(sweep, Slopes(d_rho, d_log_t, d_output), sharpness)
+
+        def by_variable(effect: Effect) -> list[Numbers]:
+            rows = [effect(k, each.slope(n)) for k, each in enumerate(placed) for n in range(width)]
+            return [np.concatenate(quantity) for quantity in zip(*rows, strict=True)]
+
+        return self._cost.model(sweep, SweepSlopes(sweep, by_variable), sharpness)
 
     def _places(self, kinds: Indices) -> list[Place]:
         return [self._maker.place(column) for column in kinds.T]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.terminations import Load, Termination, Terminations
 from circuitopt.units import Band, loss_magnitude, overlap
 
@@ -13,7 +13,7 @@ HIGHEST = 3.0
 _OFFSETS = np.r_[0, np.geomspace(1e-6, 1, 300)]
 
 
-def bandwidth(circuit: Cascade, f: float, return_loss: float = RETURN_LOSS) -> float:
+def bandwidth(circuit: BaseCircuit, f: float, return_loss: float = RETURN_LOSS) -> float:
     """Return the width, in Hz, of the stretch about `f` Hz that has `return_loss` dB.
 
     It ends where the circuit's data does. A termination that is known at `f` alone, or is a

@@ -3,7 +3,7 @@
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.variables import Var, is_free
 
 #: Shortfalls are measured in this many metres, which makes them comparable to a goal's excess.
@@ -13,7 +13,7 @@ UNIT = 1e-3
 class Clearances:
     """The rules that a free variable can break, as ``offsets + jacobian @ values <= 0``."""
 
-    def __init__(self, circuit: Cascade) -> None:
+    def __init__(self, circuit: BaseCircuit) -> None:
         junctions, index = circuit.junctions, {v: i for i, v in enumerate(circuit.variables)}
         rules = [] if junctions is None else junctions.clearances(circuit.elements)
         rules = [rule for rule in rules if any(is_free(value) for value, _ in rule.terms)]

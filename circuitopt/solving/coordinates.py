@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.variables import ANGLE, CAPACITANCE, IMPEDANCE, INDUCTANCE, is_free
 
 #: An unbounded value may move by this factor either way, by when its part has vanished.
@@ -15,7 +15,7 @@ MAX_FACTOR = 1e15
 class Logarithmic:
     """The logarithm of each value over its start; for lengths, the change in radians at `f` Hz."""
 
-    def __init__(self, circuit: Cascade, f: float) -> None:
+    def __init__(self, circuit: BaseCircuit, f: float) -> None:
         free = {var: places for var, places in circuit.netlist.uses.items() if is_free(var)}
         self._first = np.array([var.value for var in free])
         self._linear = np.array([all(p.quantity.is_length for p in at) for at in free.values()])
@@ -59,7 +59,7 @@ class Unbounded:
     smoothly: by a sine between two, and by a hyperbola above one.
     """
 
-    def __init__(self, circuit: Cascade, f: float) -> None:
+    def __init__(self, circuit: BaseCircuit, f: float) -> None:
         free = {
             var: places[0].quantity for var, places in circuit.netlist.uses.items() if is_free(var)
         }

@@ -3,8 +3,8 @@
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.evaluator import Evaluator, batches
+from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.response import Evaluator, batches
 from circuitopt.solving.peaks import Peaks, find_peaks
 from circuitopt.solving.sampling import scan_grid, thinned
 from circuitopt.specs.criteria import Criterion
@@ -15,7 +15,7 @@ EXHAUSTIVE = 14
 SCREEN_POINTS, SHORTLIST = 300, 48
 
 
-def worst_peaks(circuit: Cascade, criterion: Criterion, spreads: Floats) -> Peaks:
+def worst_peaks(circuit: BaseCircuit, criterion: Criterion, spreads: Floats) -> Peaks:
     """Find the error's peaks with each variable off by plus or minus its relative spread."""
     nominal = find_peaks(circuit, criterion)
     if not spreads.any():
@@ -24,7 +24,7 @@ def worst_peaks(circuit: Cascade, criterion: Criterion, spreads: Floats) -> Peak
     grids = [scan_grid(circuit, band, per_ripple=8) for band in criterion.bands]
     grid = thinned(np.concatenate([criterion.samples, *grids]), SCREEN_POINTS)
     ports = circuit.terminations.flat_ports(np.concatenate([grid, nominal.f[:20]]))
-    prepared = Evaluator(circuit.netlist, ports)
+    prepared = circuit.evaluator_at(ports)
     values = circuit.netlist.values[:, None]
     if np.count_nonzero(spreads) <= EXHAUSTIVE:
         corners = 1 + spreads[:, None] * _all_signs(spreads)
@@ -49,7 +49,7 @@ def _climbed(prepared: Evaluator, criterion: Criterion, values: Floats, spreads:
     for first_turn in 1, -1, 1j, -1j:
         corners, turn = np.ones((values.size, prepared.size)), first_turn
         for _ in range(4):
-            at = prepared.linearise(values * corners, output=criterion.needs_output)
+            at = prepared.linearise(values * corners)
             residuals, slopes = criterion.residuals(*at)
             rising = (turn * residuals.conj() * slopes).real >= 0
             corners, turn = 1 + np.where(rising, 1, -1) * spreads[:, None], 1

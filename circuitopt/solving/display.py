@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import PORT_IMPEDANCE, Cascade
-from circuitopt.circuit.terminations import Terminations
+from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.terminations import PORT_IMPEDANCE, Terminations
 from circuitopt.solving.peaks import resolved_grid
 from circuitopt.solving.sampling import measured_points, thinned
 from circuitopt.specs.specification import Specification
@@ -22,12 +22,12 @@ MOST_PANELS = 4
 _POINT_WIDTH = 0.05
 
 
-def display_grid(circuit: Cascade, specification: Specification) -> Floats:
+def display_grid(circuit: BaseCircuit, specification: Specification) -> Floats:
     """Return a dense sweep of the bands in which the circuit's own source and load are known."""
     return sweep_around(circuit, specification.loaded_bands, specification.frequencies)
 
 
-def two_port_grid(circuit: Cascade, specification: Specification) -> Floats:
+def two_port_grid(circuit: BaseCircuit, specification: Specification) -> Floats:
     """Return `display_grid`, and sweeps of the goals' other bands, for the elements alone.
 
     The stretches between are swept too, since whoever reads the file will interpolate.
@@ -40,7 +40,9 @@ def two_port_grid(circuit: Cascade, specification: Specification) -> Floats:
     return _distinct(np.concatenate(grids), np.array(exact))
 
 
-def sweep_around(circuit: Cascade, bands: Sequence[Band], samples: Iterable[float] = ()) -> Floats:
+def sweep_around(
+    circuit: BaseCircuit, bands: Sequence[Band], samples: Iterable[float] = ()
+) -> Floats:
     """Return a dense sweep past the bands' edges, which includes the edges and the `samples`."""
     lo, hi = min(band.lo for band in bands), max(band.hi for band in bands)
     margin = MARGIN * (hi - lo or hi or 1.0)

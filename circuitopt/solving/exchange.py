@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.variables import is_free
 from circuitopt.minimax import Evaluation, Result, Stage, Status
 from circuitopt.minimax.objective import Callback
@@ -42,13 +42,13 @@ FIRST_STEP, LATER_STEP = 1.0, 0.1
 class Solution(NamedTuple):
     """An optimised circuit, how it truly does, and the engine's rounds joined into one result."""
 
-    circuit: Cascade
+    circuit: BaseCircuit
     survey: Survey
     result: Result
 
 
 def solve(
-    circuit: Cascade,
+    circuit: BaseCircuit,
     specification: Specification,
     *,
     method: Method = "minimize",
@@ -78,7 +78,7 @@ def solve(
     return Solution(best.circuit, best.survey, problem.joined(last, best, status))
 
 
-def as_given(circuit: Cascade, specification: Specification, status: Status) -> Solution:
+def as_given(circuit: BaseCircuit, specification: Specification, status: Status) -> Solution:
     """Return the circuit as it is, with a result of one evaluation."""
     found, x = survey(circuit, specification), circuit.netlist.values
     errors = np.concatenate([peaks.errors for peaks in found.peaks[: len(specification.criteria)]])

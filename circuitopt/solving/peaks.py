@@ -7,7 +7,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.adjoint import Sweep
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.solving.sampling import measured_points, scan_grid
 from circuitopt.specs.criteria import Criterion
 from circuitopt.units import Band
@@ -39,7 +39,7 @@ class Peaks(NamedTuple):
     factors: Floats
 
 
-def find_peaks(circuit: Cascade, criterion: Criterion, corners: Floats | None = None) -> Peaks:
+def find_peaks(circuit: BaseCircuit, criterion: Criterion, corners: Floats | None = None) -> Peaks:
     """Find the peaks of the error's envelope over the load's states and any `corners`.
 
     `corners` has a row for each variable and a column of factors for each corner.
@@ -70,7 +70,7 @@ def find_peaks(circuit: Cascade, criterion: Criterion, corners: Floats | None = 
     return Peaks(f, errors, state, factors)
 
 
-def resolved_grid(circuit: Cascade, band: Band) -> Floats:
+def resolved_grid(circuit: BaseCircuit, band: Band) -> Floats:
     """Return frequencies that resolve the circuit's response in `band`, resonances included."""
     if band.lo == band.hi:
         return np.array([band.lo])
@@ -82,7 +82,7 @@ def resolved_grid(circuit: Cascade, band: Band) -> Floats:
 
 
 def _resolved(
-    sweep: Callable[[Floats], Sweep], circuit: Cascade, band: Band, criterion: Criterion
+    sweep: Callable[[Floats], Sweep], circuit: BaseCircuit, band: Band, criterion: Criterion
 ) -> tuple[Floats, Floats]:
     """Scan the band, and split the intervals that hide a resonance.
 

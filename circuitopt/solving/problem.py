@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.variables import is_free
 from circuitopt.errors import InputError
 from circuitopt.minimax import Evaluation, Result, Stage, Status, mini5w, minimize
@@ -38,7 +38,7 @@ class Iterate(NamedTuple):
     """A point, its circuit, and how that does over the whole of the specification."""
 
     x: Floats
-    circuit: Cascade
+    circuit: BaseCircuit
     survey: Survey
 
 
@@ -47,7 +47,7 @@ class Problem:
 
     def __init__(
         self,
-        circuit: Cascade,
+        circuit: BaseCircuit,
         specification: Specification,
         method: Method,
         maxfun: int,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.errors import InputError
 from circuitopt.units import Band
 
@@ -21,7 +21,7 @@ def clustered(band: Band, count: int) -> Floats:
     return np.asarray(points)
 
 
-def ripples(circuit: Cascade, band: Band) -> int:
+def ripples(circuit: BaseCircuit, band: Band) -> int:
     """Estimate from above how many ripples the response has in `band`."""
     radians = sum(element.radians(band.hi) for element in circuit.elements)
     count = max(len(circuit.elements), math.ceil(radians * (1 - band.lo / band.hi) / math.pi)) + 1
@@ -33,7 +33,7 @@ def ripples(circuit: Cascade, band: Band) -> int:
     return count
 
 
-def measured_points(circuit: Cascade, band: Band) -> Floats:
+def measured_points(circuit: BaseCircuit, band: Band) -> Floats:
     """Return the frequencies inside `band` at which the circuit's data is tabulated."""
     tables = [data.f for data in circuit.measured_data]
     f = np.concatenate([[], *tables, *(each.f for each in circuit.terminations.efficiencies)])
@@ -45,7 +45,7 @@ def thinned(f: Floats, most: int) -> Floats:
     return f if f.size <= most else f[np.linspace(0, f.size - 1, most).round().astype(int)]
 
 
-def scan_grid(circuit: Cascade, band: Band, per_ripple: int = 16) -> Floats:
+def scan_grid(circuit: BaseCircuit, band: Band, per_ripple: int = 16) -> Floats:
     """Return ascending points that resolve every ripple and include every measured point."""
     count = per_ripple * (ripples(circuit, band) + 4) + 1
     grids = [

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices
-from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.evaluator import batches
+from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.response import batches
 from circuitopt.circuit.variables import Quantity, Var, is_free
 from circuitopt.errors import InputError
 from circuitopt.solving.exchange import Solution, solve
@@ -26,7 +26,7 @@ REOPTIMISED = 6
 
 
 def solve_with_stock(
-    circuit: Cascade, specification: Specification, stocks: Mapping[Var, Floats]
+    circuit: BaseCircuit, specification: Specification, stocks: Mapping[Var, Floats]
 ) -> Solution:
     """Pin each variable of `stocks` at one of its ascending values, and optimise the others."""
     if len(stocks) > MAX_PARTS:
@@ -58,8 +58,8 @@ def _neighbours(var: Var, quantity: Quantity, stock: Floats, reach: int) -> Floa
 
 
 def _best_combinations(
-    circuit: Cascade, specification: Specification, choices: dict[Var, Floats], count: int
-) -> list[Cascade]:
+    circuit: BaseCircuit, specification: Specification, choices: dict[Var, Floats], count: int
+) -> list[BaseCircuit]:
     """Find the best combination exactly, and `count` in all that are among the best.
 
     The error at a few frequencies bounds a combination's score from below. So test the one
@@ -68,7 +68,7 @@ def _best_combinations(
     """
     options = [choices.get(var, np.array([var.value])) for var in circuit.variables]
     strides = np.cumprod([1, *(option.size for option in options)])
-    samples, tested = WorkingSet(circuit, specification), list[tuple[float, Cascade]]()
+    samples, tested = WorkingSet(circuit, specification), list[tuple[float, BaseCircuit]]()
 
     def values(numbers: Indices) -> Floats:
         pairs = zip(options, strides, strict=False)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.solving.clearances import Clearances
 from circuitopt.solving.corners import worst_peaks
 from circuitopt.solving.peaks import Peaks
@@ -38,7 +38,7 @@ class Survey(NamedTuple):
         return float(score(self.objective, self.violation))
 
 
-def survey(circuit: Cascade, specification: Specification) -> Survey:
+def survey(circuit: BaseCircuit, specification: Specification) -> Survey:
     """Find the true peaks of the specification's criteria, and then of its constraints."""
     spread, count = spreads(circuit, specification.tolerance), len(specification.criteria)
     criteria = specification.criteria + specification.constraints

@@ -7,8 +7,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.adjoint import Ports
-from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.evaluator import Evaluator
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.solving.peaks import Peaks
 from circuitopt.solving.sampling import clustered, measured_points, ripples, thinned
 from circuitopt.solving.survey import excess, score
@@ -45,8 +44,8 @@ class Linearisation(NamedTuple):
 class WorkingSet:
     """Samples of each criterion and constraint, all evaluated in one sweep."""
 
-    def __init__(self, circuit: Cascade, specification: Specification) -> None:
-        self._netlist, self._objectives = circuit.netlist, len(specification.criteria)
+    def __init__(self, circuit: BaseCircuit, specification: Specification) -> None:
+        self._circuit, self._objectives = circuit, len(specification.criteria)
         self._criteria = specification.criteria + specification.constraints
         self._circuits = [criterion.terminated(circuit) for criterion in self._criteria]
         self._samples = list(map(_first_samples, self._circuits, self._criteria))
@@ -80,7 +79,7 @@ class WorkingSet:
 
     def linearise(self, values: Floats) -> Linearisation:
         """Evaluate at the variables' `values`. The Jacobians have a column for each."""
-        at = self._evaluator.linearise(values[:, None] * self._factors, output=self._needs_output)
+        at = self._evaluator.linearise(values[:, None] * self._factors)
         residuals, slopes = [], []
         for k, (criterion, points) in enumerate(zip(self._criteria, self._slices, strict=True)):
             measure = criterion.residuals if k < self._objectives else criterion.moduli
@@ -104,7 +103,7 @@ class WorkingSet:
     def _prepare(self) -> None:
         pairs = zip(self._circuits, self._samples, strict=True)
         ports = [circuit.terminations.ports(own.f, own.states) for circuit, own in pairs]
-        self._evaluator = Evaluator(self._netlist, Ports.joined(ports))
+        self._evaluator = self._circuit.evaluator_at(Ports.joined(ports))
         self._factors = np.hstack([own.factors for own in self._samples])
         ends = np.cumsum([own.f.size for own in ports]).tolist()
         self._slices = list(map(slice, [0, *ends], ends))
@@ -121,7 +120,7 @@ def _surrounded(f: Floats, peaks: Indices, samples: Floats) -> tuple[Floats, Ind
     return f[rows] + gaps[rows] * _AROUND[columns], peaks[rows]
 
 
-def _first_samples(circuit: Cascade, criterion: Criterion) -> _Samples:
+def _first_samples(circuit: BaseCircuit, criterion: Criterion) -> _Samples:
     count, grids = len(circuit.terminations.load.states), [np.array(criterion.samples)]
     for band in criterion.bands:
         grids.append(clustered(band, PER_RIPPLE * ripples(circuit, band) + 1))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.variables import RESISTANCE
 from circuitopt.errors import InputError
 from circuitopt.specs.criteria import Criterion
@@ -13,7 +13,7 @@ from circuitopt.specs.specification import Specification
 CONTRADICTION = 3.0
 
 
-def check_job(circuit: Cascade, specification: Specification) -> None:
+def check_job(circuit: BaseCircuit, specification: Specification) -> None:
     """Raise an error if a new job cannot be done, and warn if its data is too sparse."""
     require_data(circuit, specification)
     _require_consistent(circuit, specification)
@@ -23,7 +23,7 @@ def check_job(circuit: Cascade, specification: Specification) -> None:
                 end.measured.warn_if_sparse(*band)
 
 
-def require_data(circuit: Cascade, specification: Specification) -> None:
+def require_data(circuit: BaseCircuit, specification: Specification) -> None:
     """Raise an error unless the circuit's data covers every band, and is passive there."""
     if len(specification.efficiencies) not in (0, len(circuit.terminations.load.states)):
         raise InputError("give one efficiency for all the load's states, or one for each")
@@ -38,7 +38,7 @@ def require_data(circuit: Cascade, specification: Specification) -> None:
             raise InputError(f"{error}. For the goal '{goal}', {cure}") from None
 
 
-def _require_terminations(circuit: Cascade, criterion: Criterion) -> None:
+def _require_terminations(circuit: BaseCircuit, criterion: Criterion) -> None:
     terminated, samples = criterion.terminated(circuit), np.sort(criterion.samples)
     spans = [*criterion.bands, *([(samples[0], samples[-1])] if samples.size else [])]
     for lo, hi in spans:
@@ -51,7 +51,7 @@ def _require_terminations(circuit: Cascade, criterion: Criterion) -> None:
         end.require_passive(np.concatenate([samples, *known]))
 
 
-def _require_consistent(circuit: Cascade, specification: Specification) -> None:
+def _require_consistent(circuit: BaseCircuit, specification: Specification) -> None:
     """Raise an error if a goal asks for the power to be stopped where it is to be matched.
 
     With a resistor or a measured two-port in the circuit, both can be had: that is an attenuator.

@@ -8,11 +8,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Sweep
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.adjoint import Sweep, SweepSlopes
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.efficiency import Efficiency
 from circuitopt.circuit.elements.lines import NEPERS_PER_DB
-from circuitopt.circuit.evaluator import Slopes
 from circuitopt.circuit.terminations import Load, Termination
 from circuitopt.specs.stability import mu, mu_slopes
 from circuitopt.units import Band
@@ -57,7 +56,7 @@ class Criterion:
         """Whether it depends on the reflection that the load sees."""
         return self.response in ("output reflection", "instability")
 
-    def terminated(self, circuit: Cascade) -> Cascade:
+    def terminated(self, circuit: BaseCircuit) -> BaseCircuit:
         """Return the circuit between the source and the load for which this error is meant."""
         if self.source is None and self.load is None and not self.efficiencies:
             return circuit
@@ -82,7 +81,7 @@ class Criterion:
         return bounded and math.isclose(error, self.limit**-self.power, rel_tol=1e-6)
 
     def residuals(
-        self, sweep: Sweep, slopes: Slopes, points: slice = slice(None)
+        self, sweep: Sweep, slopes: SweepSlopes, points: slice = slice(None)
     ) -> tuple[Numbers, Numbers]:
         """Return residuals whose moduli are the errors, and their derivatives."""
         if self.response not in ("reflection", "output reflection") or self.power != 1:
@@ -95,7 +94,7 @@ class Criterion:
         return (rho * turn)[..., points], d_turned[..., points]
 
     def moduli(
-        self, sweep: Sweep, slopes: Slopes, points: slice = slice(None)
+        self, sweep: Sweep, slopes: SweepSlopes, points: slice = slice(None)
     ) -> tuple[Floats, Floats]:
         """Return the errors and their derivatives."""
         size, errors = np.maximum(self._size(sweep), _LEAST), self.errors(sweep, points)
@@ -110,11 +109,10 @@ class Criterion:
             d_log_size = (rho.conj() * d_rho).real / size**2
         return errors, self.power * errors * d_log_size[..., points]
 
-    def _reflection(self, sweep: Sweep, slopes: Slopes) -> tuple[Numbers, Numbers]:
+    def _reflection(self, sweep: Sweep, slopes: SweepSlopes) -> tuple[Numbers, Numbers]:
         if self.response == "reflection":
             return sweep.reflection, slopes.reflection
-        assert slopes.output_reflection is not None
-        return sweep.mirrored.reflection, slopes.output_reflection
+        return sweep.mirrored.reflection, slopes.s(1, 1)
 
     def _size(self, sweep: Sweep) -> Floats:
         if self.response == "reflection":

@@ -9,8 +9,7 @@ A two-port is stable with every passive source and load if and only if mu is abo
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Sweep
-from circuitopt.circuit.evaluator import Slopes
+from circuitopt.circuit.adjoint import Sweep, SweepSlopes
 
 #: Where a network reflects everything, mu is 0 / 0. Adding this to both sides makes it 1 there,
 #: and never moves it across 1.
@@ -25,14 +24,13 @@ def mu(sweep: Sweep) -> Floats:
     return np.asarray((numerator / denominator).clip(-_LARGEST, _LARGEST))
 
 
-def mu_slopes(sweep: Sweep, slopes: Slopes) -> Floats:
+def mu_slopes(sweep: Sweep, slopes: SweepSlopes) -> Floats:
     """Return the derivatives of mu, with a row for each variable."""
-    assert slopes.output_reflection is not None
     s11, s22 = sweep.reflection, sweep.mirrored.reflection
     numerator, denominator, loop, offset = _terms(sweep)
     d_numerator = -2 * (s11.conj() * slopes.reflection).real
     d_offset = (
-        slopes.output_reflection * (1 - np.abs(s11) ** 2)
+        slopes.s(1, 1) * (1 - np.abs(s11) ** 2)
         + s22 * d_numerator
         + loop * (slopes.reflection.conj() + 2 * s11.conj() * slopes.log_transmission)
     )

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.variables import QUANTITIES
 from circuitopt.errors import InputError, require_positive
@@ -46,7 +46,7 @@ def parse_tolerance(tolerance: ToleranceLike) -> dict[str, float]:
     return parsed
 
 
-def spreads(circuit: Cascade, tolerance: Mapping[str, float] | None) -> Floats:
+def spreads(circuit: BaseCircuit, tolerance: Mapping[str, float] | None) -> Floats:
     """Return each variable's relative tolerance: its kind's, or else its part's own."""
     if tolerance is None:
         return np.zeros(len(circuit.variables))
@@ -56,7 +56,7 @@ def spreads(circuit: Cascade, tolerance: Mapping[str, float] | None) -> Floats:
     )
 
 
-def require_spread(circuit: Cascade, tolerance: Mapping[str, float] | None) -> None:
+def require_spread(circuit: BaseCircuit, tolerance: Mapping[str, float] | None) -> None:
     """Raise an error if there is a tolerance, but no variable that it applies to."""
     if tolerance is None or spreads(circuit, dict.fromkeys(tolerance, 1.0)).any():
         return

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 
 import circuitopt as co
-from circuitopt.circuit.evaluator import Evaluator
 from circuitopt.loads.measured import Measured
 from tests import oracles
 from tests.strategies import BOARD, F, block, circuits
@@ -69,10 +68,11 @@ def test_a_corrected_circuit_has_the_sum_of_the_s_parameters_and_its_gradients(c
     np.testing.assert_allclose(corrected.to_network(F).s, known.s, atol=1e-9)
 
     evaluator, values = (
-        Evaluator(corrected.netlist, circuit.terminations.ports(F)),
+        corrected.evaluator_at(circuit.terminations.ports(F)),
         circuit.netlist.values,
     )
-    _, slopes = evaluator.linearise(output=True)
+    _, slopes = evaluator.linearise()
+    found = np.array([slopes.s(0, 0), slopes.log_s(1, 0), slopes.s(1, 1)])
     for k, step in enumerate(np.diag(1e-6 * values)):
         up, down = (evaluator.sweep((values + s)[:, None]) for s in (step, -step))
         changes = [
@@ -81,7 +81,7 @@ def test_a_corrected_circuit_has_the_sum_of_the_s_parameters_and_its_gradients(c
             up.mirrored.reflection - down.mirrored.reflection,
         ]
         np.testing.assert_allclose(
-            np.array(slopes)[:, k] * values[k], np.array(changes) / 2e-6, rtol=1e-4, atol=1e-6
+            found[:, k] * values[k], np.array(changes) / 2e-6, rtol=1e-4, atol=1e-6
         )
 
 

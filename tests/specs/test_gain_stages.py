@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 
 import circuitopt as co
-from circuitopt.circuit.evaluator import Evaluator
 from tests import oracles
 from tests.conftest import transistor
 from tests.strategies import F, circuits
@@ -73,8 +72,8 @@ def test_a_reflection_above_one_is_not_met():
 @given(circuit=circuits(most=8))
 def test_each_errors_gradient_agrees_with_differences(goal, circuit):
     (criterion,), values = goal.criteria, circuit.netlist.values
-    evaluator = Evaluator(circuit.netlist, criterion.terminated(circuit).terminations.ports(F))
-    errors, slopes = criterion.moduli(*evaluator.linearise(output=True))
+    evaluator = circuit.evaluator_at(criterion.terminated(circuit).terminations.ports(F))
+    errors, slopes = criterion.moduli(*evaluator.linearise())
     for step, slope in zip(np.diag(1e-6 * values), slopes * values[:, None], strict=True):
         up, down = (criterion.errors(evaluator.sweep((values + s)[:, None])) for s in (step, -step))
         np.testing.assert_allclose(

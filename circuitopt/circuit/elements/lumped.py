@@ -50,6 +50,8 @@ class Reactive(Lumped):
 
     q: float | None = None
 
+    is_passive = True
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.q is not None:
@@ -80,6 +82,7 @@ class _Capacitor(Reactive):
 class _Resistor(Lumped):
     parameters: ClassVar[dict[str, Quantity]] = {"value": RESISTANCE}
     symbol = "resistor"
+    is_passive = True
 
     def unit_impedance(self, f: Floats) -> Numbers:
         return np.ones_like(f)

@@ -74,6 +74,8 @@ class Mounted(Element):
     #: The nominal value that `value` refers to, so that replacing the part renews both.
     nominal: float | None = field(default=None, repr=False)
 
+    is_passive = True
+
     def __post_init__(self) -> None:
         if not isinstance(self.part, Part):
             raise InputError(

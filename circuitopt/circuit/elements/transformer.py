@@ -25,6 +25,7 @@ class Transformer(Element):
 
     parameters: ClassVar[dict[str, Quantity]] = {"ratio": RATIO}
     symbol = "transformer"
+    is_passive = True
 
     def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return diag(n, 1 / n)."""

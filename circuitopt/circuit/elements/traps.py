@@ -31,6 +31,7 @@ class Trap(Element):
         "capacitance": CAPACITANCE,
     }
     symbol = "trap"
+    is_passive = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

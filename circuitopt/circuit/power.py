@@ -1,0 +1,29 @@
+"""Whether elements lose power, or give more than they take."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.element import Element
+from circuitopt.units import Band
+
+
+def power_gains(
+    elements: Iterable[Element], bands: Sequence[Band], points: int = 33
+) -> tuple[float, float]:
+    """Return the least and the most of power out over power in, for any element alone.
+
+    They are taken at so many `points` of each band, and always enclose 1.
+    """
+    gains = [1.0]
+    for element in elements:
+        f = np.unique([np.linspace(*band, points) for band in bands])
+        sizes = np.linalg.svd(Cascade([element]).to_network(f).s, compute_uv=False)
+        gains += [float(sizes.min()) ** 2, float(sizes.max()) ** 2]
+    return min(gains), max(gains)
+
+
+def greatest_gain(elements: Iterable[Element], bands: Sequence[Band]) -> float:
+    """Return the most of power out over power in for any element alone, or 1 if that is more."""
+    return power_gains(elements, bands)[1]

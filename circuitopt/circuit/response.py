@@ -1,0 +1,86 @@
+"""What the evaluator of any circuit gives: S-parameters, and their derivatives.
+
+The waves are power waves, against each port's own termination. Ports are counted from 0 here. The
+last axis of every array is that of the frequencies, and any before it are a batch of circuits or
+the states of a load. Nothing is computed until it is asked for.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+
+from circuitopt.arrays import Floats, Numbers
+from circuitopt.circuit.chain import Entry, nonzero
+
+#: The entries in one array operation: enough to hide numpy's overhead, few enough for the cache.
+BATCH_POINTS = 8000
+
+# glibc gives freed memory back to the system, and then faults it in again for the next batch, which
+# can take longer than the sums. Once one large block has been freed, it keeps twice that much.
+np.empty(64 * BATCH_POINTS, dtype=complex)
+
+
+def batches(count: int, points: int) -> Iterator[slice]:
+    """Split `count` circuits, each at `points` frequencies, into batches."""
+    size = max(1, BATCH_POINTS // points)
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+class Response(ABC):
+    """A circuit's state between its terminations."""
+
+    @abstractmethod
+    def s(self, to: int, source: int) -> Numbers:
+        """Return the wave that leaves the port `to`, for a unit wave into the port `source`."""
+
+    @property
+    @abstractmethod
+    def phase(self) -> Numbers:
+        """A unit phasor that turns by half a circle across every resonance, however narrow.
+
+        It is the phase of the denominator that all the S-parameters share. With it taken out, a
+        reflection is nearly a polynomial.
+        """
+
+
+class Slopes(ABC):
+    """The derivatives of a `response`. Each array has a row for each variable."""
+
+    response: Response
+
+    @abstractmethod
+    def s(self, to: int, source: int) -> Numbers:
+        """Return the derivatives of ``response.s(to, source)``."""
+
+    def log_s(self, to: int, source: int) -> Numbers:
+        """Return the derivatives of its logarithm."""
+        return self.s(to, source) / nonzero(self.response.s(to, source))
+
+    @property
+    def phase(self) -> Entry:
+        """The derivatives of the angle of `response.phase`.
+
+        They speed the optimiser up, but change no modulus. So 0 will do, where they are costly.
+        """
+        return 0
+
+
+class Evaluator(Protocol):
+    """A circuit that is ready to be swept at some frequencies, for any values of its variables.
+
+    Values have a row for each variable, and each row broadcasts with the frequencies: shape (n, 1)
+    is one circuit, (n, circuits, 1) is a batch, and (n, len(f)) is another circuit at every
+    frequency. If the ports have states, those are the response's last axis but one.
+    """
+
+    @property
+    def size(self) -> int:
+        """The number of entries in one circuit's response."""
+
+    def sweep(self, values: Floats | None = None) -> Response:
+        """Return the response; by default, for the variables' own values."""
+
+    def linearise(self, values: Floats | None = None) -> tuple[Response, Slopes]:
+        """Return the response and its derivatives."""
