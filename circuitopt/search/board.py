@@ -28,7 +28,7 @@ WORTHWHILE = 0.01
 
 def designs_to_draw(count: int | None) -> int:
     """Return how many designs are put on the board, to find the best `count` there."""
-    return (count or COUNT) + EXTRA_DESIGNS
+    return max(count or 0, COUNT) + EXTRA_DESIGNS
 
 
 def on_board(choices: Sequence[Choice], board: Board, f: float) -> list[Choice]:

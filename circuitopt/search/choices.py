@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
@@ -20,7 +21,9 @@ from circuitopt.circuit.variables import (
     INDUCTANCE,
     RATIO,
     Quantity,
+    Value,
     Var,
+    is_free,
 )
 from circuitopt.errors import InputError
 
@@ -35,6 +38,9 @@ FAMILIES: dict[str, tuple[type[Element], ...]] = {
     "traps": (*_LUMPED, SeriesTrap, ShuntTrap),
 }
 TURNS_RATIOS = (0.03, 30.0)
+#: A footprint's free value with no bound is drawn from within this factor of its start. A wider
+#: range needs more starts; the engine may leave it in any case.
+UNBOUNDED_FACTOR = 30.0
 
 
 class Ranges(NamedTuple):
@@ -97,6 +103,42 @@ class Choice:
             n: Var(min(max(v, lo), hi), lo, hi) for n, v, (lo, hi) in named
         }
         return dataclasses.replace(self.template, **variables)
+
+
+class FixedChoice(Choice):
+    """An element of the footprint. Its free values are searched over their own ranges."""
+
+    @classmethod
+    def each_of(cls, fixed: Sequence[Element]) -> list["FixedChoice"]:
+        """Return a choice for each element. A shared variable is left to the engine."""
+        uses = Counter(value for element in fixed for value in element.values if is_free(value))
+        choices = []
+        for element in fixed:
+            pairs = zip(element.values, element.parameters.values(), strict=True)
+            ranges = tuple(
+                _own_range(value, quantity) if uses[value] == 1 else (float(value),) * 2
+                for value, quantity in pairs
+            )
+            choices.append(cls(element, ranges if any(lo < hi for lo, hi in ranges) else ()))
+        return choices
+
+    def element(self, position: Floats) -> Element:
+        """Return the element at one position. Its variables keep the bounds that they came with."""
+        drawn = zip(super().element(position).values, self.template.values, strict=True)
+        moved: dict[str, Any] = {
+            name: Var(float(new), own.lower, own.upper)
+            for name, (new, own) in zip(self.template.parameters, drawn, strict=True)
+            if isinstance(own, Var) and float(new) != own.value
+        }
+        return dataclasses.replace(self.template, **moved) if moved else self.template
+
+
+def _own_range(var: Value, quantity: Quantity) -> Range:
+    assert isinstance(var, Var)
+    lo, hi = var.limits
+    if quantity.is_length:
+        return lo, hi if hi < math.inf else 2 * var.value
+    return lo or var.value / UNBOUNDED_FACTOR, hi if hi < math.inf else var.value * UNBOUNDED_FACTOR
 
 
 def make_choices(parts: Kinds, ranges: Ranges, q: Mapping[str, float]) -> list[Choice]:

@@ -60,7 +60,7 @@ class Finisher:
         """
         for level in self._levels:
             self._finish_best_of(level)
-        self._finish_runners_up(count or COUNT)
+        self._finish_runners_up(max(count or 0, COUNT))  # a runner-up may turn out to be the best
         useful = self._useful()
         if len(useful) > 1:  # the bare load is no network, and is listed only if nothing helps
             useful.pop(self._ladders.root, None)

@@ -8,7 +8,7 @@ from circuitopt.circuit.element import Connection
 from circuitopt.circuit.elements.lumped import Lumped
 from circuitopt.circuit.elements.transformer import Transformer
 from circuitopt.circuit.footprint import EmptyPlace
-from circuitopt.search.choices import Choice
+from circuitopt.search.choices import Choice, FixedChoice
 from circuitopt.search.rules import Rules
 
 #: Indices into a list of choices, from the source to the load.
@@ -19,7 +19,7 @@ class Ladders:
     """Enumerates ladders. `choices` ends with the footprint's fixed elements, listed in `root`."""
 
     def __init__(self, choices: Sequence[Choice], rules: Rules) -> None:
-        self.choices = [*choices, *map(Choice, rules.fixed)]
+        self.choices = [*choices, *FixedChoice.each_of(rules.fixed)]
         self.root: Ladder = tuple(range(len(choices), len(self.choices)))
         self._rules, self._free = rules, len(choices)
         self._connections: list[Connection | None] = [c.template.connection for c in choices]
