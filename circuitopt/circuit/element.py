@@ -39,6 +39,8 @@ class Element(ABC):
     connection: ClassVar[Connection] = "through"
     #: Which symbol the schematic draws.
     symbol: ClassVar[str] = "box"
+    #: Whether it is known to have no gain, whatever its values. If not, its gain is measured.
+    is_passive: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         for name, quantity in self.parameters.items():
