@@ -1,12 +1,15 @@
 """What happens where strips meet and end."""
 
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from circuitopt.circuit.board import expansion, geometry, validity
+from circuitopt.circuit.board import expansion, geometry, packages, validity
 from circuitopt.circuit.board.clearances import DRAWING_TOLERANCE, Clearance as Clearance, rules
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.footprint import EmptyPlace, with_stand_ins
 from circuitopt.circuit.substrate import MAX_HEIGHT, Substrate, strip_width
 from circuitopt.errors import InputError, require_positive
 
@@ -33,11 +36,15 @@ class Junctions:
         50 ohm. The steps to them are part of the circuit, and the feeds themselves are not.
     substrate : Substrate, optional
         The board under library parts, if there is no strip to tell it.
+    empty_places : sequence of (int, str), optional
+        Pads with no part: how many elements come before each, and "series" or "shunt". Those in
+        series are bridged by a 0 ohm link.
     """
 
     via_diameter: float = VIA_DIAMETER
     feed_widths: tuple[float, float] | None = None
     substrate: Substrate | None = None
+    empty_places: tuple[EmptyPlace, ...] = ()
 
     def __post_init__(self) -> None:
         diameter = _size("via_diameter", self.via_diameter, MAX_VIA_DIAMETER)
@@ -54,6 +61,7 @@ class Junctions:
             object.__setattr__(self, "feed_widths", widths)
         if not isinstance(self.substrate, Substrate | None):
             raise InputError(f"substrate must be a Substrate, not {self.substrate!r:.40}")
+        object.__setattr__(self, "empty_places", _empty_places(self.empty_places))
 
     def substrate_of(self, elements: Sequence[Element]) -> Substrate | None:
         """Return the one substrate that the elements stand on, or None if nothing tells it."""
@@ -70,12 +78,19 @@ class Junctions:
         """Return the feeds' widths on a substrate, in m."""
         return self.feed_widths or (strip_width(substrate, FEED_IMPEDANCE),) * 2
 
+    def nodes(self, elements: Sequence[Element]) -> list[geometry.Node]:
+        """Return the board's nodes, with the empty places; there are none without a substrate."""
+        if (substrate := self.substrate_of(elements)) is None:
+            return []
+        filled = with_stand_ins(elements, self.empty_places)
+        return geometry.nodes(filled, substrate, self.via_diameter, self.feeds(substrate))
+
     def expanded(self, elements: Sequence[Element]) -> tuple[Element, ...]:
         """Return the two-ports that model the elements and their junctions."""
         if (substrate := self.substrate_of(elements)) is None:
             return tuple(elements)
-        nodes = geometry.nodes(elements, substrate)
-        return tuple(expansion.stages(nodes, substrate, self.via_diameter, self.feeds(substrate)))
+        nodes, feeds = self.nodes(elements), self.feeds(substrate)
+        return tuple(expansion.stages(nodes, substrate, self.via_diameter, feeds))
 
     def clearances(self, elements: Sequence[Element]) -> list[Clearance]:
         """Return the rules that keep the shapes apart."""
@@ -84,9 +99,7 @@ class Junctions:
     def faults(self, elements: Sequence[Element]) -> list[str]:
         """Say why the elements cannot be drawn; the list is empty if they can."""
         found = [why for rule, why in self._rules(elements) if rule.shortfall > DRAWING_TOLERANCE]
-        substrate = self.substrate_of(elements)
-        nodes = geometry.nodes(elements, substrate) if substrate else []
-        if any(node.is_crowded for node in nodes):
+        if any(node.is_crowded for node in self.nodes(elements)):
             found.append("branches that share a node need a line between them")
         return list(dict.fromkeys(found))
 
@@ -96,12 +109,26 @@ class Junctions:
             return []
         faults = (f"the board cannot be drawn: {fault}" for fault in self.faults(elements))
         outside = validity.outside_range(self.expanded(elements), substrate, f)
-        return list(dict.fromkeys([*faults, *outside]))
+        return list(dict.fromkeys([*faults, *outside, *packages.unknown_packages(elements)]))
 
     def _rules(self, elements: Sequence[Element]) -> Iterator[tuple[Clearance, str]]:
         if (substrate := self.substrate_of(elements)) is not None:
-            nodes = geometry.nodes(elements, substrate)
-            yield from rules(nodes, substrate, self.via_diameter, self.feeds(substrate))
+            yield from rules(
+                self.nodes(elements), substrate, self.via_diameter, self.feeds(substrate)
+            )
+
+
+def _empty_places(given: Any) -> tuple[EmptyPlace, ...]:
+    try:
+        places = [EmptyPlace(operator.index(position), kind) for position, kind in given]
+    except (TypeError, ValueError):
+        places = None
+    if places is None or any(k < 0 or kind not in ("series", "shunt") for k, kind in places):
+        raise InputError(
+            "empty_places must be pairs of a position and a connection, such as "
+            f'[(0, "shunt"), (1, "series")], not {given!r:.40}'
+        )
+    return tuple(sorted(places, key=lambda place: place.position))
 
 
 def _size(name: str, value: object, most: float) -> float:

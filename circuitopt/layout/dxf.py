@@ -5,7 +5,7 @@ import io
 from ezdxf import units
 from ezdxf.filemanagement import new
 
-from circuitopt.layout.shapes import Shapes, millimetres
+from circuitopt.layout.primitives import Shapes, corners, millimetres
 
 
 def dxf(shapes: Shapes) -> str:
@@ -14,9 +14,9 @@ def dxf(shapes: Shapes) -> str:
     for layer, colour in ("COPPER", 30), ("VIAS", 4):
         document.layers.add(layer, color=colour)
     space = document.modelspace()
-    for outline in shapes.outlines:
-        corners = [(millimetres(x), millimetres(y)) for x, y in outline]
-        space.add_lwpolyline(corners, close=True, dxfattribs={"layer": "COPPER"})
+    for outline in map(corners, shapes.islands):
+        points = [(millimetres(x), millimetres(y)) for x, y in outline]
+        space.add_lwpolyline(points, close=True, dxfattribs={"layer": "COPPER"})
     for x, y, diameter in shapes.vias:
         centre = millimetres(x), millimetres(y)
         space.add_circle(centre, millimetres(diameter) / 2, dxfattribs={"layer": "VIAS"})

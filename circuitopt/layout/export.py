@@ -5,7 +5,7 @@ from pathlib import Path
 from circuitopt.layout.dxf import dxf
 from circuitopt.layout.gerber import excellon, gerber
 from circuitopt.layout.kicad import footprint
-from circuitopt.layout.shapes import Shapes
+from circuitopt.layout.primitives import Shapes
 
 
 def layout_files(shapes: Shapes, target: Path) -> dict[Path, str]:

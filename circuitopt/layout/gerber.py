@@ -2,13 +2,13 @@
 
 from gerber_writer import DataLayer, Path
 
-from circuitopt.layout.shapes import Shapes, millimetres
+from circuitopt.layout.primitives import Shapes, corners, millimetres
 
 
 def gerber(shapes: Shapes) -> str:
     """Return each piece of copper as one region, in mm."""
     layer = DataLayer("Copper,L1,Top")
-    for outline in shapes.outlines:
+    for outline in map(corners, shapes.islands):
         first, *others = [(millimetres(x), millimetres(y)) for x, y in outline]
         path = Path()
         path.moveto(first)

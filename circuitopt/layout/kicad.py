@@ -9,7 +9,7 @@ import re
 import shapely
 
 from circuitopt.circuit.board.geometry import VIA_RING
-from circuitopt.layout.shapes import Rectangle, Shapes, millimetres
+from circuitopt.layout.primitives import Rectangle, Shapes, corners, millimetres
 
 GROUND = "3"
 #: The courtyard keeps other parts this many micrometres from the copper.
@@ -36,9 +36,9 @@ def footprint(shapes: Shapes, name: str) -> str:
         f"(fp_rect (start {_xy(left - margin, bottom - margin)}) "
         f'(end {_xy(right + margin, top + margin)}) {_stroke(0.05)} (fill none) (layer "F.CrtYd"))',
     ]
-    for outline in shapes.outlines:
-        corners = " ".join(f"(xy {_xy(*corner)})" for corner in outline)
-        items.append(f'(fp_poly (pts {corners}) {_stroke(0)} (fill solid) (layer "F.Cu"))')
+    for outline in map(corners, shapes.islands):
+        points = " ".join(f"(xy {_xy(*corner)})" for corner in outline)
+        items.append(f'(fp_poly (pts {points}) {_stroke(0)} (fill solid) (layer "F.Cu"))')
     items += [_pad(number, rectangle) for number, rectangle in pads]
     for x, y, diameter in shapes.vias:
         size = millimetres(diameter + 2e6 * VIA_RING)

@@ -1,92 +1,34 @@
-"""The one list of shapes from which every picture and file of a board is made.
+"""From a circuit to its shapes. `circuit.board.geometry` has the rules, which the models follow."""
 
-Coordinates are whole micrometres. x runs along the main line from the source's reference plane,
-and y to the left of it. `circuit.board.geometry` has the rules, which the models follow too.
-"""
-
+import dataclasses
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
-import shapely
-
-from circuitopt.circuit.board import geometry
+from circuitopt.circuit.board import geometry, packages, spacing
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lumped import Lumped
-from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.elements.microstrip import Microstrip, Strip
 from circuitopt.circuit.elements.parts import Mounted, SeriesPart, ShuntPart
+from circuitopt.circuit.footprint import with_stand_ins
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.circuit.substrate import Substrate
 from circuitopt.errors import InputError
+from circuitopt.layout.primitives import Box, Component, Rectangle, Role, Shapes, Via, micrometres
 from circuitopt.parts.typical import typical_part
 
-Point: TypeAlias = tuple[int, int]
-#: A link joins a part's pad to the main line, or to its via.
-Role: TypeAlias = Literal["feed", "line", "stub", "pad", "link"]
-
-#: Each feed is drawn this long, in m, past any stub that stands on its reference plane.
+#: Each feed is drawn this long, in m, past any branch that stands on its reference plane.
 FEED_LENGTH = 1e-3
 
 
-class Rectangle(NamedTuple):
-    """A piece of copper. `name` is its element's designator, or the number of a feed's port."""
+class _Entry(NamedTuple):
+    """An element of the circuit, and the strip or library part whose shape it is drawn with."""
 
-    role: Role
-    name: str
-    left: int
-    bottom: int
-    right: int
-    top: int
-
-    @property
-    def box(self) -> shapely.Polygon:
-        """The same as a polygon."""
-        return shapely.box(self.left, self.bottom, self.right, self.top)
-
-
-class Via(NamedTuple):
-    """A plated hole to the ground plane."""
-
-    x: int
-    y: int
-    diameter: int
-
-
-@dataclass
-class Shapes:
-    """A board's top copper and its vias. `length` is from one reference plane to the other."""
-
-    substrate: Substrate
-    rectangles: list[Rectangle] = field(default_factory=list)
-    vias: list[Via] = field(default_factory=list)
-    length: int = 0
-
-    @property
-    def islands(self) -> list[shapely.Polygon]:
-        """The connected pieces of copper, each as one outline."""
-        merged = shapely.union_all([rectangle.box for rectangle in self.rectangles])
-        return [shapely.simplify(part, 0) for part in shapely.get_parts(merged)]
-
-    @property
-    def outlines(self) -> list[list[Point]]:
-        """The corners of each of the `islands`."""
-        return [
-            [(round(x), round(y)) for x, y in each.exterior.coords[:-1]] for each in self.islands
-        ]
-
-    def add(self, role: Role, name: str, x: tuple[float, float], y: tuple[float, float]) -> None:
-        """Add the rectangle between two values of x and two of y, in m, unless it has no area."""
-        (left, right), (bottom, top) = (sorted(map(_micrometres, pair)) for pair in (x, y))
-        if left < right and bottom < top:
-            self.rectangles.append(Rectangle(role, name, left, bottom, right, top))
-
-
-def millimetres(micrometres: float) -> float:
-    """Return a coordinate in the unit of the files."""
-    return round(micrometres) / 1000
+    designator: str
+    element: Element
+    shape: Element
 
 
 def has_layout(circuit: Cascade) -> bool:
@@ -98,113 +40,141 @@ def has_layout(circuit: Cascade) -> bool:
 
 
 def board_shapes(circuit: Cascade, f: float) -> Shapes:
-    """Draw a circuit of strips and parts. `f`, in Hz, sets the feeds of one without junctions."""
+    """Draw a circuit of strips and parts, whose band has its middle at `f` Hz."""
     substrate = (circuit.junctions or Junctions()).substrate_of(circuit.elements)
     if substrate is None:
         raise InputError(
-            "the design is on no board, so it has no layout; use to_board (--board), after "
-            "snapping any L and C to a library (--package 0402)"
+            "the design is on no board, so it has no layout; put it on one with to_board, giving "
+            "a library for any L and C"
         )
     junctions = circuit.junctions or Board(substrate).junctions(circuit, f)
-    elements = list(map(_drawable, circuit.elements, circuit.designators))
-    if faults := junctions.faults(elements):
-        raise InputError(
-            f"the board cannot be drawn: {'; '.join(faults)}. Use to_board (--board), after "
-            "snapping any L and C to a library"
-        )
-    if circuit.junctions is None or any(isinstance(each, Lumped) for each in circuit.elements):
+    elements = with_stand_ins(circuit.elements, junctions.empty_places)
+    pairs = zip(Cascade(elements).designators, elements, strict=True)
+    entries = [_Entry(name, element, _shape(element, name)) for name, element in pairs]
+    if faults := junctions.faults(circuit.elements):
+        raise InputError(f"the board cannot be drawn: {'; '.join(faults)}. to_board makes room")
+    junctions = dataclasses.replace(junctions, substrate=substrate, empty_places=())
+    has_ideal_parts = any(isinstance(each, Lumped) for each in elements)
+    if has_ideal_parts:
+        entries = _with_room(entries, junctions, substrate, f)
+    if has_ideal_parts or circuit.junctions is None:
         warnings.warn(
-            "the layout has junctions or pads that the design's figures leave out; snap any L and "
-            "C to a library, and use to_board (--board)",
+            "the layout has junctions or pads that the design's figures leave out; use to_board, "
+            "with a library for any L and C",
             stacklevel=2,
         )
-    shapes = Shapes(substrate)
-    _draw(shapes, junctions, elements, circuit.designators)
+    for caution in dict.fromkeys(packages.unknown_packages(elements)):
+        warnings.warn(caution, stacklevel=2)
+    shapes = Shapes(substrate, f, micrometres(junctions.via_diameter))
+    _draw(shapes, junctions, entries)
     return shapes
 
 
-def _drawable(element: Element, name: str) -> Element:
+def _shape(element: Element, name: str) -> Element:
     """Return the element or, for an ideal part, one with the default package's pads."""
     if isinstance(element, Strip | Mounted):
         return element
     if not isinstance(element, Lumped):
         raise InputError(
             f"{name}, a {type(element).__name__}, has no shape; a layout takes strips and single "
-            "parts, so make lines into strips with to_board (--board)"
+            "parts, and to_board makes lines into strips"
         )
-    part = typical_part("C", 1e-12, geometry.DEFAULT_PACKAGE)
+    part = typical_part("C", 1e-12, packages.DEFAULT_PACKAGE)
     return SeriesPart(part) if element.connection == "series" else ShuntPart(part)
 
 
-def _draw(
-    shapes: Shapes, junctions: Junctions, elements: Sequence[Element], names: Sequence[str]
-) -> None:
-    nodes = geometry.nodes(elements, shapes.substrate)
-    feeds, x = junctions.feeds(shapes.substrate), 0.0
-    waiting = list(zip(elements, names, strict=True))
-    shapes.add("feed", "1", (-_feed_length(nodes[0]), 0), _across(feeds[0]))
-    name = ""
+def _with_room(
+    entries: Sequence[_Entry], junctions: Junctions, substrate: Substrate, f: float
+) -> list[_Entry]:
+    """Add the least copper that makes room for ideal parts, which have no size in the model."""
+    found, spacer = list(entries), Microstrip(min(junctions.feeds(substrate)), 0.0, substrate)
+    for place in reversed(spacing.spacer_places([entry.shape for entry in entries])):
+        found.insert(place, _Entry("", spacer, spacer))
+    shapes = [entry.shape for entry in found]
+    lengths = {k: float(each.length) for k, each in enumerate(shapes) if isinstance(each, Strip)}
+    for k, length in spacing.stretched(shapes, lengths, junctions, f).items():
+        found[k] = found[k]._replace(shape=spacing.with_length(shapes[k], length))
+    return found
+
+
+def _draw(shapes: Shapes, junctions: Junctions, entries: Sequence[_Entry]) -> None:
+    nodes = junctions.nodes([entry.shape for entry in entries])
+    feeds, waiting, x = junctions.feeds(shapes.substrate), iter(entries), 0
+    _add(shapes, "feed", "1", (-_feed_length(nodes[0]), 0), _across(feeds[0]))
     for node in nodes:
         edge, sides = max(map(float, node.widths(feeds))) / 2, iter(geometry.SIDES)
-        for element in node.elements:
-            name = waiting.pop(0)[1]
+        for element, entry in zip(node.elements, waiting, strict=False):
             if isinstance(element, geometry.Branch):
-                _draw_branch(shapes, element, name, x, edge, next(sides), junctions.via_diameter)
+                _draw_branch(shapes, entry, x, edge, next(sides))
             else:
-                x += geometry.pads(element).gap
+                x = _draw_in_series(shapes, entry, x)
         if (line := node.after) is not None:
-            is_pad = not (waiting and waiting[0][0] is line)
-            if not is_pad:
-                name = waiting.pop(0)[1]
-            elif not any(isinstance(element, SeriesPart) for element in node.elements):
-                name = waiting[0][1]  # the first pad of the part that comes next
-            along = x, x + _rounded(float(line.length))
-            shapes.add("pad" if is_pad else "line", name, along, _across(float(line.width)))
+            name = "" if isinstance(line, geometry.Pad) else next(waiting).designator
+            along = x, x + micrometres(float(line.length))
+            _add(shapes, "line" if name else "link", name, along, _across(float(line.width)))
             x = along[1]
-    shapes.add("feed", "2", (x, x + _feed_length(nodes[-1])), _across(feeds[1]))
-    shapes.length = _micrometres(x)
+    _add(shapes, "feed", "2", (x, x + _feed_length(nodes[-1])), _across(feeds[1]))
 
 
-def _draw_branch(
-    shapes: Shapes, branch: geometry.Branch, name: str, x: float, edge: float, side: int, via: float
-) -> None:
+def _draw_in_series(shapes: Shapes, entry: _Entry, x: int) -> int:
+    """Draw a part whose gap begins at `x`, and return where the gap ends."""
+    pads = packages.pads(entry.shape)
+    length, end = micrometres(pads.length), x + micrometres(pads.gap)
+    first, second = (
+        _add(shapes, "pad", entry.designator, along, _across(pads.width))
+        for along in ((x - length, x), (end, end + length))
+    )
+    bottom, top = _across(packages.body_width(entry.shape))
+    extent = Box(first.left, bottom, second.right, top)
+    shapes.components.append(Component(entry.designator, entry.element, (first, second), extent))
+    return end
+
+
+def _draw_branch(shapes: Shapes, entry: _Entry, x: int, edge: float, side: int) -> None:
     """Draw a stub or a part in shunt at `x`, on a main line whose `edge` is that far out, in m."""
+    branch, via = entry.shape, shapes.via_diameter / 1e6
 
-    def add(role: Role, width: float, near: float, far: float) -> None:
-        shapes.add(role, name, _across(width, x), (side * near, side * far))
+    def add(role: Role, width: float, *reach: float) -> Rectangle:
+        near, far = sorted(side * micrometres(y) for y in reach)
+        return _add(shapes, role, entry.designator, _across(width, x), (near, far))
 
     if isinstance(branch, ShuntPart):
-        length, width, gap = geometry.pads(branch)
+        edge = micrometres(edge) / 1e6
+        length, width, gap = packages.pads(branch)
         ground_width, to_via = geometry.ground_pad(branch, via)
-        second = edge + length + gap
-        end = second + to_via
-        add("link", ground_width, second, end + geometry.via_overhang(via))
+        far = edge + length + gap
+        end = far + to_via
+        add("link", ground_width, far, end + geometry.via_overhang(via))
         add("link", width, 0, edge)
-        add("pad", width, edge, edge + length)
-        add("pad", width, second, second + length)
+        pads = add("pad", width, edge, edge + length), add("pad", width, far, far + length)
+        left, right = _across(packages.body_width(branch), x)
+        extent = Box.around(pad.box for pad in pads)._replace(left=left, right=right)
+        shapes.components.append(Component(entry.designator, entry.element, pads, extent))
     else:
+        assert isinstance(branch, Strip)
         end = float(branch.length)
         overhang = geometry.via_overhang(via) if branch.far_end == "short" else 0.0
         add("stub", float(branch.width), 0, end + overhang)
         if not overhang:
             return
-    shapes.vias.append(Via(*map(_micrometres, (x, side * end, via))))
+    y, land = side * micrometres(end), geometry.via_land(via)
+    _add(shapes, "link", entry.designator, _across(land, x), _across(land, y))
+    shapes.vias.append(Via(x, y, shapes.via_diameter))
 
 
-def _feed_length(node: geometry.Node) -> float:
-    widths = [float(geometry.branch_width(branch)) for branch in node.branches]
-    return FEED_LENGTH + max(widths, default=0.0) / 2
+def _add(
+    shapes: Shapes, role: Role, name: str, x: tuple[int, int], y: tuple[int, int]
+) -> Rectangle:
+    shapes.rectangles.append(Rectangle(role, name, x[0], y[0], x[1], y[1]))
+    return shapes.rectangles[-1]
 
 
-def _across(width: float, centre: float = 0.0) -> tuple[float, float]:
-    """Return the edges about a centre line, in m, a whole number of micrometres apart."""
-    whole = _micrometres(width)
-    return _rounded(centre) - whole // 2 / 1e6, _rounded(centre) + (whole - whole // 2) / 1e6
+def _feed_length(node: geometry.Node) -> int:
+    widths = map(geometry.branch_width, node.branches)
+    return micrometres(FEED_LENGTH + max(map(float, widths), default=0.0) / 2)
 
 
-def _rounded(metres: float) -> float:
-    return _micrometres(metres) / 1e6
-
-
-def _micrometres(metres: float) -> int:
-    return round(metres * 1e6)
+def _across(width: float, centre: int = 0) -> tuple[int, int]:
+    """Return the edges of a strip that is `width` m wide, about its centre line."""
+    whole = micrometres(width)
+    return centre - whole // 2, centre + whole - whole // 2

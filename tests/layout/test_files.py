@@ -30,8 +30,19 @@ ELEMENTS = [
     co.Microstrip(1.2 * MM, 4.0000004 * MM, BOARD),
     co.ShuntPart(PARTS["typical 0402 10 nH"]),
 ]
-# In mm: the lines, the stubs beyond them, the series pads, the shunt part, and the feeds.
-AREA = 2 * 8 + 1.2 * 4 + 0.8 * (5 + 3.4) + 2 * 0.275 + 0.275 + 0.55 * 1.3 + 1 * 1 + 1.2 * 1.275
+# In mm: the lines, the stubs beyond them, the series pads, the shunt part, its via's land
+# where that is wider, and the feeds.
+AREA = (
+    2 * 8
+    + 1.2 * 4
+    + 0.8 * (5 + 3.4)
+    + 2 * 0.275
+    + 0.275
+    + 0.55 * 1.3
+    + 0.05 * 0.6
+    + 1 * 1
+    + 1.2 * 1.275
+)
 EXTENT = -1, -4.4, 8 + 1.45 + 4 + 1.275, 6
 VIAS = [(5, -4), (13.45, 0.6 + 0.5 + 0.45 + 0.9)]
 

@@ -5,14 +5,18 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from circuitopt.circuit.board.geometry import (
+    HOLE_CLEARANCE,
     LEAST_FEATURE,
+    PART_SPACING,
     SIDES,
     Branch,
     Node,
-    branch_width,
-    ground_pad,
+    Pad,
+    greatest_width,
+    has_via,
     least_via_width,
     pads,
+    via_overhang,
 )
 from circuitopt.circuit.elements.microstrip import MicrostripShortStub, Strip
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
@@ -35,14 +39,17 @@ class Clearance(NamedTuple):
         return self.least - sum(float(value) * coefficient for value, coefficient in self.terms)
 
 
-def branch_gap(pair: Sequence[Branch], substrate: Substrate) -> float:
+def branch_gap(pair: Sequence[Branch], substrate: Substrate, via_diameter: float) -> float:
     """Return the least gap between neighbouring branches, in m.
 
     Their coupling is not modelled. A wider gap would lessen it, but forbid more designs. Two
-    parts are too short to couple much, and stand as close as in any pi network.
+    parts are too short to couple much, and stand as close as in any pi network. A coplanar stub
+    needs its ground on both sides, and so room for a row of vias.
     """
-    are_parts = all(isinstance(branch, ShuntPart) for branch in pair)
-    return LEAST_FEATURE if are_parts else max(substrate.height, LEAST_FEATURE)
+    if all(isinstance(branch, ShuntPart) for branch in pair):
+        return PART_SPACING
+    for_ground = 2 * (substrate.gap + via_overhang(via_diameter)) if substrate.gap else 0.0
+    return max(substrate.height, for_ground, PART_SPACING)
 
 
 def rules(
@@ -54,8 +61,11 @@ def rules(
             yield Clearance(((node.after.length, 1),), LEAST_FEATURE), "a line is too short to draw"
         for branch in node.branches:
             for line in filter(None, (node.before, node.after)):
-                terms = (line.length, 1), (branch_width(branch), -0.5)
+                terms = (line.length, 1), (greatest_width(branch, via_diameter), -0.5)
                 yield Clearance(terms, LEAST_FEATURE), "a branch reaches past the line beside it"
+                if has_via(branch) and not isinstance(line, Pad):
+                    least = via_diameter / 2 + HOLE_CLEARANCE
+                    yield Clearance(((line.length, 1),), least), "a via is too near the next line"
             if isinstance(branch, Strip):
                 yield from _stub_rules(branch, node.widths(feeds), via_diameter)
 
@@ -65,13 +75,30 @@ def rules(
         between = (each for node in nodes[first:second] for each in node.elements)
         gaps = sum(pads(each).gap for each in between if isinstance(each, SeriesPart))
         for pair in zip(nodes[first].branches[: len(SIDES)], nodes[second].branches, strict=False):
-            halves = tuple((_greatest_width(branch, via_diameter), -0.5) for branch in pair)
-            least = branch_gap(pair, substrate) - gaps
+            halves = tuple((greatest_width(branch, via_diameter), -0.5) for branch in pair)
+            least = branch_gap(pair, substrate, via_diameter) - gaps
             yield Clearance(lines + halves, least), "two branches stand too close"
+    yield from _part_rules(nodes, via_diameter)
 
 
-def _greatest_width(branch: Branch, via_diameter: float) -> Value:
-    return ground_pad(branch, via_diameter)[0] if isinstance(branch, ShuntPart) else branch.width
+def _part_rules(nodes: Sequence[Node], via_diameter: float) -> Iterator[tuple[Clearance, str]]:
+    """Keep each part in series clear of the parts before and after it."""
+
+    def reach(part: SeriesPart | ShuntPart) -> float:
+        """Return how far along the axis a part reaches from its node, in m."""
+        if isinstance(part, SeriesPart):
+            return pads(part).length
+        return float(greatest_width(part, via_diameter)) / 2
+
+    parts = [[e for e in node.elements if isinstance(e, SeriesPart | ShuntPart)] for node in nodes]
+    for first, second in itertools.pairwise(k for k, own in enumerate(parts) if own):
+        lines = tuple((node.after.length, 1) for node in nodes[first:second] if node.after)
+        if all(isinstance(node.after, Pad) for node in nodes[first:second]):
+            continue  # with no line between them, the pads' leads keep them apart
+        for pair in itertools.product(parts[first], parts[second]):
+            if any(isinstance(part, SeriesPart) for part in pair):
+                least = sum(map(reach, pair)) + PART_SPACING
+                yield Clearance(lines, least), "two parts stand too close"
 
 
 def _stub_rules(
@@ -79,7 +106,7 @@ def _stub_rules(
 ) -> Iterator[tuple[Clearance, str]]:
     protrusion = LEAST_FEATURE
     if isinstance(stub, MicrostripShortStub):
-        protrusion += via_diameter / 2
+        protrusion = via_diameter / 2 + HOLE_CLEARANCE
         least = least_via_width(via_diameter)
         yield Clearance(((stub.width, 1),), least), "a shorted stub is too narrow for its via"
     for width in main_widths:

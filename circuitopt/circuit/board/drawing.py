@@ -1,28 +1,32 @@
 """From a circuit of ideal lines to strips with junctions, in a shape that can be made."""
 
 import dataclasses
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from circuitopt.circuit.board import discontinuities as models, geometry
-from circuitopt.circuit.board.geometry import LEAST_FEATURE, SIDES, branch_width
+from circuitopt.circuit.board import discontinuities as models
+from circuitopt.circuit.board.geometry import branch_width
 from circuitopt.circuit.board.impedances import within_board, within_models
+from circuitopt.circuit.board.spacing import (
+    labelled,
+    spacer_places as spacer_places,
+    stretched,
+    with_length,
+)
+from circuitopt.circuit.board.symmetry import is_symmetric, mirrored
 from circuitopt.circuit.board.synthesis import LENGTH_SLACK, Board, as_strips
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.lines import Distributed, IdealLine
+from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.elements.microstrip import Microstrip, Strip
-from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
+from circuitopt.circuit.footprint import EmptyPlace, with_stand_ins, without_stand_ins
 from circuitopt.circuit.junctions import FEED_IMPEDANCE, Junctions
 from circuitopt.circuit.variables import Value, Var, is_free
 
 #: A free length may move this many radians more than `LENGTH_SLACK` allows, since junctions shift
 #: a short strip as far as a long one.
 JUNCTION_SLACK = 0.35
-#: A strip that lacks no more radians than this is stretched, and never gets half a wave more.
-SMALL_STRETCH = 0.03
 
 
 def drawn(
@@ -30,90 +34,55 @@ def drawn(
     board: Board,
     f: float,
     *,
+    empty_places: Sequence[EmptyPlace] = (),
     top: float | None = None,
     half_waves: bool = False,
 ) -> Cascade:
     """Return the circuit as bounded strips with junctions: a start for an optimiser.
 
     The strips act as the ideal lines do at `f` Hz, as far as the clearances allow. Lines are added
-    at the `spacer_places`. With `top`, free widths stay where the junctions' models hold up to that
-    many Hz. A strip that is too short to draw is stretched or, with `half_waves`, gets half a
-    wavelength more, which keeps the response at `f` but narrows the band.
+    at the `spacer_places`, and the `empty_places` get pads. With `top`, free widths stay where the
+    junctions' models hold up to that many Hz. A strip that is too short to draw is stretched or,
+    with `half_waves`, gets half a wavelength more, which keeps the response at `f` but narrows the
+    band. The halves of a symmetric circuit share their variables, so that it stays symmetric.
     """
     junctions = board.junctions(circuit, f)
-    ideal = within_board(circuit.elements, board, f)
+    symmetric = is_symmetric(circuit, empty_places)
+    ideal = within_board(mirrored(circuit.elements) if symmetric else circuit.elements, board, f)
     if top is not None:
         ideal = within_models(ideal, board, junctions.feeds(board.substrate), f, top)
-    elements = as_strips(ideal, board, f)
-    is_new = [isinstance(element, IdealLine) for element in ideal]
-    for place in reversed(spacer_places(elements)):
+    elements = with_stand_ins(as_strips(ideal, board, f), empty_places)
+    is_new = [isinstance(element, IdealLine) for element in with_stand_ins(ideal, empty_places)]
+    for place in reversed(spacer_places(elements, symmetric=symmetric)):
         spacer = Microstrip(board.width(FEED_IMPEDANCE, f), Var(0.0), board.substrate)
         elements.insert(place, spacer)
         is_new.insert(place, True)
 
-    # Each strip gets a variable of its own, by which the rules of geometry refer to its length.
-    own = {k: Var(float(e.length)) for k, e in enumerate(elements) if isinstance(e, Strip)}
-    labelled = [_with_length(e, own[k]) if k in own else e for k, e in enumerate(elements)]
-    extra = _shortenings(labelled, junctions, board, f)
-    lengths: dict[Value, float] = {v: v.value + is_new[k] * extra[v] for k, v in own.items()}
-    radians: dict[Value, float] = {v: labelled[k].radian(f) for k, v in own.items()}
-    for terms, least in junctions.clearances(labelled):
-        lack = least - sum(lengths.get(value, float(value)) * factor for value, factor in terms)
-        length = next((value for value, _ in terms if value in lengths), None)
-        if lack > 0 and length is not None:
-            half_wave = math.pi * radians[length]
-            whole = half_waves and lack > SMALL_STRETCH * radians[length]
-            lengths[length] += math.ceil(lack / half_wave) * half_wave if whole else lack
-
+    strips = {k: element for k, element in enumerate(elements) if isinstance(element, Strip)}
+    extra = _shortenings(elements, junctions, board, f)
+    wanted = {k: float(strip.length) + is_new[k] * extra[k] for k, strip in strips.items()}
+    lengths = stretched(elements, wanted, junctions, f, half_waves=half_waves, symmetric=symmetric)
     shared: dict[object, Value] = {}
-    for k, var in own.items():
-        old, start = elements[k].values[1], lengths[var]
+    for k, strip in strips.items():
+        old, start = strip.length, lengths[k]
         if is_new[k] or start != float(old):
-            new = _bounded(old, start, radians[var], board.substrate.height)
-            elements[k] = _with_length(elements[k], shared.setdefault((old, round(start, 12)), new))
-    return circuit.on_board(elements, junctions)
-
-
-def spacer_places(elements: Sequence[Element]) -> list[int]:
-    """Return the positions of the elements that need a line before them, to fit on a board.
-
-    A node holds two branches, with nothing in series between them. Beside the pad of a part in
-    series there is room for no stub, and for a part in shunt only if that is small enough.
-    """
-    places, branches, parted, room = [], list[Element](), False, math.inf
-    for k, element in enumerate(elements):
-        if isinstance(element, Distributed) and element.far_end is None:
-            branches, parted, room = [], False, math.inf
-        elif isinstance(element, SeriesPart):
-            room = geometry.pads(element).length
-            places += [k] * any(_needs_more(branch, room) for branch in branches)
-            branches, parted = [], False
-        elif isinstance(element, Distributed | ShuntPart):
-            if parted or len(branches) == len(SIDES) or _needs_more(element, room):
-                places.append(k)
-                branches, parted, room = [], False, math.inf
-            branches.append(element)
-        elif branches and element.connection != "shunt":
-            parted = True
-    return places
-
-
-def _needs_more(branch: Element, room: float) -> bool:
-    """Whether a branch may need more of the axis, on one side, than `room` m."""
-    width = geometry.pads(branch).width if isinstance(branch, ShuntPart) else math.inf
-    return width / 2 + LEAST_FEATURE > room
+            new = _bounded(old, start, strip.radian(f), board.substrate.height)
+            elements[k] = with_length(strip, shared.setdefault((old, round(start, 12)), new))
+    elements, places = without_stand_ins(mirrored(elements) if symmetric else elements)
+    return circuit.on_board(elements, dataclasses.replace(junctions, empty_places=places))
 
 
 def _shortenings(
     elements: Sequence[Element], junctions: Junctions, board: Board, f: float
-) -> dict[Value, float]:
-    """Map each strip's length to how much shorter it acts at `f` Hz, for its tees and its end."""
-    found: dict[Value, float] = {e.length: 0.0 for e in elements if isinstance(e, Strip)}
+) -> dict[int, float]:
+    """Map each strip's position to how much shorter it acts at `f` Hz, for its tees and its end."""
+    elements, positions = labelled(elements)
+    found = dict.fromkeys(positions, 0.0)
 
     def guide(width: Value) -> models.Guide:
         return models.Guide(board.substrate, float(width), np.array([f]))
 
-    for node in geometry.nodes(elements, board.substrate):
+    for node in junctions.nodes(elements):
         before, after = map(guide, node.widths(junctions.feeds(board.substrate)))
         for branch in node.branches:
             strip = guide(branch_width(branch))
@@ -125,7 +94,7 @@ def _shortenings(
                 via = np.arctan(strip.via_impedance(board.via_diameter).imag / strip.z0)
                 end = strip.end_extension if branch.far_end == "open" else via / strip.beta
                 found[branch.length] += (tee.shift_branch - end).item()
-    return found
+    return {positions[length]: extra for length, extra in found.items()}
 
 
 def _bounded(old: Value, start: float, radian: float, height: float) -> Value:
@@ -138,8 +107,3 @@ def _bounded(old: Value, start: float, radian: float, height: float) -> Value:
         return start
     slack = LENGTH_SLACK * start + JUNCTION_SLACK * radian if is_free(old) else 0.0
     return Var(start, max(start - slack, min(start, height)), start + slack)
-
-
-def _with_length(strip: Element, length: Value) -> Element:
-    assert isinstance(strip, Strip)
-    return dataclasses.replace(strip, length=length)

@@ -7,26 +7,33 @@
 - A stub's length runs from the axis to its open end, or to its via's centre.
 - A library part in series takes a pad, a gap and a pad of the axis. In shunt, its first pad starts
   at the edge of the wider main line, and its second is lengthened to hold a via.
+- Where a part in series has another part beside it, its pad is lengthened by a lead. That leaves
+  room for both bodies, and for a dam of solder mask between them.
 - Other elements have no size.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from circuitopt.circuit.board.packages import body_width, pads as pads
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.microstrip import (
     Microstrip,
     MicrostripOpenStub,
     MicrostripShortStub,
 )
-from circuitopt.circuit.elements.parts import Mounted, SeriesPart, ShuntPart
+from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
 from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.variables import Value
 
 #: Copper goes on this far past the edge of a via, in m.
 VIA_MARGIN = 0.2e-3
-#: The least copper on each side of a via, in m.
-VIA_RING = 0.075e-3
+#: The least copper on each side of a via, in m, as most makers and KiCad's rules ask.
+VIA_RING = 0.1e-3
+#: The least distance from a hole to copper of another net, in m, by the same rules.
+HOLE_CLEARANCE = 0.25e-3
+#: The least distance between neighbouring parts' pads or bodies, in m.
+PART_SPACING = 0.2e-3
 #: The shortest piece of copper, and the narrowest slot, in m.
 LEAST_FEATURE = 0.1e-3
 #: The sides of the axis that a node's first and second branch stand on; +1 is the left.
@@ -35,37 +42,8 @@ SIDES = 1, -1
 Branch: TypeAlias = MicrostripOpenStub | MicrostripShortStub | ShuntPart
 
 
-class Pads(NamedTuple):
-    """A package's two pads, in m: each one's `length` along the part, and the `gap` between."""
-
-    length: float
-    width: float
-    gap: float
-
-    @property
-    def span(self) -> float:
-        """The length of the axis that the part takes in series."""
-        return 2 * self.length + self.gap
-
-
-#: Round figures for reflow soldering, by the package's size in inches.
-PADS = {
-    "01005": Pads(0.2e-3, 0.2e-3, 0.2e-3),
-    "0201": Pads(0.3e-3, 0.3e-3, 0.3e-3),
-    "0402": Pads(0.5e-3, 0.55e-3, 0.45e-3),
-    "0603": Pads(0.7e-3, 0.85e-3, 0.7e-3),
-    "0805": Pads(0.8e-3, 1.3e-3, 1.1e-3),
-    "1008": Pads(1.0e-3, 2.1e-3, 1.3e-3),
-    "1206": Pads(1.0e-3, 1.7e-3, 2.1e-3),
-}
-#: For a part whose package is not among those.
-DEFAULT_PACKAGE = "0402"
-
-
-def pads(element: Element) -> Pads:
-    """Return the pads of a library part, or the default package's for any other."""
-    package = element.part.package if isinstance(element, Mounted) else None
-    return PADS.get(package or "", PADS[DEFAULT_PACKAGE])
+class Pad(Microstrip):
+    """The copper at one end of a part in series: its soldered area, and any lead to a neighbour."""
 
 
 def via_overhang(via_diameter: float) -> float:
@@ -73,9 +51,14 @@ def via_overhang(via_diameter: float) -> float:
     return via_diameter / 2 + VIA_MARGIN
 
 
-def least_via_width(via_diameter: float) -> float:
-    """Return the narrowest strip that holds a via, in m."""
+def via_land(via_diameter: float) -> float:
+    """Return the width of the square of copper around a via, in m."""
     return via_diameter + 2 * VIA_RING
+
+
+def least_via_width(via_diameter: float) -> float:
+    """Return the narrowest strip that holds a via, in m. The via's land may stand out a little."""
+    return via_diameter + 1.5 * VIA_RING
 
 
 def ground_pad(element: Element, via_diameter: float) -> tuple[float, float]:
@@ -90,6 +73,18 @@ def ground_pad(element: Element, via_diameter: float) -> tuple[float, float]:
 def branch_width(branch: Branch) -> Value:
     """Return the width with which a branch leaves the main line, in m."""
     return pads(branch).width if isinstance(branch, ShuntPart) else branch.width
+
+
+def has_via(branch: Branch) -> bool:
+    """Return whether a branch ends in a via."""
+    return not isinstance(branch, MicrostripOpenStub)
+
+
+def greatest_width(branch: Branch, via_diameter: float) -> Value:
+    """Return a branch's width where it is widest, in m. A part's body and its via count."""
+    if isinstance(branch, ShuntPart):
+        return max(body_width(branch), via_land(via_diameter))
+    return branch.width
 
 
 class Node(NamedTuple):
@@ -124,10 +119,27 @@ class Node(NamedTuple):
         )
 
 
-def nodes(elements: Sequence[Element], substrate: Substrate) -> list[Node]:
+def nodes(
+    elements: Sequence[Element],
+    substrate: Substrate,
+    via_diameter: float = 0.3e-3,
+    feeds: tuple[float, float] = (0.0, 0.0),
+) -> list[Node]:
     """Return the nodes from source to load. The pads of parts in series count as lines."""
+
+    def pad(part: SeriesPart, neighbours: Iterable[Element], feed: float) -> Pad:
+        length, width, _ = pads(part)
+        return Pad(width, length + _lead(part, neighbours, feed, via_diameter), substrate)
+
+    with_pads = list[Element]()
+    for k, each in enumerate(elements):
+        if isinstance(each, SeriesPart):
+            first = pad(each, reversed(elements[:k]), feeds[0])
+            with_pads += first, each, pad(each, elements[k + 1 :], feeds[1])
+        else:
+            with_pads.append(each)
     found, before, between = [], None, list[Element]()
-    for element in _with_pads(elements, substrate):
+    for element in with_pads:
         if isinstance(element, Microstrip):
             found.append(Node(before, tuple(between), element))
             before, between = element, []
@@ -136,12 +148,19 @@ def nodes(elements: Sequence[Element], substrate: Substrate) -> list[Node]:
     return [*found, Node(before, tuple(between), None)]
 
 
-def _with_pads(elements: Sequence[Element], substrate: Substrate) -> Iterator[Element]:
-    for element in elements:
-        if isinstance(element, SeriesPart):
-            length, width, _ = pads(element)
-            yield Microstrip(width, length, substrate)
-            yield element
-            yield Microstrip(width, length, substrate)
-        else:
-            yield element
+def _lead(
+    part: SeriesPart, neighbours: Iterable[Element], feed: float, via_diameter: float
+) -> float:
+    """Return a pad's lead, in m. Its `neighbours`, the nearest first, end at a `feed` that wide."""
+    reach, line = 0.0, None
+    for element in neighbours:
+        if isinstance(element, Microstrip | SeriesPart):
+            line = element
+            break
+        if isinstance(element, ShuntPart):
+            reach = max(reach, float(greatest_width(element, via_diameter)) / 2)
+    if not reach:
+        return PART_SPACING / 2 if isinstance(line, SeriesPart) else 0.0  # each has half of it
+    if line is None and feed >= body_width(part) + 2 * PART_SPACING:
+        return max(reach + LEAST_FEATURE - pads(part).length, 0.0)  # the feed holds them apart
+    return reach + PART_SPACING
