@@ -11,7 +11,18 @@ from tests.conftest import ROOT
 
 #: From the bottom up. A package may import those before it, and the small modules at the top.
 LAYERS = [
-    *("minimax", "loads", "parts", "circuit", "limit", "layout", "files", "plots", "specs"),
+    *(
+        "minimax",
+        "loads",
+        "parts",
+        "circuit",
+        "synthesis",
+        "limit",
+        "layout",
+        "files",
+        "plots",
+        "specs",
+    ),
     *("solving", "search", "tuning", "results", "design", "building", "cli"),
 ]
 

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal, Self, TypeAlias
 
@@ -105,6 +105,16 @@ class Element(ABC):
         return [getattr(self, name) for name in self.parameters]
 
     @property
+    def components(self) -> Sequence["Element"]:
+        """The pieces that are fitted: the element itself or, in a trap, one for each parameter."""
+        return (self,)
+
+    def component(self, parameter: str) -> "Element":
+        """Return the component that a parameter belongs to."""
+        components = self.components
+        return components[list(self.parameters).index(parameter) if len(components) > 1 else 0]
+
+    @property
     def port_count(self) -> int:
         """The number of its ports. Each takes a node in a `Circuit`."""
         return 2
@@ -140,3 +150,8 @@ class Element(ABC):
         object.__setattr__(
             self, name, require_positive(label, getattr(self, name), or_zero=or_zero)
         )
+
+
+def count_parts(elements: Iterable[Element]) -> int:
+    """Return the number of pieces to fit or to draw, in which a trap counts as two."""
+    return sum(len(element.components) for element in elements)

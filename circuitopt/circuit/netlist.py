@@ -95,7 +95,7 @@ class Netlist:
     @property
     def measured_data(self) -> list[Measured]:
         """The tabulated data that the elements and the correction depend on."""
-        found = *(element.measured for element in self.elements), self.correction
+        found = *(c.measured for e in self.elements for c in e.components), self.correction
         return [data for data in found if data is not None]
 
     def groups(self, most: int) -> list[Group]:

@@ -36,17 +36,20 @@ def bill_of_materials(circuit: Cascade, empty_places: Sequence[EmptyPlace] = ())
 
 
 def _rows(element: Element, designator: str) -> Iterator[_Row]:
-    if isinstance(element, Mounted):
-        part = element.part
+    bought = (cells for component in element.components for cells in _bought(component))
+    for name, cells in zip(designator.split(), bought, strict=False):
+        yield _Row(name, element.connection, *cells)
+
+
+def _bought(component: Element) -> list[tuple[str, ...]]:
+    """Return the value of each thing to buy and, for a library part, the rest of its row."""
+    if isinstance(component, Mounted):
+        part = component.part
         tolerance = part.tolerance.text(part.unit) if part.tolerance else ""
         name = f"{part.name} (a model, no maker's part)" if part.typical else part.name
-        value = element.describe(0.0).value
-        yield _Row(designator, element.connection, value, tolerance, part.package or "", name)
-        return
-    pairs = zip(element.values, element.parameters.values(), strict=True)
-    values = [format_part(float(v), kind.unit) for v, kind in pairs if kind in LUMPED_QUANTITIES]
-    for name, value in zip(designator.split(), values, strict=False):
-        yield _Row(name, element.connection, value)
+        return [(component.describe(0.0).value, tolerance, part.package or "", name)]
+    pairs = zip(component.values, component.parameters.values(), strict=True)
+    return [(format_part(float(v), kind.unit),) for v, kind in pairs if kind in LUMPED_QUANTITIES]
 
 
 def _cell(text: str) -> str:

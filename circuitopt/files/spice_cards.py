@@ -61,7 +61,7 @@ def cards(element: Element, place: Place, f: float, span: Band) -> Sequence[Card
             q = element.q if isinstance(element, Reactive) else None
             return _lumped(place, float(element.value), q, f)
         case Trap():
-            return _trap(element, place, f)
+            return _trap(element, place, f, span)
         case Distributed():
             return _line(element, place, f)
         case Transformer():
@@ -83,13 +83,12 @@ def _lumped(place: Place, value: float, q: float | None, f: float) -> list[Card 
     return [note, passive(*place, value), passive(f"R_{name}", near, far, 1 / loss)]
 
 
-def _trap(trap: Trap, place: Place, f: float) -> list[Card | str]:
+def _trap(trap: Trap, place: Place, f: float, span: Band) -> list[Card | str]:
     (coil, capacitor), near, far = place.name.split(), place.near, place.far
     end, start = (far, near) if trap.connection == "series" else (f"m_{coil}",) * 2
-    return [
-        *_lumped(Place(coil, near, end), float(trap.inductance), trap.q_inductor, f),
-        *_lumped(Place(capacitor, start, far), float(trap.capacitance), trap.q_capacitor, f),
-    ]
+    places = Place(coil, near, end), Place(capacitor, start, far)
+    pairs = zip(trap.components, places, strict=True)
+    return [card for component, own in pairs for card in cards(component, own, f, span)]
 
 
 def _transformer(place: Place, ratio: float) -> list[Card]:

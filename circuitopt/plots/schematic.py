@@ -17,7 +17,7 @@ from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.plots import symbols
 from circuitopt.plots.figures import BEFORE, axes_or_new
 from circuitopt.plots.symbols import Sheet, Symbol
-from circuitopt.units import format_part, format_si
+from circuitopt.units import format_si
 
 _SYMBOLS: dict[str, Symbol] = {
     "inductor": drawn.Inductor,
@@ -134,13 +134,10 @@ def _figures(name: str, element: Element, f: float) -> list[str]:
     """Return the lines of an element's label."""
     shown = element.describe(f)
     if isinstance(element, Trap):
-        coil, capacitor = name.split()
-        return [
-            f"{coil}  {format_part(float(element.inductance), 'H')}",
-            f"{capacitor}  {format_part(float(element.capacitance), 'F')}",
-            f"stops {format_si(element.resonance, 'Hz', 4)}",
-            shown.loss,
-        ]
+        pairs = zip(name.split(), element.components, strict=True)
+        values = [f"{own}  {component.describe(f).value}" for own, component in pairs]
+        stops = f"stops {format_si(element.resonance, 'Hz', 4)}"
+        return [*values, *(shown.part.split(", ") if shown.part else [stops, shown.loss])]
     lines = [name, shown.value, shown.loss, shown.part]
     if shown.degrees is not None:
         lines.append(f"{shown.degrees:.2f}° at {format_si(shown.frequency, 'Hz', 4)}")

@@ -9,6 +9,8 @@ from typing import TypeAlias
 import numpy as np
 
 from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.part_traps import PartTrap
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.netlist import Use
 from circuitopt.circuit.variables import LUMPED_QUANTITIES, Quantity, Value, Var, is_free
@@ -52,14 +54,14 @@ class Control:
 
     def value(self, circuit: Cascade) -> Value:
         """Return the number or the variable that `circuit` has here."""
-        position, parameter, _ = self.places[0]
-        value: Value = getattr(circuit.elements[position], parameter)
+        first = self.places[0]
+        value: Value = getattr(circuit.elements[first.position], first.parameter)
         return value
 
     def with_value(self, circuit: Cascade, value: Value) -> Cascade:
         """Return `circuit` with another number or variable here."""
         elements = list(circuit.elements)
-        for position, parameter, _ in self.places:
+        for position, parameter, *_ in self.places:
             elements[position] = dataclasses.replace(elements[position], **{parameter: value})
         return circuit.with_elements(elements)
 
@@ -148,7 +150,9 @@ class PartControl(Control):
 
     def setting(self, circuit: Cascade) -> Part:
         """Return the part."""
-        return self._mounted(circuit).part
+        mounted = _component(circuit, self.places[0])
+        assert isinstance(mounted, Mounted)
+        return mounted.part
 
     def steps(self, circuit: Cascade, f: float = 0.0) -> tuple[Part, ...]:
         """Return the parts."""
@@ -172,16 +176,11 @@ class PartControl(Control):
                     f"no part for {self.name} is near {' '.join(self.shown(number))}; give a "
                     f"number in SI units, or text such as {' '.join(self.shown(part.nominal))!r}"
                 )
-        elements, nominal = list(circuit.elements), part.nominal
-        elements[self.places[0].position] = dataclasses.replace(
-            self._mounted(circuit), part=part, nominal=nominal, value=Var(nominal, nominal, nominal)
-        )
+        elements, position = list(circuit.elements), self.places[0].position
+        element = elements[position]
+        assert isinstance(element, Mounted | PartTrap)
+        elements[position] = element.with_part(part)
         return circuit.with_elements(elements)
-
-    def _mounted(self, circuit: Cascade) -> Mounted:
-        element = circuit.elements[self.places[0].position]
-        assert isinstance(element, Mounted)
-        return element
 
 
 def size(setting: Setting) -> float:
@@ -202,20 +201,23 @@ def find_controls(
     """Yield a control for each value, from the source to the load. Parts must cover `span`."""
     named: dict[object, list[tuple[str, Use]]] = {}
     for name, place in _places(circuit):
-        element = circuit.elements[place.position]
-        value = getattr(element, place.parameter)
-        may_be_tied = isinstance(value, Var) and not isinstance(element, Mounted)
+        value = getattr(circuit.elements[place.position], place.parameter)
+        may_be_tied = isinstance(value, Var) and not isinstance(_component(circuit, place), Mounted)
         named.setdefault(value if may_be_tied else place, []).append((name, place))
     parts = _parts(circuit, span, library)
     for value, pairs in named.items():
         names, places = zip(*pairs, strict=True)
-        element, own = circuit.elements[places[0].position], stock.get(places[0].quantity.key)
+        element, own = _component(circuit, places[0]), stock.get(places[0].quantity.key)
         if isinstance(element, Mounted):
             yield PartControl(names, places, tuple(p for p in parts if p.kind == element.part.kind))
         elif own and isinstance(value, Var) and value.value in stock_values(own, value.value):
             yield StockControl(names, places, own)
         else:
             yield Control(names, places)
+
+
+def _component(circuit: Cascade, place: Use) -> Element:
+    return circuit.elements[place.position].component(place.parameter)
 
 
 def _places(circuit: Cascade) -> Iterator[tuple[str, Use]]:
@@ -229,7 +231,7 @@ def _places(circuit: Cascade) -> Iterator[tuple[str, Use]]:
 
 def _parts(circuit: Cascade, span: Band, library: Library | None) -> list[Part]:
     """Return the circuit's parts and the library's that cover `span`, by ascending value."""
-    own = [element.part for element in circuit.elements if isinstance(element, Mounted)]
+    own = [c.part for e in circuit.elements for c in e.components if isinstance(c, Mounted)]
     others = library if library is not None else [p for part in own for p in _typical_series(part)]
     # A part that was read back from a saved design is a copy of the library's, by the same name.
     names = {part.name for part in own}

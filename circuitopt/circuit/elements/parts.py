@@ -8,9 +8,9 @@ element, inside any parallel capacitance Cp, and so changes the part's impedance
 dZ is put in series with the part's two-port, which at the nominal value is exactly its data.
 """
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -102,6 +102,10 @@ class Mounted(Element):
         if self.part.tolerance is None:
             return DEFAULT_TOLERANCE
         return min(self.part.tolerance.fraction(self.part.nominal), MAX_TOLERANCE)
+
+    def with_part(self, part: Part) -> Self:
+        """Return the same mounting with another part, which has a variable of its own."""
+        return replace(self, part=part, value=0.0, nominal=None)
 
     def describe(self, f: float) -> Description:
         """Return the value and the part's name."""

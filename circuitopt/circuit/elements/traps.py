@@ -8,7 +8,7 @@ from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.chain import Chain, Entry, TwoPort
 from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.lumped import lossy_omega
+from circuitopt.circuit.elements.lumped import SeriesC, SeriesL, ShuntC, lossy_omega
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE, Quantity, Value
 from circuitopt.units import format_part, format_si
 
@@ -20,18 +20,32 @@ _HIGHEST_Q = 1e30
 class Trap(Element):
     """An inductor and a capacitor that pass nothing at their resonance."""
 
-    inductance: Value
-    capacitance: Value
-    _: KW_ONLY
-    q_inductor: float | None = None
-    q_capacitor: float | None = None
-
     parameters: ClassVar[dict[str, Quantity]] = {
         "inductance": INDUCTANCE,
         "capacitance": CAPACITANCE,
     }
     symbol = "trap"
     is_passive = True
+
+    @property
+    def resonance(self) -> float:
+        """The frequency that it stops, in Hz, by its two values alone."""
+        return 1 / (2 * math.pi * math.sqrt(math.prod(map(float, self.values))))
+
+    def notches(self, lo: float, hi: float) -> list[float]:
+        """Return the resonance, if it lies from `lo` to `hi` Hz."""
+        return [self.resonance] if lo < self.resonance < hi else []
+
+
+@dataclass(frozen=True)
+class IdealTrap(Trap):
+    """A trap whose two quality factors are the same at every frequency."""
+
+    inductance: Value
+    capacitance: Value
+    _: KW_ONLY
+    q_inductor: float | None = None
+    q_capacitor: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -40,9 +54,13 @@ class Trap(Element):
                 self._check_positive(name)
 
     @property
-    def resonance(self) -> float:
-        """The frequency that it stops, in Hz."""
-        return 1 / (2 * math.pi * math.sqrt(float(self.inductance) * float(self.capacitance)))
+    def components(self) -> tuple[Element, Element]:
+        """The inductor and the capacitor. In a trap to ground, the capacitor is at the ground."""
+        capacitor = SeriesC if self.connection == "series" else ShuntC
+        return (
+            SeriesL(self.inductance, self.q_inductor),
+            capacitor(self.capacitance, self.q_capacitor),
+        )
 
     def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return a series impedance z / (1 + z y), or a shunt admittance y / (1 + z y).
@@ -75,12 +93,8 @@ class Trap(Element):
             loss=f"Q {' and '.join(qs)}" if self.q_inductor or self.q_capacitor else "",
         )
 
-    def notches(self, lo: float, hi: float) -> list[float]:
-        """Return the resonance, if it lies from `lo` to `hi` Hz."""
-        return [self.resonance] if lo < self.resonance < hi else []
 
-
-class SeriesTrap(Trap):
+class SeriesTrap(IdealTrap):
     """An inductor and a capacitor in parallel, placed in the signal's path.
 
     Parameters
@@ -94,7 +108,7 @@ class SeriesTrap(Trap):
     connection = "series"
 
 
-class ShuntTrap(Trap):
+class ShuntTrap(IdealTrap):
     """An inductor and a capacitor in series, from the signal's path to ground.
 
     Parameters

@@ -1,0 +1,1 @@
+"""Classical filter synthesis, which gives the search its starts."""
