@@ -20,6 +20,8 @@ class Description(NamedTuple):
     #: A line's length and a strip's width, in m.
     length: float | None = None
     width: float | None = None
+    #: What the medium calls its width.
+    dimension: str = "width"
     velocity_factor: float = 1.0
 
     @property
@@ -40,7 +42,9 @@ class Description(NamedTuple):
         if self.length is None:
             return ""
         if self.width is not None:
-            return f"{1e3 * self.length:.3f} mm long, {1e3 * self.width:.3f} mm wide"
+            size = f"{1e3 * self.width:.3f} mm"
+            across = f"{size} wide" if self.dimension == "width" else f"{self.dimension} {size}"
+            return f"{1e3 * self.length:.3f} mm long, {across}"
         in_centimetres = 0.01 <= self.length < 1
         length = f"{100 * self.length:#.5g} cm" if in_centimetres else format_si(self.length, "m")
         if self.velocity_factor == 1:

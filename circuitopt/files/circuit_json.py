@@ -12,11 +12,13 @@ from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.kinds import KINDS
 from circuitopt.circuit.junctions import Junctions
-from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count
 from circuitopt.loads.measured import Measured, make_network
 from circuitopt.loads.noise import Noise
+from circuitopt.media.kinds import MEDIA
+from circuitopt.media.medium import Medium
+from circuitopt.media.substrate import Substrate
 from circuitopt.parts.data import require_passive
 from circuitopt.parts.models import Model
 from circuitopt.parts.part import Part, Tolerance
@@ -113,6 +115,8 @@ def encode_value(value: Any) -> Any:
         return {"part": _encode_part(value)}
     if isinstance(value, Substrate):
         return {"substrate": dataclasses.asdict(value)}
+    if isinstance(value, Medium):
+        return {"medium": _encode_medium(value)}
     return encode_array(np.array(value)) if isinstance(value, complex) else value
 
 
@@ -131,9 +135,25 @@ def decode_value(data: Any, variables: Sequence[Var] = ()) -> Any:
             return _decode_part(fields)
         case {"substrate": fields}:
             return Substrate(**fields)
+        case {"medium": {"kind": str(kind), "fields": dict(fields)}}:
+            return _decode_medium(kind, fields)
         case {"network": {"name": str() | None} as fields}:
             return _decode_network(fields)
     raise InputError(f"{data!r:.40} is not a value")
+
+
+def _encode_medium(medium: Any) -> dict[str, Any]:
+    kind = type(medium).__name__
+    if MEDIA.get(kind) is not type(medium):
+        raise InputError(f"a {kind} has no form in JSON until you call register({kind})")
+    fields = dataclasses.fields(medium)
+    return {"kind": kind, "fields": {f.name: encode_value(getattr(medium, f.name)) for f in fields}}
+
+
+def _decode_medium(kind: str, fields: dict[str, Any]) -> Medium:
+    if kind not in MEDIA:
+        raise InputError(f"its medium, {kind!r:.40}, is unknown; define the class and register it")
+    return MEDIA[kind](**{name: decode_value(value) for name, value in fields.items()})
 
 
 def _encode_network(network: skrf.Network) -> dict[str, Any]:

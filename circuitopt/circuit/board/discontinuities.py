@@ -3,6 +3,11 @@
 They use the strips' static constants, since dispersion changes a small correction very little.
 The open end and the via are as the Qucs technical papers give them. docs/boards.md compares the
 whole with a field solver.
+
+The formulas are microstrip's, in terms of the parallel-plate guide that stands for each strip.
+That guide exists for coplanar line and stripline too (Oliner, IRE Trans. MTT-3 (1955), 134-143).
+What does not carry over is the capacitance at an edge, so for those it is taken from the solution
+of the cross-section. `Guide.openness` goes smoothly from the one to the other.
 """
 
 import math
@@ -15,7 +20,8 @@ from scipy.constants import epsilon_0, mu_0, speed_of_light
 from scipy.special import xlogy
 
 from circuitopt.arrays import Floats, Numbers, Values
-from circuitopt.circuit.substrate import FREE_SPACE_IMPEDANCE, Substrate, static_constants
+from circuitopt.media.stack import FREE_SPACE_IMPEDANCE, Statics
+from circuitopt.media.substrate import Substrate
 
 #: A step's fringing length and its inductance count times this. The factor is fitted to field
 #: solutions: the two estimates each include some of the same field.
@@ -26,16 +32,17 @@ class Guide:
     """A strip at the frequencies `f`, as the parallel-plate guide with its impedance and speed."""
 
     def __init__(
-        self,
-        substrate: Substrate,
-        width: Values,
-        f: Floats,
-        constants: tuple[Floats, Floats] | None = None,
+        self, substrate: Substrate, width: Values, f: Floats, statics: Statics | None = None
     ) -> None:
         self.substrate, self.width, self.f = substrate, width, f
-        self.z0, self.eps = constants or static_constants(substrate, width)
+        self.z0, self.eps, plane_share = statics or substrate.statics(width)
+        #: The guide's height in m. It is lower where some current returns beside the strip.
+        self.height: Values = substrate.plate_height * plane_share
+        #: The square of the line's dipole moment over microstrip's, which is how much of its field
+        #: is in the open: 1 for microstrip, less for coplanar line, and 0 for stripline.
+        self.openness: Values = 0.0 if substrate.above else plane_share**2
         #: The guide's width in m, which includes the strip's fringing field.
-        self.span: Floats = FREE_SPACE_IMPEDANCE * substrate.height / (self.z0 * np.sqrt(self.eps))
+        self.span: Floats = FREE_SPACE_IMPEDANCE * self.height / (self.z0 * np.sqrt(self.eps))
 
     @cached_property
     def beta(self) -> Floats:
@@ -47,12 +54,31 @@ class Guide:
         """Its `span` in wavelengths. Higher modes have their cutoffs at each multiple of 0.5."""
         return np.asarray(self.beta * self.span / (2 * math.pi))
 
+    @cached_property
+    def capacitance(self) -> Floats:
+        """For a unit length, over epsilon_0."""
+        return np.asarray(self.eps * self.span / self.height)
+
+    @property
+    def edge_capacitance(self) -> Floats:
+        """The part of its `capacitance` that is at one edge."""
+        return (self.capacitance - self.substrate.er * self.width / self.substrate.plate_height) / 2
+
     @property
     def end_extension(self) -> Floats:
         """How much longer an open end makes it, in m.
 
-        Kirschning, Jansen and Koster, Electronics Letters 17 (1981), 123-125.
+        Where the field is confined, the end is one more edge, which each corner lengthens by a
+        quarter of the field's reach. For stripline that is Altschuler and Oliner's result.
         """
+        if not (self.substrate.gap or self.substrate.above):
+            return self._microstrip_extension
+        edge = self.edge_capacitance * (self.width + 0.5 * self.substrate.reach) / self.capacitance
+        return edge + self.openness * (self._microstrip_extension - edge)
+
+    @property
+    def _microstrip_extension(self) -> Floats:
+        """Kirschning, Jansen and Koster, Electronics Letters 17 (1981), 123-125."""
         er, h, eps = self.substrate.er, self.substrate.height, self.eps
         u = self.width / h
         a = 0.434907 * (eps**0.81 + 0.26) / (eps**0.81 - 0.189)
@@ -71,36 +97,44 @@ class Guide:
         """
         eps, index = self.eps, np.sqrt(self.eps)
         form = (eps + 1) / eps - (eps - 1) ** 2 / (eps * index) * np.arctanh(1 / index)
-        return np.asarray(15 * form / eps * (self.beta * self.substrate.height) ** 2)
+        dipole = self.openness * (self.beta * self.substrate.height) ** 2
+        return np.asarray(15 * form / eps * dipole)
 
     def via_impedance(self, diameter: float) -> Numbers:
         """Return the impedance in which it ends at a via's centre, in ohms.
 
         The post's inductance is from Goldfarb and Pucel, IEEE Microwave and Guided Wave Letters 1
         (1991), 135-137. In a wide strip the current also crowds towards the post, which adds an
-        inductance that grows as the logarithm of the width; its factor is fitted.
+        inductance that grows as the logarithm of the width; its factor is fitted. A stripline's via
+        joins both planes, as two posts in parallel.
         """
-        h, r = self.substrate.height, diameter / 2
-        post = h * math.asinh(h / r) + 1.5 * (r - math.hypot(r, h))
-        crowding = 0.68 * h * np.log(np.hypot(1, self.width / (2 * h)))
-        return np.asarray(self.radiation_resistance + 1j * self.f * mu_0 * (post + crowding))
+
+        def to_plane(h: float) -> Floats:
+            post = h * math.asinh(h / r) + 1.5 * (r - math.hypot(r, h))
+            return np.asarray(post + 0.68 * h * np.log(np.hypot(1, self.width / (2 * h))))
+
+        r, above = diameter / 2, self.substrate.above
+        inductance = to_plane(self.substrate.height)
+        if above:
+            inductance = 1 / (1 / inductance + 1 / to_plane(above))
+        return np.asarray(self.radiation_resistance + 1j * self.f * mu_0 * inductance)
 
 
 def guides(substrate: Substrate, widths: Sequence[Values], f: Floats) -> list[Guide]:
     """Return several strips' guides, for the cost of one."""
     stacked = np.array(np.broadcast_arrays(*widths))
-    rows = zip(stacked, *static_constants(substrate, stacked), strict=True)
-    return [Guide(substrate, width, f, (z0, eps)) for width, z0, eps in rows]
+    rows = zip(stacked, *np.broadcast_arrays(*substrate.statics(stacked)), strict=True)
+    return [Guide(substrate, width, f, Statics(*statics)) for width, *statics in rows]
 
 
 def step_shift(before: Guide, after: Guide) -> Floats:
     """Return how far a step acts past its place, towards `after`, in m.
 
     The wider strip's end has a fringing field, like an open end's. That fades out as the widths
-    meet, over a third of the height, which keeps the response smooth there.
+    meet, over a third of the field's reach, which keeps the response smooth there.
     """
     wider = np.where(before.width > after.width, before.end_extension, after.end_extension)
-    sign = np.tanh(3 * (before.width - after.width) / before.substrate.height)
+    sign = np.tanh(3 * (before.width - after.width) / before.substrate.reach)
     return np.asarray(_STEP_SHARE * wider * sign)
 
 
@@ -114,7 +148,7 @@ def constriction(wide: Guide, narrow: Guide) -> Floats:
     static = (xlogy((1 + a) ** 2, 1 + a) - xlogy((1 - a) ** 2, 1 - a)) / (2 * a) - np.log(4 * a)
     to_cutoff = _limited(wide.wavelengths_across**2, 0.8)
     dynamic = np.sinc(a) ** 2 * (1 / np.sqrt(1 - to_cutoff) - 1)
-    return np.asarray(_STEP_SHARE * mu_0 * wide.substrate.height / math.pi * (static + dynamic))
+    return np.asarray(_STEP_SHARE * mu_0 * wide.height / math.pi * (static + dynamic))
 
 
 def step_inductance(wide: Guide, narrow: Guide, length: Values, beyond: Guide) -> Floats:
@@ -147,7 +181,8 @@ def tee(before: Guide, after: Guide, branch: Guide) -> TeeModel:
     static ones are fitted to moment-method solutions, for widths of 0.3 to 6 heights and er from 1
     to 10.2. The terms in frequency are fitted to full-wave solutions.
     """
-    er, h = branch.substrate.er, branch.substrate.height
+    board = branch.substrate
+    er, h, reach = board.er, board.plate_height, board.reach
     main, span = (before.width + after.width) / 2, np.sqrt(before.span * after.span)
     ratio, taper = branch.span / span, np.log(after.span / before.span)
 
@@ -157,13 +192,23 @@ def tee(before: Guide, after: Guide, branch: Guide) -> TeeModel:
     shifts = (
         before.span * (saved - skew),
         after.span * (saved + skew),
-        0.452 * main + 0.425 * h + branch.span * (0.19 * np.log(ratio) + 0.035 * taper**2),
+        0.452 * main + 0.425 * reach + branch.span * (0.19 * np.log(ratio) + 0.035 * taper**2),
     )
     # Arms that run to the centre count the overlap and its edges twice. These are in eps0.
-    c_before, c_after, c_branch = (arm.eps * arm.span / h for arm in (before, after, branch))
+    c_before, c_after, c_branch = (arm.capacitance for arm in (before, after, branch))
     edges = 0.311 * c_branch + 0.2 * (c_before + c_after) - 0.212 * (c_after - c_before) * taper
     overlap = main * branch.width
     twice = 0.549 * er * overlap / h + 1.985 * np.sqrt(overlap) + edges * h
+    if board.gap or board.above:
+        # The edges that are not there: the main line's across the branch, and the branch's two
+        # across half of the main line. Each inner corner shades some more of both.
+        main_edge, shaded = (
+            (before.edge_capacitance + after.edge_capacitance) / 2,
+            0.8 * reach,
+        )
+        missing = main_edge * (branch.width + shaded) + branch.edge_capacitance * (main + shaded)
+        confined = 0.5 * er * overlap / h + missing
+        twice = confined + (before.openness + after.openness) / 2 * (twice - confined)
     shifted = c_before * shifts[0] + c_after * shifts[1] + c_branch * shifts[2]
 
     # The voltage is not the same all over a junction that is some radians across.

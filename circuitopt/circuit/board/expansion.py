@@ -7,8 +7,8 @@ from circuitopt.circuit.board.geometry import SIDES, Branch, Node, branch_width
 from circuitopt.circuit.board.stages import Cross, End, Step, Tee
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
-from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.variables import Value
+from circuitopt.media.substrate import Substrate
 
 
 def stages(

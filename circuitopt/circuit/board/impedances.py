@@ -13,9 +13,9 @@ from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.board.validity import TEE_RATIOS, WIDEST_AT_STEP, WIDEST_AT_TEE
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lines import IdealLine
-from circuitopt.circuit.substrate import WIDEST
 from circuitopt.circuit.variables import Value, Var, is_free
 from circuitopt.errors import InputError
+from circuitopt.media.stack import WIDEST
 from circuitopt.units import format_si
 
 #: The impedance of a line at a tee may move by this factor. The stub's range shrinks by as much,

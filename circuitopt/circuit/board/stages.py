@@ -16,8 +16,8 @@ from circuitopt.circuit.board.ladder import Ladder, Segment, Series, Shunt, Spur
 from circuitopt.circuit.chain import Chain, TwoPort
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import ShuntPart
-from circuitopt.circuit.substrate import Substrate, strip_constants
 from circuitopt.circuit.variables import LENGTH, WIDTH, Quantity, Value
+from circuitopt.media.substrate import Substrate
 
 #: The relative step of the central differences. It balances truncation against rounding.
 _STEP = 1e-5
@@ -121,7 +121,7 @@ class Tee(Junction):
         """Return a branch, from `shift` m off the axis to its end."""
 
         def line(guide: Guide, length: Values, extra: Values) -> Segment:
-            z0, per_metre = strip_constants(self.substrate, guide.width, guide.f)
+            z0, per_metre = self.substrate.constants(guide.width, guide.f)
             return Segment(z0, per_metre * length + per_metre.real * extra)
 
         turn = Series(strip.radiation_resistance)

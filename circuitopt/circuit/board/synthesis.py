@@ -17,10 +17,11 @@ from circuitopt.circuit.elements.microstrip import (
     Strip,
 )
 from circuitopt.circuit.junctions import FEED_IMPEDANCE, VIA_DIAMETER, Junctions
-from circuitopt.circuit.substrate import NARROWEST, WIDEST, Substrate, strip_constants, strip_width
 from circuitopt.circuit.terminations import Termination
 from circuitopt.circuit.variables import Value, Var, is_free
 from circuitopt.errors import InputError, require_positive
+from circuitopt.media.stack import NARROWEST, WIDEST
+from circuitopt.media.substrate import Substrate
 from circuitopt.units import format_si
 
 #: The narrowest strip that most makers offer, in m.
@@ -56,11 +57,11 @@ class Board:
 
     def impedance(self, width: float, f: float) -> float:
         """Return a strip's impedance, in ohms."""
-        return float(strip_constants(self.substrate, width, np.array([f]))[0][0].real)
+        return self.substrate.at(width, f)[0]
 
     def propagation(self, width: float, f: float) -> complex:
         """Return a strip's beta - j alpha, in radians for each metre."""
-        return complex(strip_constants(self.substrate, width, np.array([f]))[1][0])
+        return self.substrate.at(width, f)[1]
 
     def impedance_range(self, f: float) -> tuple[float, float]:
         """Return the lowest and the highest impedance, in ohms."""
@@ -73,7 +74,7 @@ class Board:
 
     def width(self, z0: float, f: float) -> float:
         """Return the width for an impedance in ohms, or the nearest that the board allows."""
-        return max(strip_width(self.substrate, z0, f), self.narrowest)
+        return max(self.substrate.width_for(z0, f), self.narrowest)
 
     def require_impedance(self, z0: float, f: float) -> None:
         """Raise an error that names the range, unless the board can give `z0` ohms."""
@@ -116,7 +117,7 @@ def as_strips(elements: Sequence[Element], board: Board, f: float) -> list[Eleme
     def strip(line: IdealLine) -> Strip:
         if line.connection == "series":
             raise InputError(
-                f"a {type(line).__name__} cannot be made in microstrip, whose lines all return "
+                f"a {type(line).__name__} cannot be made on a board, whose lines all return "
                 "through the ground plane; use stubs in shunt, or a lumped part in series"
             )
         width = made.setdefault(line.z0, _width(line.z0, board, f))

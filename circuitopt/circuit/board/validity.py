@@ -8,7 +8,9 @@ from scipy.constants import speed_of_light
 from circuitopt.circuit.board.discontinuities import Guide
 from circuitopt.circuit.board.stages import Cross, Junction, Step, Tee
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.substrate import NARROWEST, WIDEST, Substrate
+from circuitopt.circuit.elements.parts import Mounted
+from circuitopt.media.stack import NARROWEST, WIDEST
+from circuitopt.media.substrate import Substrate
 
 #: The most free-space wavelengths that the substrate may be thick: for strips, and for vias.
 THICKEST, THICKEST_WITH_VIAS = 0.13, 0.03
@@ -24,7 +26,14 @@ WIDEST_AT_TEE, WIDEST_AT_STEP = 0.25, 0.7
 
 def too_thick(substrate: Substrate, f: float) -> Iterator[str]:
     """Say so, if the strips' own model does not hold at `f` Hz."""
-    if substrate.height * f > THICKEST * speed_of_light:
+    if substrate.above:
+        apart = substrate.height + substrate.thickness + substrate.above
+        if 4 * apart * f * substrate.er**0.5 > speed_of_light:
+            yield (
+                "the stripline's planes are over a quarter wave apart at the top of the band, "
+                "where other waves run between them; use a thinner board"
+            )
+    elif substrate.height * f > THICKEST * speed_of_light:
         yield (
             f"the substrate is over {THICKEST} wavelengths thick at the top of the band, where the "
             "microstrip model no longer holds; use a thinner one"
@@ -36,6 +45,9 @@ def outside_range(stages: Sequence[Element], substrate: Substrate, f: float) -> 
     yield from too_thick(substrate, f)
     if substrate.er > HIGHEST_PERMITTIVITY:
         yield f"the junctions' models hold for er up to {HIGHEST_PERMITTIVITY:g}"
+    ends = [end for stage in stages if isinstance(stage, Tee) for end in stage.ends]
+    if substrate.above and any(isinstance(each, Mounted) for each in (*stages, *ends)):
+        yield "a stripline is buried, and the vias that would lead up to its parts are not modelled"
     for stage in stages:
         if isinstance(stage, Junction):
             yield from _outside_range(stage, f)

@@ -14,9 +14,11 @@ from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Connection, Element
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, Quantity, Value
 from circuitopt.errors import InputError
+from circuitopt.media.cables import require_velocity_factor
+from circuitopt.media.medium import NEPERS_PER_DB as NEPERS_PER_DB, Medium, require_medium
+from circuitopt.media.sizing import Sized
 from circuitopt.units import SPEED_OF_LIGHT as SPEED_OF_LIGHT
 
-NEPERS_PER_DB = math.log(10) / 20
 #: Added to a stub's angle, so that a shorted stub of no length is a very good short, not 1/0.
 _LEAST_ANGLE = 1e-40
 
@@ -34,18 +36,37 @@ class Wave(NamedTuple):
 
 @dataclass(frozen=True)
 class Distributed(Element):
-    """A uniform line, in the signal's path or as a stub with its far end open or shorted."""
+    """A uniform line, in the signal's path or as a stub with its far end open or shorted.
+
+    A new kind sets `parameters` and writes `wave`. For a stub it also sets `connection` and
+    `far_end`. It gets its matrix, its derivatives and a SPICE model from those.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> import dataclasses, math
+    >>> @dataclasses.dataclass(frozen=True)
+    ... class Delay(co.Distributed):
+    ...     z0: co.Value
+    ...     seconds: float
+    ...     parameters = {"z0": co.IMPEDANCE}
+    ...     def wave(self, f, z0):
+    ...         return z0, 2 * math.pi * f * self.seconds, lambda name: (1, 0)
+    >>> design = co.optimize(co.Cascade([Delay(co.Var(60), 0.25e-9)], 50, 200), band=1e9)
+    >>> round(float(design.circuit.elements[0].z0), 3)
+    100.0
+    """
 
     far_end: ClassVar[Literal["open", "short"] | None] = None
     symbol = "line"
 
     @abstractmethod
     def wave(self, f: Floats, *values: Values) -> Wave:
-        """Return the line's impedance and angle at the frequencies `f`, in Hz."""
+        """Return the line's impedance, angle and `slope` at the frequencies `f`, in Hz."""
 
     def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return the ABCD matrix of the line or stub."""
-        wave = self.wave(f, *values)
+        wave = Wave(*self.wave(f, *values))
         if self.far_end is None:
             return _through(wave)
         return _stub(wave, self.far_end, self.connection)
@@ -88,7 +109,7 @@ def _stub(wave: Wave, far_end: str, connection: Connection) -> TwoPort:
 
 @dataclass(frozen=True)
 class IdealLine(Distributed):
-    """A TEM line given by its impedance and electrical length."""
+    """A line given by its impedance and electrical length: TEM, or made of a medium."""
 
     z0: Value
     degrees: Value
@@ -96,22 +117,26 @@ class IdealLine(Distributed):
     _: KW_ONLY
     loss: float = 0.0
     velocity_factor: float = 1.0
+    medium: Medium | None = None
 
     parameters: ClassVar[dict[str, Quantity]] = {"z0": IMPEDANCE, "degrees": ANGLE}
+    is_passive = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_positive("f0")
         self._check_positive("loss", or_zero=True)
-        self._check_positive("velocity_factor")
-        if self.velocity_factor > 1:
-            raise InputError(
-                f"velocity_factor is at most 1, as in 0.66, not {self.velocity_factor:g}"
-            )
+        object.__setattr__(self, "velocity_factor", require_velocity_factor(self.velocity_factor))
+        if self.medium is not None:
+            require_medium(self.medium)
+            if self.loss or self.velocity_factor != 1:
+                raise InputError("a medium has its own loss and velocity_factor; leave them out")
 
     def wave(self, f: Floats, *values: Values) -> Wave:
         """Return the line's impedance and angle at the frequencies `f`, in Hz."""
         z0, degrees = values
+        if self.medium is not None:
+            return _made(Sized(self.medium, z0, self.f0, f), degrees)
         per_degree: Entry = f * (math.pi / 180 / self.f0)
         if self.loss:
             per_degree = per_degree - 1j * self.loss * NEPERS_PER_DB / 360 * np.sqrt(f / self.f0)
@@ -119,12 +144,15 @@ class IdealLine(Distributed):
 
     def radian(self, f: float) -> float:
         """Return the degrees at `f0` that make one radian at `f` Hz."""
-        return math.degrees(self.f0 / f)
+        if self.medium is None:
+            return math.degrees(self.f0 / f)
+        line = Sized(self.medium, float(self.z0), self.f0, np.array([f]))
+        return math.degrees(1 / float(line.angle.item().real))
 
     def describe(self, f: float) -> Description:
-        """Return the impedance, the electrical length and the length to cut."""
+        """Return the impedance, the electrical length and the dimensions to make."""
         wavelength = self.velocity_factor * SPEED_OF_LIGHT / self.f0
-        return Description(
+        ideal = Description(
             f"{self.z0:#.5g} ohm",
             loss=f"{self.loss:g} dB/wavelength" if self.loss else "",
             degrees=float(self.degrees),
@@ -132,6 +160,27 @@ class IdealLine(Distributed):
             length=float(self.degrees) / 360 * wavelength,
             velocity_factor=self.velocity_factor,
         )
+        if self.medium is None:
+            return ideal
+        line = self.medium.nearest(float(self.z0), self.f0)
+        return ideal._replace(
+            length=line.length(float(self.degrees)),
+            width=line.width,
+            dimension=self.medium.dimension,
+            velocity_factor=round(line.eps_eff**-0.5, 12),
+        )
+
+
+def _made(line: Sized, degrees: Values) -> Wave:
+    per_degree = line.angle * (math.pi / 180)
+
+    def slope(parameter: str) -> tuple[Entry, Entry]:
+        if parameter == "degrees":
+            return 0, per_degree
+        dz, d_angle = line.slopes()
+        return dz, np.radians(degrees) * d_angle
+
+    return Wave(line.z0, degrees * per_degree, slope)
 
 
 class Line(IdealLine):
@@ -149,6 +198,9 @@ class Line(IdealLine):
         The attenuation at `f0`, in dB for each wavelength. It grows as the root of frequency.
     velocity_factor : float, optional
         The speed of its waves over that of light. It sets the length to cut, and nothing else.
+    medium : Medium, optional
+        What it is made of, in place of those two. It then has the medium's dispersion and loss, and
+        the table gives the dimensions that have `z0` and `degrees` at `f0`.
     """
 
 
@@ -157,7 +209,7 @@ class OpenStub(IdealLine):
 
     Parameters
     ----------
-    z0, degrees, f0, loss, velocity_factor
+    z0, degrees, f0, loss, velocity_factor, medium
         As for `Line`: ohms, degrees at `f0`, Hz, and dB for each wavelength.
     """
 
@@ -170,7 +222,7 @@ class ShortStub(IdealLine):
 
     Parameters
     ----------
-    z0, degrees, f0, loss, velocity_factor
+    z0, degrees, f0, loss, velocity_factor, medium
         As for `Line`: ohms, degrees at `f0`, Hz, and dB for each wavelength.
     """
 
@@ -183,7 +235,7 @@ class SeriesOpenStub(IdealLine):
 
     Parameters
     ----------
-    z0, degrees, f0, loss, velocity_factor
+    z0, degrees, f0, loss, velocity_factor, medium
         As for `Line`: ohms, degrees at `f0`, Hz, and dB for each wavelength.
     """
 
@@ -196,7 +248,7 @@ class SeriesShortStub(IdealLine):
 
     Parameters
     ----------
-    z0, degrees, f0, loss, velocity_factor
+    z0, degrees, f0, loss, velocity_factor, medium
         As for `Line`: ohms, degrees at `f0`, Hz, and dB for each wavelength.
     """
 

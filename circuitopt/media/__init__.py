@@ -1,0 +1,1 @@
+"""What lines are made of: boards, cables, and the user's own media."""

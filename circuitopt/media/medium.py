@@ -1,0 +1,210 @@
+"""What every medium has in common."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, is_dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+from scipy.optimize import brentq
+
+from circuitopt.arrays import Floats, Numbers, Values
+from circuitopt.errors import InputError, require_positive
+from circuitopt.tables import Displayable, Table
+from circuitopt.units import SPEED_OF_LIGHT, format_si
+
+NEPERS_PER_DB = math.log(10) / 20
+
+
+class Medium(ABC):
+    """What a line is made of: its impedance, speed and loss as functions of one dimension.
+
+    `Substrate`, `Coax` and `Cable` are media. A new one is a frozen dataclass that gives `widths`
+    and `constants`. It then works wherever ``medium=`` does.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> import numpy as np
+    >>> class TwinLead(co.Medium):
+    ...     '''Two 1 mm wires in air. The width is the distance between their centres.'''
+    ...     widths = 1.1e-3, 0.1
+    ...     def constants(self, width, f):
+    ...         return 119.917 * np.arccosh(width / 1e-3), 2 * np.pi * f / 299792458
+    >>> round(1e3 * TwinLead().line(14e6, z0=450).width, 1)
+    21.3
+    """
+
+    #: What tables call the dimension that sets the impedance.
+    dimension: ClassVar[str] = "width"
+
+    @property
+    @abstractmethod
+    def widths(self) -> tuple[float, float]:
+        """The least and the greatest width, in m. Between them the impedance is monotonic."""
+
+    @abstractmethod
+    def constants(self, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
+        """Return the impedance in ohms, and the wavenumber beta - j alpha in radians per metre.
+
+        `width` is in m, and may be an array that broadcasts with the frequencies `f`, in Hz.
+        """
+
+    def slopes(self, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
+        """Return the derivatives of the `constants` by the width; here, central differences."""
+        step = 1e-5 * width
+        both = np.array([width + step, width - step]).reshape(2, *np.shape(width) or [1])
+        z0, k, _ = np.broadcast_arrays(*self.constants(both, f), both)
+        return (z0[0] - z0[1]) / (2 * step), (k[0] - k[1]) / (2 * step)
+
+    def line(self, f: float, *, z0: float | None = None, width: float | None = None) -> "LineSize":
+        """Return the line that has an impedance, or the line that has a width.
+
+        Parameters
+        ----------
+        f : float
+            The frequency, in Hz.
+        z0 : float, optional
+            The characteristic impedance, in ohms.
+        width : float, optional
+            In place of `z0`, in m.
+
+        Returns
+        -------
+        LineSize
+
+        Raises
+        ------
+        InputError
+            If the medium has no such line. The message names the range that it has.
+        """
+        f, (narrowest, widest) = require_positive("the frequency, in Hz,", f), self.widths
+        if z0 is None and width is None and narrowest == widest:
+            width = widest
+        elif (z0 is None) == (width is None):
+            raise InputError("give a line's z0 in ohms or its width in metres, and not both")
+        elif z0 is not None:
+            self.require_impedance(require_positive("z0", z0), f)
+            return self.nearest(float(z0), f)
+        elif not narrowest <= (width := require_positive("width", width)) <= widest:
+            span = f"from {format_si(narrowest, 'm')} to {format_si(widest, 'm')}"
+            cure = f"give it in metres, {span}" if widest else "a cable has none to choose"
+            raise InputError(f"a {self.dimension} of {width:g} m is outside the model; {cure}")
+        return self._line(width, f)
+
+    def nearest(self, z0: float, f: float) -> "LineSize":
+        """Return the line of `z0` ohms at `f` Hz, or the nearest that there is."""
+        return self._line(self.width_for(z0, f), f)
+
+    def _line(self, width: float, f: float) -> "LineSize":
+        impedance, k = self.at(width, f)
+        eps_eff = (k.real * SPEED_OF_LIGHT / (2 * math.pi * f)) ** 2
+        return LineSize(self, f, width or None, impedance, eps_eff, abs(k.imag) / NEPERS_PER_DB)
+
+    @property
+    def title(self) -> str:
+        """The line that names it above a table."""
+        kind, text = type(self).__name__, str(self)
+        return f"Medium: {text}" if text.startswith(kind) else f"{kind}: {text}"
+
+    def __str__(self) -> str:
+        return repr(self) if is_dataclass(self) else type(self).__name__
+
+    def at(self, width: float, f: float) -> tuple[float, complex]:
+        """Return the impedance's real part and the wavenumber, for one width at one frequency."""
+        with np.errstate(invalid="ignore", divide="ignore"):
+            z0, k = (complex(np.ravel(x)[0]) for x in self.constants(width, np.array([f])))
+        if not (0 < z0.real < math.inf and 0 < k.real < math.inf):
+            raise InputError(
+                f"{self} carries no wave at {format_si(f, 'Hz')}; is that below its cutoff?"
+            )
+        return z0.real, k
+
+    def impedance_range(self, f: float) -> tuple[float, float]:
+        """Return the lowest and the highest impedance at `f` Hz, in ohms."""
+        lowest, highest = sorted(self.at(width, f)[0] for width in self.widths)
+        return lowest, highest
+
+    def require_impedance(self, z0: float, f: float) -> None:
+        """Raise an error that names the range, unless there is a line of `z0` ohms at `f` Hz."""
+        lowest, highest = self.impedance_range(f)
+        if not lowest * (1 - 1e-9) <= z0 <= highest * (1 + 1e-9):
+            span = f"{lowest:.4g} to {highest:.4g}" if lowest < highest else f"only {lowest:g}"
+            raise InputError(f"the medium ({self}) cannot give {z0:.4g} ohm; it gives {span} ohm")
+
+    def width_for(self, z0: float, f: float) -> float:
+        """Return the width, in m, that has `z0` ohms at `f` Hz, or the nearest that there is."""
+        return _width_for(self, z0, f)
+
+
+@lru_cache(maxsize=1024)
+def _width_for(medium: Medium, z0: float, f: float) -> float:
+    def excess(width: float) -> float:
+        return z0 / medium.at(width, f)[0] - 1
+
+    (lowest, first), (highest, last) = sorted((medium.at(w, f)[0], w) for w in medium.widths)
+    if not lowest < z0 < highest:
+        return first if z0 <= lowest else last
+    return float(brentq(excess, *medium.widths, xtol=1e-18))
+
+
+def require_medium(medium: object) -> Medium:
+    """Return `medium`, if it is one."""
+    if not isinstance(medium, Medium):
+        raise InputError(
+            "medium must be a Substrate, a Coax, a Cable or another Medium, such as "
+            f"Cable(50, velocity_factor=0.66), not {medium!r:.40}"
+        )
+    if type(medium).__hash__ is None:
+        raise InputError(f"a medium cannot change; make {type(medium).__name__} a frozen dataclass")
+    return medium
+
+
+@dataclass(frozen=True, repr=False)
+class LineSize(Displayable):
+    """The result of `Medium.line`. It prints as a table.
+
+    Attributes
+    ----------
+    medium : Medium
+        What the line is made of.
+    f : float
+        The frequency, in Hz.
+    width : float or None
+        A strip's width or an inner conductor's diameter, in m. A cable has none.
+    z0 : float
+        The characteristic impedance, in ohms.
+    eps_eff : float
+        The effective permittivity: the square of the speed of light over the phase velocity.
+    loss : float
+        The attenuation, in dB for each metre.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> line = co.Cable(50, velocity_factor=0.66).line(145e6)
+    >>> round(line.length(90), 4)
+    0.3411
+    """
+
+    medium: Medium
+    f: float
+    width: float | None
+    z0: float
+    eps_eff: float
+    loss: float
+
+    def length(self, degrees: float) -> float:
+        """Return the length, in m, that is so many degrees."""
+        return degrees / 360 * SPEED_OF_LIGHT / (self.f * math.sqrt(self.eps_eff))
+
+    def _blocks(self) -> list[str | Table]:
+        rows = [
+            *([(self.medium.dimension, f"{1e3 * self.width:.4f} mm")] if self.width else []),
+            ("impedance", f"{self.z0:.2f} ohm"),
+            ("effective permittivity", f"{self.eps_eff:.4f}"),
+            ("quarter wave", f"{1e3 * self.length(90):.3f} mm"),
+            ("loss", f"{self.loss:.3g} dB/m"),
+        ]
+        return [self.medium.title, Table((f"at {format_si(self.f, 'Hz')}", ""), rows)]
