@@ -9,7 +9,7 @@ import numpy as np
 
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.lines import Distributed, IdealLine
+from circuitopt.circuit.elements.lines import Distributed, IdealLine, Wave
 from circuitopt.circuit.elements.lumped import Lumped, Reactive
 from circuitopt.circuit.elements.parts import Mounted, ShuntPart
 from circuitopt.circuit.elements.transformer import Transformer
@@ -102,10 +102,10 @@ def _transformer(place: Place, ratio: float) -> list[Card]:
 
 def _line(line: Distributed, place: Place, f: float) -> list[Card | str]:
     name, near, far = place
-    wave = line.wave(np.array([f]), *map(float, line.values))
+    wave = Wave(*line.wave(np.array([f]), *map(float, line.values)))
     z0, theta = float(np.ravel(wave.z0)[0].real), complex(np.ravel(wave.theta)[0])
     found: list[Card | str] = []
-    if not isinstance(line, IdealLine) or line.loss:
+    if not isinstance(line, IdealLine) or line.loss or line.medium:
         found.append(
             f"Approximation: {name} has the impedance, delay and loss of its "
             f"{type(line).__name__} at {_hertz(f)}, at every frequency."

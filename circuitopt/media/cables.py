@@ -68,7 +68,7 @@ class Cable(Medium):
 
     def constants(self, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
         """Return the impedance in ohms and the wavenumber in radians per metre, at `f` Hz."""
-        k = f * (2 * math.pi / (self.velocity_factor * speed_of_light))
+        k: Numbers = f * (2 * math.pi / (self.velocity_factor * speed_of_light))
         if self.loss and self.frequency:
             k = k - 1j * self.loss * NEPERS_PER_DB * np.sqrt(f / self.frequency)
         return np.asarray(self.z0), k

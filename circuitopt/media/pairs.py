@@ -52,7 +52,7 @@ def pair_of_impedances(stack: Stack, f: float, z_even: float, z_odd: float, widt
             return pair
         step = np.linalg.solve(slopes, miss)
         sizes = (sizes + step / max(1.0, np.abs(step).max())).clip(*limits)
-        if (stuck := stuck + np.isin(sizes, limits).any()) > 3:
+        if (stuck := stuck + int(np.isin(sizes, limits).any())) > 3:
             break
     raise InputError(
         f"no pair of strips on this substrate has z_even {z_even:.4g} ohm and z_odd {z_odd:.4g} "
@@ -80,7 +80,7 @@ def _mode(
     """Return the impedance, the permittivity, and the derivatives of log(impedance)."""
     fields = empty, filled = section.empty, section.filled
     frequency = np.array([f])
-    relaxation = np.real(stack.relaxation(frequency))
+    relaxation = stack.relaxation(frequency).real
     capacitance = filled.capacitance * np.ones(1)
     capacitance *= 1 + (section.board_share + section.mask_share) * (relaxation - 1)
     z0 = FREE_SPACE_IMPEDANCE / np.sqrt(empty.capacitance * capacitance)

@@ -66,9 +66,9 @@ def _parts(stack: Stack, width: Numbers | float, f: Floats, deviation: Deviation
     figures, relaxation = _figures(stack, width - deviation.etch), stack.relaxation(f)
     z0, eps, plane_share = _statics(stack, figures, deviation)
     share = figures.board_share + figures.mask_share  # the mask is taken to be as lossy
-    factor = 1 + share * (np.real(relaxation) - 1)
+    factor = 1 + share * (relaxation.real - 1)
     static = Statics(z0 / np.sqrt(factor), eps * factor, plane_share)
-    er = stack.er * deviation.er * np.real(relaxation)
+    er = stack.er * deviation.er * relaxation.real
     z0, eps = dispersed(stack, static, width / stack.height, er, f)
 
     index = np.sqrt(eps)
@@ -105,7 +105,7 @@ def _figures(stack: Stack, width: Numbers | float) -> _Figures:
 
 
 @lru_cache(maxsize=64)
-def _polynomials(stack: Stack) -> tuple[Floats, Floats]:
+def _polynomials(stack: Stack) -> tuple[Numbers, Numbers]:
     """Return a column of coefficients for each figure, and the slopes of the first at both ends."""
     x = chebyshev.chebpts1(NODES)
     solutions = [_solution(CrossSection(stack, stack.height * WIDEST**each)) for each in x]

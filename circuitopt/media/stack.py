@@ -71,13 +71,13 @@ class Stack:
         """About how far the field reaches past a strip's edge, in m."""
         return 1 / (1 / self.plate_height + 1 / self.gap) if self.gap else self.plate_height
 
-    def relaxation(self, f: Floats) -> Numbers | float:
+    def relaxation(self, f: Floats) -> Numbers:
         """Return the complex permittivity at `f` Hz over `er`.
 
         This is Djordjevic and Svensson's wideband Debye dielectric, which is causal.
         """
         if not self.tan_delta:
-            return 1.0
+            return np.asarray(1.0)
         low, high = 1e3, 1e12  # the relaxations are spread between these frequencies
         here, given = (np.log((high + 1j * x) / (low + 1j * x)) for x in (f, MATERIAL_FREQUENCY))
         return np.asarray(1 + self.tan_delta * (given.real - here) / given.imag)
