@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
+from circuitopt.encoding import for_console
+
 
 class Table(NamedTuple):
     """Rows of text under a header. A short row is padded, and a column with no text left out."""
@@ -20,7 +22,7 @@ class Table(NamedTuple):
 
     def text(self) -> str:
         """Return the table in aligned columns."""
-        cells = self.cells()
+        cells = [list(map(for_console, row)) for row in self.cells()]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         return "\n".join("   ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
@@ -54,7 +56,8 @@ class Displayable(ABC):
         return ""
 
     def __repr__(self) -> str:
-        return "\n\n".join(b if isinstance(b, str) else b.text() for b in self._blocks())
+        blocks = self._blocks()
+        return "\n\n".join(for_console(b) if isinstance(b, str) else b.text() for b in blocks)
 
     def _repr_html_(self) -> str:
         body = self._figure_html() + blocks_html(self._blocks())

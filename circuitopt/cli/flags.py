@@ -9,11 +9,14 @@ from typing import Any
 
 import circuitopt as co
 from circuitopt.cli import values
+from circuitopt.cli.console import naming_flags
 from circuitopt.errors import InputError, require_positive
 from circuitopt.units import SPEED_OF_LIGHT
 
 #: A cable's loss is given at this frequency, in Hz.
 CABLE_FREQUENCY = 1e9
+#: The flags that say how to read a load's file.
+READING = "port", "unit", "columns", "reference"
 
 
 class Flags:
@@ -64,7 +67,8 @@ class Flags:
                     "--delay, --cable and --through apply to a load's file, not to ohms"
                 )
             return given
-        load = co.read_load(given, **self.given("port", "unit", "columns", "reference"))
+        with naming_flags(*READING):
+            load = co.read_load(given, **self.given(*READING))
         if "delay" in self:
             load = co.deembed(
                 load, co.Line(50, 360 * self["delay"] * CABLE_FREQUENCY, CABLE_FREQUENCY)

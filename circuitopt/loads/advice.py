@@ -7,14 +7,13 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.loads.cells import Row
-from circuitopt.loads.columns import Column
+from circuitopt.loads.columns import MAGNITUDES, Column
 from circuitopt.loads.layouts import column_option
 from circuitopt.loads.text import NUMBER
 from circuitopt.loads.traces import NO_PHASE
 
 #: A measured reflection may pass 1 by this much. More would also admit small resistances.
 _PASSIVE = 1.1
-_MAGNITUDES = ("db", "loss", "vswr", "mag")
 _ROLES_OF = {"re": "re", "im": "im", "r": "re", "x": "im", "zmag": "mag", "deg": "angle"}
 
 
@@ -28,7 +27,7 @@ def advise(header: Sequence[Column], body: Sequence[Row]) -> str:
     known = {column.index: column for column in header}
     frequency = next((column.index for column in header if column.role == "frequency"), 0)
     used = [i for i in range(frequency + 1, len(table)) if table[i].any()]
-    only_magnitudes = all(i in known and known[i].role in _MAGNITUDES for i in used)
+    only_magnitudes = all(i in known and known[i].role in MAGNITUDES for i in used)
     # A lone column of positive numbers with no header may be a resistance.
     is_scalar = len(used) == 1 and (bool(header) or not (table[used[0]] > 0).all())
     if only_magnitudes or len(table) < 3 or is_scalar:
@@ -48,9 +47,9 @@ def advise(header: Sequence[Column], body: Sequence[Row]) -> str:
             fits = [(i, ("r", "x")) for i in _resistances(table) if i > frequency]
     options = [f'columns="{column_option(frequency, i, i + 1, *pair)}"' for i, pair in fits]
     if options:
-        return f"{listing}; say what they are (--columns): the numbers fit {' or '.join(options)}"
+        return f"{listing}; say what they are: the numbers fit {' or '.join(options)}"
     return (
-        f"{listing}; name them in order with columns= (--columns), from freq, re, im, db, mag, "
+        f"{listing}; name them in order with columns=, from freq, re, im, db, mag, "
         "vswr, r, x, zmag, deg and rad, with - for each one to skip"
     )
 

@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from circuitopt.arrays import Floats
+from circuitopt.loads.grouping import decimal_mark, without_grouping
 from circuitopt.loads.text import Line, looks_like_data, to_number
 
 Row: TypeAlias = tuple[Line, list[str]]
@@ -82,11 +83,17 @@ def read_numbers(body: Sequence[Row], wanted: Sequence[int], width: int) -> Floa
         with contextlib.suppress(ValueError):  # most tables hold nothing but plain numbers
             return np.reshape(list(map(float, texts)), (-1, len(wanted)))
     # The values show which mark is the decimal one. The other can then only group thousands.
-    marks = [re.findall("[.,]", cells[i])[-1:] for _, cells in body for i in wanted[1:]]
-    if not any(marks):
-        marks = [re.findall("[.,]", cells[wanted[0]])[-1:] for _, cells in body]
-    mark = "," if marks.count([","]) > marks.count(["."]) else "."
-    return np.array([[_number(line, cells[i], mark) for i in wanted] for line, cells in body])
+    mark = decimal_mark(cells[i] for _, cells in body for i in wanted[1:])
+    frequencies = without_grouping([cells[wanted[0]] for _, cells in body], mark)
+    # A comma that also separates the cells is no decimal mark, unless the values show that it is.
+    is_csv = bool(re.search(r'",|,"', body[-1][0].text))
+    mark = mark or (None if is_csv else decimal_mark(frequencies)) or "."
+    return np.array(
+        [
+            [_number(line, cell, mark) for cell in (f, *(cells[i] for i in wanted[1:]))]
+            for f, (line, cells) in zip(frequencies, body, strict=True)
+        ]
+    )
 
 
 def _number(line: Line, cell: str, mark: str) -> float:

@@ -17,6 +17,7 @@ _ROLES = {
     "im": "im|imag|imaginary|imaginärteil|i|x|xs|xin|jx|reactance",
     "mag": "mag|magnitude|abs|lin|linear|amplitude",
 }
+MAGNITUDES = ("db", "loss", "vswr", "mag")
 #: Likewise its parameter, unless a tag such as S11 says.
 _PARAMETERS = {
     "y": "y[a-z]{0,6}|admittance|siemens|conductance|susceptance",
@@ -27,9 +28,9 @@ _PARAMETERS = {
 #: normalised, scaled or mixed-mode. It is not used unless the user names it.
 _ALTERED = re.compile(
     r"^-|\|xs?\||\|\||/\s*z[0o]|\bnorm|\b[km]\s?(ohm|ω)|\bmu\b|%|rad/s|\bs[cd][cd]\s?\d"
-    r"|\b[rx][_ (]*p(ar)?\b"
+    r"|\b[rx][_ (]*(p(ar)?|sh)\b|\b(par(allel)?|shunt)\b|//"
 )
-_REFERENCE = re.compile(r"^z[_ ]?(0|o|ref)\b|\bref(erence)?[._ ]*imp")
+_REFERENCE = re.compile(r"(^|\()z[_ ]?(0|o|ref)\b|\bref(erence)?[._ ]*imp")
 #: Words that scale a unit, or make it another one.
 _SCALES = re.compile(
     r"[kmgµu]|kilo|mega|giga|milli|([kmg]|kilo?|mega?|milli)ohms?|[km]ω|pu|[nuµ]h|pf|[kmg]c"
@@ -53,6 +54,8 @@ class Column:
     name: str
     #: Whether it is negated, unsigned, normalised or scaled.
     is_altered: bool
+    #: A field solver's name for the port, such as Strip4_T1, whose digits may not be its number.
+    terminal: str | None = None
 
     def with_unit(self, unit: str) -> "Column":
         """Return the column as if its name had the unit that its cells have."""
@@ -94,9 +97,11 @@ def _plain(cell: str) -> str:
 
 def read_column(index: int, cell: str) -> Column:
     """Classify a header cell such as ``Freq [MHz]``, ``re:Trc1_S11`` or ``X (ohm)``."""
-    parameter, ports, text = _tag(_plain(cell))
+    parameter, ports, terminal, text = _tag(_plain(cell))
     words = frozenset(re.findall(r"[^\W\d_]+", re.sub(r"\|(.*)\|", r"\1 abs", text)))
-    role = _first_match(_ROLES, words) or "other"
+    # F is a frequency only at the start, and not as farads or in a ratio such as front to back.
+    is_other_f = not re.match(r"\W*f(?![a-z]|\s*[/:-]\s*[brs](?![a-z]))", text)
+    role = _first_match(_ROLES, words - {"f"} if is_other_f else words) or "other"
     parameter = parameter or ("z" if words == {"r"} else _first_match(_PARAMETERS, words))
     # "S11 (50 ohm)" states a reference, not a unit.
     in_ohms = re.search(r"(?<![a-z])(ohm|ω)", text) and not re.search(r"\d ?(ohm|ω)", text)
@@ -106,12 +111,12 @@ def read_column(index: int, cell: str) -> Column:
         _ALTERED.search(text) or (parameter == "z" and _has_other_unit(text, words))
     )
     if _REFERENCE.search(text):
-        role = "reference im" if role == "im" else "reference"
+        role = f"reference {role}" if role in ("im", "angle", "db") else "reference"
     elif is_altered or _ALTERED.search(text):
         role = "other"
     elif role == "other" and parameter == "z" and words <= {"z", "ohm", "ohms", "ω"}:
         role = "mag"
-    return Column(index, role, parameter, ports, words, cell, is_altered and text != "-")
+    return Column(index, role, parameter, ports, words, cell, is_altered and text != "-", terminal)
 
 
 def _has_other_unit(text: str, words: frozenset[str]) -> bool:
@@ -122,17 +127,19 @@ def _has_other_unit(text: str, words: frozenset[str]) -> bool:
     return bool(is_scaled or (unit and not re.fullmatch(known, unit[1])))
 
 
-def _tag(text: str) -> tuple[str | None, tuple[int, int] | None, str]:
-    """Find the likes of S11, Z[1,1] or S(Port2,Port1); return what they say, and the other text."""
+def _tag(text: str) -> tuple[str | None, tuple[int, int] | None, str | None, str]:
+    """Find the likes of S11, Z[1,1] or S(Port2,Port1); return what it says, and the other text."""
     text = re.sub(r"(?<=\d)\]\[(?=\d)", ",", text)  # Palace's S[1][1]
     tag = re.search(r"(?<![a-z])([szy])t?\s*[\[(]([^(),]+),([^(),]+)[\])]", text)
     tag = tag or re.search(r"(?<![a-z])([szy])\s*[\[(_]?(\d)\s*[,_]?\s*(\d)", text)
     if tag is None:
-        return None, None, text
+        return None, None, None, text
     number = re.search(r"\d{1,3}", tag[2])
     port = int(number[0]) if number else 1
     same = tag[2].strip() == tag[3].strip() or tag[2].strip() == tag[3].strip("] ")
-    return tag[1], (port, port if same else 0), text.replace(tag[0], " ")
+    is_numbered = re.fullmatch(r"\W*(p|port)?[ _]?\d+(\W+\d+|_ ?t1)?\W*", tag[2])
+    terminal = None if is_numbered else tag[2].strip()
+    return tag[1], (port, port if same else 0), terminal, text.replace(tag[0], " ")
 
 
 def _first_match(patterns: dict[str, str], words: frozenset[str]) -> str | None:

@@ -47,8 +47,7 @@ def agreed_copy(copies: Sequence[Copy], z0: Numbers) -> Copy:
                 continue
             raise InputError(
                 f"it gives the load twice, and {chosen.layout} disagrees with {other.layout}; "
-                f'choose with columns="{chosen.layout.option}" or "{other.layout.option}" '
-                "(--columns)"
+                f'choose with columns="{chosen.layout.option}" or "{other.layout.option}"'
             )
     return chosen
 
@@ -62,7 +61,7 @@ def require_magnitude(copy: Copy, z0: Numbers, name: str, magnitudes: Floats) ->
     layout = copy.layout
     raise InputError(
         f"{layout} disagrees with {name!r}, so the phase may be the impedance's; if it is the "
-        f'reflection\'s, say columns="{layout.option}" (--columns), and reference= if not 50 ohm'
+        f'reflection\'s, say columns="{layout.option}", and reference= if not 50 ohm'
     )
 
 

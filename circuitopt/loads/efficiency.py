@@ -8,7 +8,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.errors import InputError
-from circuitopt.loads.cells import Row, find_delimiter, split_cells
+from circuitopt.loads.cells import Row, find_delimiter, read_numbers, split_cells
 from circuitopt.loads.columns import read_column
 from circuitopt.loads.text import (
     NUMBER,
@@ -16,9 +16,9 @@ from circuitopt.loads.text import (
     data_block,
     naming,
     read_lines,
-    to_number,
 )
-from circuitopt.loads.values import table_exponent
+from circuitopt.loads.values import MIN_UNLABELLED_HERTZ
+from circuitopt.units import frequency_exponent
 
 #: Field solvers overshoot an efficiency of 1 by up to about this much; such values become 1.
 _OVERSHOOT = 0.02
@@ -45,17 +45,20 @@ def read_efficiency(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
                 "it holds total efficiency, whose mismatch would count twice; export the "
                 "radiation efficiency"
             )
-        numbers = []
         for line, cells in rows:
             if len(cells) != 2:
                 raise line.error("does not hold two cells; keep the frequency and the efficiency")
-            numbers.append([to_number(line, c.replace(",", ".")) for c in cells])
+        numbers = read_numbers(rows, [0, 1], 2)
         f, values = np.unique(numbers, axis=0).T
         if not np.isfinite(numbers).all() or f[0] < 0 or not np.diff(f).all():
             raise InputError("it holds NaN, or a negative or repeated frequency; mend those rows")
         unit = read_column(0, header.replace("\n", " ")).frequency_unit
+        if unit is None and f[-1] < MIN_UNLABELLED_HERTZ:
+            raise InputError(
+                "its frequencies have no unit; add a header line like 'Freq (MHz),Efficiency'"
+            )
         ratio = _power_ratio(values, header + " %" * in_percent)
-        return f * 10.0 ** table_exponent(unit, None, f), ratio
+        return f * 10.0 ** frequency_exponent(unit or "Hz"), ratio
 
 
 def _data_rows(lines: list[Line]) -> list[Row]:
@@ -63,11 +66,14 @@ def _data_rows(lines: list[Line]) -> list[Row]:
     delimiter = find_delimiter(lines, width=2)
     rows = [(line, split_cells(line.text, delimiter)) for line in lines]
     body = [row for row in rows if not row[0].is_remark]
+    while len(body) > 1 and _is_preamble(body[0][1]):
+        del body[0]
     body = body[data_block(body)]
     for line, names in reversed([row for row in rows if row[0].number < body[0][0].number][-20:]):
         roles = [read_column(0, name).role for name in names]
         if len(roles) > 1 and "frequency" in roles[:2] and not any(map(_is_number, names)):
             below = [row for row in rows if row[0].number > line.number and not row[0].is_remark]
+            below = [row for row in below if row[0].number >= body[0][0].number or len(row[1]) > 1]
             step = 1 if roles[0] == "frequency" else -1
             return [
                 (row, cells[:2][::step] + list(filter(_is_number, cells[2:])))
@@ -75,6 +81,12 @@ def _data_rows(lines: list[Line]) -> list[Row]:
                 if any(map(_is_number, cells))
             ]
     return body
+
+
+def _is_preamble(cells: list[str]) -> bool:
+    """Whether a row is a title, a header or the count of rows that some solvers write."""
+    numbers = list(filter(_is_number, cells))
+    return not numbers or (len(cells) == 1 and cells[0].isdigit())
 
 
 def _is_number(cell: str) -> bool:

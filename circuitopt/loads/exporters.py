@@ -10,6 +10,14 @@ _LIBREVNA = re.compile(
     r".+_(Magnitude.*|(Unwrapped )?Phase|VSWR|Real|Imaginary|Impedance.*|Resistance|Reactance"
     r"|Capacitance|Inductance|Quality Factor|Group delay)"
 )
+#: By the first word of the format. R + jX and G + jB are followed by an L or a C, and its unit.
+_SIGLENT = {
+    "real": ("re(S)", "im(S)"),
+    "lin": ("mag(S)", "phase (deg)"),
+    "log": ("dB(S)", "phase (deg)"),
+    "r": ("R (ohm)", "X (ohm)", "-", "-"),
+    "g": ("re(Y) siemens", "im(Y) siemens", "-", "-"),
+}
 
 
 def plain_names(row: Row, above: Sequence[Row]) -> list[str]:
@@ -21,6 +29,8 @@ def plain_names(row: Row, above: Sequence[Row]) -> list[str]:
         return _librevna(names)
     if re.match(r"!\s*DATA\s+Freq", names[0]):
         return _fieldfox(names, "\n".join(line.text for line, _ in above))
+    if names[1] == "Formatted Data":
+        return _siglent(names, "\n".join(line.text for line, _ in above))
     if names[0].endswith(" X") and names[1].startswith(names[0][:-1] + "Y"):
         return [_cadence(name) for name in names]
     return _ngspice([_qucs(name) for name in names])
@@ -38,6 +48,18 @@ def _fieldfox(names: list[str], text: str) -> list[str]:
     units = dict(re.findall(r"! *(FREQ|DATA) UNIT +(\w+) *$", text, re.M))
     values = [f"{name} {units.get('DATA', '')}".strip() for name in names[1:]]
     return [f"Freq ({units['FREQ']})" if "FREQ" in units else "Freq", *values]
+
+
+def _siglent(names: list[str], text: str) -> list[str]:
+    """Name the columns by the lines "Meas Type,S11" and "Format,Smith,R+jX" above them."""
+    shown = re.search(r"^\W*Format\W+(?:Smith|Polar)\W+([a-z]+)\s*[/+]", text, re.I | re.M)
+    if shown is None or shown[1].lower() not in _SIGLENT:
+        return names
+    trace = re.search(r"^\W*Meas Type\W+(S\d\d)", text, re.I | re.M)
+    # An analyser has one trace in the file, so whichever port it was on, that is the load.
+    tag = f" {trace[1]}" if trace and trace[1][1] != trace[1][2] else ""
+    first, second, *equivalent = _SIGLENT[shown[1].lower()]
+    return ["Frequency (Hz)", first + tag, second + tag, *equivalent]
 
 
 def _cadence(name: str) -> str:

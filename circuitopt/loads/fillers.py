@@ -48,6 +48,14 @@ def one_path_fault(s: Numbers) -> str | None:
     )
 
 
+def with_reverse_path(s: Numbers) -> Numbers:
+    """Fill in S12 and S22 of a symmetric, reciprocal two-port that has only S11 and S21."""
+    is_filler = _is_zero(s) | _is_one(s)
+    if not is_filler[1, 1] or is_filler[:, 0].any() or one_path_fault(s) is None:
+        return s
+    return np.stack([s[:, :, 0], s[:, ::-1, 0]], axis=-1)
+
+
 def _is_zero(s: Numbers) -> Numbers:
     """Find the entries that are 0 throughout, or a constant floor such as -100 dB."""
     is_floor = (s == s[0]).all(axis=0) & (np.abs(s[0]) < 1e-4) & (len(s) > 1)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from circuitopt.loads.cells import Row
 from circuitopt.loads.columns import Column, read_column
@@ -29,7 +30,21 @@ def read_header(above: Sequence[Row]) -> list[Column]:
     named = [cells for cells in rows if is_header(cells)] or [
         cells for cells in rows if any(read_column(0, c).role == "frequency" for c in cells)
     ]
-    return [read_column(i, cell) for i, cell in enumerate(named[-1])] if named else []
+    return _numbered([read_column(i, cell) for i, cell in enumerate(named[-1])]) if named else []
+
+
+def _numbered(columns: list[Column]) -> list[Column]:
+    """Count named terminals in their order, unless their own digits count them from 1."""
+    own = {c.terminal: c.ports[0] for c in columns if c.terminal and c.ports and c.ports[1]}
+    if sorted(own.values()) == list(range(1, len(own) + 1)):
+        return columns
+    ports = {terminal: k for k, terminal in enumerate(own, start=1)}
+    return [
+        replace(c, ports=(ports[c.terminal], ports[c.terminal] if c.ports[1] else 0))
+        if c.ports and c.terminal in ports
+        else c
+        for c in columns
+    ]
 
 
 def _resplit(cells: list[str]) -> list[str]:

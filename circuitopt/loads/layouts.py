@@ -65,6 +65,8 @@ def find_layouts(columns: Sequence[Column], port: int) -> list[Layout]:
     """List the pairs of columns that describe `port`, in order of preference."""
     layouts: list[Layout] = []
     frequencies = [column for column in columns if column.role == "frequency"]
+    # A bandwidth or a span is in Hz too.
+    frequencies.sort(key=lambda column: bool(column.words & {"bw", "bandwidth", "span", "step"}))
     own = [c for c in _with_angles_assigned(columns) if (c.ports or (1, 1)) == (port, port)]
     if any(column.ports not in (None, (port, port)) for column in columns):
         own = [column for column in own if column.ports]  # a bare "phase" may be another port's
@@ -94,14 +96,22 @@ def find_layouts(columns: Sequence[Column], port: int) -> list[Layout]:
             )
             raise InputError(
                 f"several columns could be the load: {[c.name for c in first + second][:12]}; "
-                f'choose as in columns="{last.option}" (--columns), where - skips a column'
+                f'choose as in columns="{last.option}", where - skips a column'
             )
+    if not layouts and frequencies:
+        layouts = _admittances(own, frequencies)
     others = sorted({c.ports[0] for c in columns if c.ports and c.ports[0] == c.ports[1] != port})
     if others and not layouts and not own:
-        raise InputError(
-            f"its header names no load at port {port}; choose port={others[0]} (--port)"
-        )
+        raise InputError(f"its header names no load at port {port}; choose port={others[0]}")
     return layouts
+
+
+def _admittances(columns: Sequence[Column], frequencies: Sequence[Column]) -> list[Layout]:
+    """Find G and B. They must say that they are in siemens, as many are in mS or normalised."""
+    usable = [c for c in columns if c.parameter == "y" and "siemens" in c.words]
+    if [c.role for c in usable] != ["re", "im"] or any("m" in c.words for c in usable):
+        return []
+    return [Layout(_frequency(frequencies, usable[0]), usable[0], usable[1], "y", "ri")]
 
 
 def _frequency(frequencies: Sequence[Column], value: Column) -> Column:

@@ -52,8 +52,8 @@ def _names_columns(words: Sequence[str]) -> bool:
     """Whether the words are a table's header, such as "freq re im", "MHz R X" or "Hz dB deg"."""
     if any(re.match(r"f$|freq", word) for word in words):
         return True
-    second_columns = {"x", "jx", "xs", "im", "imag", "deg", "degrees", "rad", "phase", "angle"}
-    return not second_columns.isdisjoint(words) and not any(map(NUMBER.fullmatch, words))
+    has_second = any(re.fullmatch("j?xs?|i|im(ag)?|deg.*|rad|ph(ase)?|ang(le)?", w) for w in words)
+    return has_second and not any(map(NUMBER.fullmatch, words))
 
 
 def read_options(lines: Sequence[Line]) -> Options:

@@ -10,7 +10,10 @@ import skrf
 from circuitopt.errors import InputError, require_count, require_positive
 from circuitopt.loads.antscope import is_antscope, read_antscope
 from circuitopt.loads.citi import is_citi, read_citi
+from circuitopt.loads.fillers import one_path_fault
+from circuitopt.loads.header import is_header
 from circuitopt.loads.ltspice import is_ltspice, read_ltspice
+from circuitopt.loads.nec import is_nec, read_nec
 from circuitopt.loads.ngspice import is_ngspice, ngspice_rows
 from circuitopt.loads.options import is_option_line
 from circuitopt.loads.qucs import is_qucs, read_qucs
@@ -31,6 +34,7 @@ _TRACE_FORMATS = (
     (is_qucs, read_qucs),
     (is_ltspice, read_ltspice),
     (is_antscope, read_antscope),
+    (is_nec, read_nec),
 )
 
 
@@ -49,7 +53,7 @@ def read_load(
     path : str or path
         Touchstone 1 or 2 with S, Z or Y parameters; or CSV or TSV whose header names the
         frequency with re/im, dB/phase, magnitude/phase, VSWR/phase or R/X;
-        or a file of CITI, Qucs, LTspice, ngspice or AntScope. The file is only ever read as text.
+        or a file of CITI, Qucs, LTspice, ngspice, NEC or AntScope. It is only ever read as text.
     port : int
         Which port of a multiport, counted from 1. The others see their reference impedances.
     unit : {"Hz", "kHz", "MHz", "GHz", "THz"}, optional
@@ -106,6 +110,8 @@ def read_network(path: str | os.PathLike[str]) -> skrf.Network:
     with naming(file):
         records = _touchstone_only(read_lines(file), file.suffix)
         network = to_multiport(records, file.name)
+        if fault := one_path_fault(network.s):
+            raise InputError(fault)
     network.params = {"path": str(file.absolute())}
     if records.noise is not None and records.ports == 2:
         try:
@@ -124,7 +130,7 @@ def read_two_port(path: str | os.PathLike[str]) -> skrf.Network:
 
 
 def parse_two_port(data: bytes, name: str) -> skrf.Network:
-    """Read a two-port, without its noise, from the bytes of a file. Errors leave out its `name`."""
+    """Read a two-port's S-parameters alone, as they are written. Errors leave out its `name`."""
     records = _touchstone_only(split_lines(data), Path(name).suffix)
     return _two_port_only(to_multiport(records, name))
 
@@ -142,6 +148,12 @@ def _touchstone_only(lines: list[Line], suffix: str) -> Records:
 
 
 def _is_touchstone(lines: list[Line], suffix: str) -> bool:
-    """Look for an option line. A lone # is one too, except as a blank remark in a table."""
-    named_so = re.fullmatch(r"\.([szy]\d+p|ts)", suffix.lower())
-    return any(is_option_line(line) and (named_so or line.text.strip("# \t,;")) for line in lines)
+    """Look for an option line. In a table, a remark such as "#" or "# R 50" is not one."""
+    options = [line.text.lower() for line in lines if is_option_line(line)]
+    if not options or re.fullmatch(r"\.([szy]\d+p|ts)", suffix.lower()):
+        return bool(options)
+    if any(re.search(r"\b(ri|ma)\b|\b[szy]\b.*\bdb\b", text) for text in options):
+        return True
+    head = lines[:50]
+    rows = table_rows([line for line in head if not line.text.lstrip().startswith("!")] or head)
+    return any(text.strip("# \t,;") for text in options) and not any(is_header(c) for _, c in rows)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.errors import InputError
-from circuitopt.loads.fillers import one_path_fault, require_measured
+from circuitopt.loads.fillers import require_measured
 from circuitopt.loads.size import require_few_points
 from circuitopt.loads.text import Line
 from circuitopt.loads.touchstone_noise import NoiseLines
@@ -56,8 +56,6 @@ def to_multiport(records: Records, name: str) -> skrf.Network:
     with np.errstate(all="ignore"):
         f, matrices, z0 = _checked(records)
         s = _scattering(records, matrices, z0)
-        if fault := one_path_fault(s):
-            raise InputError(fault)
         if z0.imag.any():
             waves = "power" if records.power_waves else "traveling"
             s = skrf.network.renormalize_s(s, z0.copy(), z0.real.copy(), "power", waves)

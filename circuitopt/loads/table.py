@@ -79,7 +79,7 @@ def read_table(
     if columns is None and not layouts[0].first.ports and is_transmission:
         raise InputError(
             "its title speaks of a transmission; if it is a load, say "
-            f'columns="{layouts[0].option}" (--columns)'
+            f'columns="{layouts[0].option}"'
         )
 
     table = Table(header, body, with_units)

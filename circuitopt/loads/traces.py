@@ -98,9 +98,9 @@ def _choose(traces: Traces, parameters: dict[str, str], port: int) -> str:
     names = list(traces.values)
     cure = f"export S{port}{port} or the input impedance alone"
     if len(names) == 1 and port == 1 and names[0].lower().startswith("v("):
-        cure += ', or say columns="r,x" (--columns r,x) if this is the voltage that 1 A gives'
+        cure += ', or say columns="r,x" if this is the voltage that 1 A gives'
     elif others := [c.ports[0] for n in names if (c := read_column(0, n)).ports and c.ports[1]]:
-        cure += f", or choose port={others[0]} (--port)" if port not in others else ""
+        cure += f", or choose port={others[0]}" if port not in others else ""
     problem = f"its traces {best[:12]} could each be" if best else f"none of {names[:12]} is"
     raise InputError(f"{problem} the load; {cure}")
 
@@ -116,6 +116,6 @@ def _unstated_reference(traces: Traces, s: Numbers, impedances: list[Numbers]) -
     if traces.possible_reference:
         raise InputError(
             f"it does not say whether S is against its {traces.possible_reference} or 50 ohm; "
-            "say which with reference= (--reference)"
+            "say which with reference="
         )
     return np.array(50.0)

@@ -12,7 +12,7 @@ from circuitopt.loads.cells import (
     read_numbers,
     split_unit,
 )
-from circuitopt.loads.columns import Column
+from circuitopt.loads.columns import MAGNITUDES, Column
 from circuitopt.loads.copies import Copy, require_magnitude
 from circuitopt.loads.layouts import Layout
 from circuitopt.loads.traces import NO_PHASE
@@ -20,7 +20,7 @@ from circuitopt.units import frequency_exponent
 
 #: Frequencies this high with no unit are in Hz: in kHz they would pass 100 GHz.
 MIN_UNLABELLED_HERTZ = 1e8
-UNIT_HINT = 'give the frequency unit with unit="MHz" (--unit MHz), or Hz, kHz or GHz'
+UNIT_HINT = 'give the frequency unit with unit="MHz", or Hz, kHz or GHz'
 
 
 class Table(NamedTuple):
@@ -33,6 +33,7 @@ class Table(NamedTuple):
 
     def copy(self, layout: Layout) -> Copy:
         """Read one pair of columns."""
+        self._require_phase(layout)
         pairs = self._numbers(layout)[:, 1:]
         first_unit = (
             "ohm" if layout.parameter == "z" else "db" if layout.pair_format == "db" else ""
@@ -50,7 +51,8 @@ class Table(NamedTuple):
         """Read the frequencies in Hz. A cell's own unit comes before the header's."""
         f, factors = self._numbers(layout)[:, 0], self._factors(layout.frequency, "hz")
         if (bare := np.isnan(factors)).any():
-            named = [c for c in [*self.header, layout.frequency] if c.role == "frequency"]
+            named = [c for c in self.header if c.index == layout.frequency.index]
+            named = [c for c in [*named, layout.frequency] if c.role == "frequency"]
             if unit is None and (unknown := [c.name for c in named if c.has_unknown_unit]):
                 raise InputError(f"the unit of {unknown[0]!r} is not understood; {UNIT_HINT}")
             stated = next((c.frequency_unit for c in named if c.frequency_unit), None)
@@ -67,6 +69,21 @@ class Table(NamedTuple):
             if (column.role, column.parameter) == ("mag", "z"):
                 numbers = read_numbers(self.body, [frequency.index, column.index], len(self.header))
                 require_magnitude(copy, z0, column.name, numbers[:, 1])
+
+    def _require_phase(self, layout: Layout) -> None:
+        """Refuse to take for a phase or an imaginary part what the header calls a magnitude."""
+        by_index = {column.index: column for column in self.header}
+        first, second = by_index.get(layout.first.index), by_index.get(layout.second.index)
+        if not (first and second and second.role in MAGNITUDES):
+            return
+        if first.role in MAGNITUDES:
+            raise InputError(
+                f"its {first.name!r} and {second.name!r} are both magnitudes, so {NO_PHASE}"
+            )
+        if first.role == "angle":
+            raise InputError(
+                f"its header puts the phase, {first.name!r}, first; name it so in columns="
+            )
 
     def _is_scalar(self, layout: Layout, first: Floats) -> bool:
         """Whether zeros in the second column are an analyser's filler for a trace with no phase."""
@@ -115,7 +132,7 @@ def _to_touchstone_polar(pairs: Floats, layout: Layout) -> None:
         degrees, radians = (layout.option_as(layout.names[0], unit) for unit in ("deg", "rad"))
         raise InputError(
             f"the phases of {layout} have no unit and could be degrees or radians; settle it with "
-            f'columns="{degrees}" or "{radians}" (--columns)'
+            f'columns="{degrees}" or "{radians}"'
         )
 
 

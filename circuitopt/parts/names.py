@@ -6,9 +6,10 @@ The data chooses among them.
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from circuitopt.parts import makers
 from circuitopt.parts.models import UNITS, Kind, Model
 from circuitopt.parts.part import Tolerance
 
@@ -22,62 +23,6 @@ class Reading(NamedTuple):
     package: str | None = None
 
 
-class _Scheme(NamedTuple):
-    """A family of part numbers. Its pattern's groups are size, code and letter."""
-
-    kind: Kind
-    pattern: str
-    #: From the size in the name to the package, where they differ.
-    packages: Mapping[str, str]
-
-
-def _table(pairs: str) -> dict[str, str]:
-    return dict(pair.split("=") for pair in pairs.split())
-
-
-_MURATA = _table("02=01005 03=0201 04=03015 15=0402 18=0603 21=0805 2B=0805 31=1206 32=1210")
-_METRIC = _table("0402=01005 0603=0201 1005=0402 1608=0603 2012=0805 2125=0805 3216=1206")
-_COILCRAFT = _table("02=0201 03=0302 04=0402 06=0603 08=0805 10=1008")
-_ATC = _table("600L=0402 600S=0603 600F=0805 400Z=0201 400L=0402 400S=0603 100A=0505 100B=1111")
-_TDK = _table("1=0201 2=0402 3=0603 4=0805")
-_JOHANSON = _table("03=01005 05=0201 07=0402 14=0603 15=0805 CD=0201 CF=0402 CP=0603 CT=0805")
-_TAIYO_YUDEN = _table("042=01005 063=0201 105=0402 107=0603 212=0805")
-_SAMSUNG = _table("02=01005 03=0201 05=0402 10=0603 21=0805 31=1206")
-_WURTH = _table("765=0402 761=0603 760=0805 762=1008 782=0201 784=0402 786=0603 900=0201 901=0402")
-_WURTH |= _table("902=0603 916=0402 917=0603")
-_PACKAGE = r"(?<!\d)(01005|0201|0402|0603|0805|1008|1206)(?!\d)"
-
-_CODE = r"(?P<code>\d[NR]\d|\d\dN|R\d\d|\d{3})"
-_VALUE = rf"{_CODE}(?P<letter>[A-Z])?"
-_SCHEMES = (
-    # Murata: LQP02TQ4N7H02, GJM0225C1E5R7BB01
-    _Scheme("L", rf"LQ[A-Z](?P<size>\d\w)[A-Z]{{2}}{_VALUE}", _MURATA),
-    _Scheme("C", rf"[GK][A-Z]{{2}}(?P<size>\d\d)\w{{5}}{_VALUE}", _MURATA),
-    # Coilcraft: 0603CT_8N2, 0402HP-2N2XJL, 06HPR36
-    _Scheme("L", rf"(?P<size>[01]\d0\d)[A-Z]{{2}}[-_ ]?{_CODE}(?:[XE_]?(?P<letter>[F-M]))?", {}),
-    _Scheme("L", rf"(?P<size>[01]\d)[A-Z]{{2}}[-_]?{_CODE}(?!\d)", _COILCRAFT),
-    # ATC: 600S0R1, ATC100B101JW500XT
-    _Scheme("C", rf"(?:ATC)?(?P<size>[1-8]00[A-Z])[-_ ]?{_VALUE}", _ATC),
-    # TDK: MLG0603P2N2BT000, MHQ0402P_1N0_, C1005C0G1H100D050BA, CGA2B2C0G1H100D050BA
-    _Scheme("L", rf"M[LH][A-Z](?P<size>\d{{4}})[A-Z]{{1,3}}?[-_ ]?{_VALUE}", _METRIC),
-    _Scheme("C", rf"C(?P<size>\d{{4}})(?:C0G|NP0|CH|JB|X\d[A-Z])\d[A-Z]{_VALUE}", _METRIC),
-    _Scheme("C", rf"CGA(?P<size>\d)\w\d\w{{3}}\d[A-Z]{_VALUE}", _TDK),
-    # Johanson: L-07C3N9SV6T, LRC0402CS3N9GV001T, 500R07S1R8BV4T, QSCF500Q1R0B1GV001T
-    _Scheme("L", rf"L-?(?P<size>\d\d)[A-Z]{_VALUE}", _JOHANSON),
-    _Scheme("L", rf"LR[CW](?P<size>\d{{4}})[A-Z](?P<letter>[A-Z]){_CODE}", {}),
-    _Scheme("C", rf"(?:\d{{3}})?R(?P<size>\d\d)[A-Z][-_]?{_VALUE}", _JOHANSON),
-    _Scheme("C", rf"Q[A-Z](?P<size>C[A-Z])\d{{3}}[A-Z]{_VALUE}", _JOHANSON),
-    # Taiyo Yuden: HK1005 2N2S-T, HKQ0603W2N2B, AQ105 2N2S, UMK105CG100DV-F, UMK105B7102_V-F
-    _Scheme("L", rf"HKQ?(?P<size>\d{{4}})[CSUW]?[-_ ]?{_VALUE}", _METRIC),
-    _Scheme("L", rf"AQ(?P<size>105)[-_ ]?{_VALUE}", _TAIYO_YUDEN),
-    _Scheme("C", rf"[A-Z][MV][KS](?P<size>\d{{3}})[-_ A-Z]?[A-Z]\w[-_ ]?{_VALUE}", _TAIYO_YUDEN),
-    # Samsung: CIH05T2N2SNC, CL05C100JB5NNNC
-    _Scheme("L", rf"CIH(?P<size>\d\d)[A-Z]{_VALUE}", _SAMSUNG),
-    _Scheme("C", rf"CL(?P<size>\d\d)[A-Z]{_VALUE}", _SAMSUNG),
-)
-#: Wurth's inductors: 744765027A is 2.7 nH, 744765127A is 27 nH, and 7447840227 is 270 nH.
-_WURTH_INDUCTOR = r"(?<!\d)744(?P<size>\d{3})0?(?P<decade>[0-3])(?P<digits>\d\d)(?!\d)"
-
 #: Tolerance letters: in nH or pF, and as fractions.
 _ABSOLUTE: dict[Kind, dict[str, float]] = {
     "L": {"W": 0.05, "B": 0.1, "C": 0.2, "S": 0.3, "D": 0.5},
@@ -85,49 +30,90 @@ _ABSOLUTE: dict[Kind, dict[str, float]] = {
 }
 _RELATIVE = {"F": 0.01, "G": 0.02, "H": 0.03, "J": 0.05, "K": 0.1, "M": 0.2}
 _EXPONENTS = {"P": -12, "N": -9, "U": -6}
+_WHOLE = r"(?<![\d.,])(\d{1,4})"
 _USUAL: dict[Kind, int] = {"L": -9, "C": -12}
 
 #: A name's value may differ from the data's by this factor: one maker's "1N0" measures 0.62 nH.
 #: Digits in an unknown scheme may be a serial number, and so must fit more closely.
 KNOWN_MISFIT, UNKNOWN_MISFIT = 3.0, 1.3
-#: A capacitor's own inductance is below this, in H.
-MAX_LEAD_INDUCTANCE = 10e-9
+#: A capacitor's own inductance, in H, and a coil's own capacitance, in F, are below these.
+MAX_PARASITIC: dict[Kind, float] = {"C": 10e-9, "L": 30e-12}
 
 
-def read_name(name: str, seen: Model, lowest: float) -> Reading:
-    """Read a name, given the circuit `seen` in data that starts at `lowest` Hz."""
+def read_name(name: str, seen: Model, lowest: float, *, is_bead: bool = False) -> Reading:
+    """Read a name, given the circuit `seen` in data that starts at `lowest` Hz.
+
+    The digits in the name of a ferrite bead are ohms, and so give no value.
+    """
     name = name.upper().replace("\u039c", "U")  # the capital of µ
-    size = re.search(_PACKAGE, name)
-    package = size[1] if size else None
-    for kind, values, letter, own_package in _part_numbers(name):
-        value = None
-        if kind == seen.kind:
-            value, package = _nearest(values, seen.value, KNOWN_MISFIT), own_package or package
-        elif kind == "C" and seen.value < MAX_LEAD_INDUCTANCE:
-            # A large capacitor looks inductive in data that starts near its self-resonance.
-            least = 1 / (seen.value * (2 * math.pi * lowest * KNOWN_MISFIT) ** 2)
-            value = values[0] if values[0] >= least else None
-        if value is not None:
-            return Reading(kind, value, _tolerance(letter, kind), own_package or package)
-    value = _nearest(_with_units(name, seen.kind), seen.value, KNOWN_MISFIT)
-    if value is None:
-        codes = re.findall(r"(?<!\d)(?=(\d*R\d+|[1-9]\d\d)(?!\d))", name)
-        values = [
-            each for code in codes for each in (*_values(code, seen.kind), *_plain(code, seen.kind))
-        ]
-        value = _nearest(values, seen.value, UNKNOWN_MISFIT)
+    package = _package(name)
+    for pattern, packages in makers.BEADS:
+        if found := re.search(f"(?<![A-Z0-9]){pattern}", name):
+            return Reading(seen.kind, None, None, packages.get(found["size"]))
+    numbers = list(_part_numbers(name))
+    for number in numbers:
+        if number.kind == seen.kind:
+            package = number.package or package
+            if value := _nearest(number.values, seen.value, KNOWN_MISFIT):
+                return Reading(seen.kind, value, number.tolerance, package)
+    other: Kind = "L" if seen.kind == "C" else "C"
+    for number in [*numbers, _Number(other, _with_unit(name, other), None, None)]:
+        value = _past_resonance(number.values, other, seen, lowest)
+        # A name that starts with a bare size could be any maker's, of either kind.
+        if value and number.kind == other and not (name[0].isdigit() and _guess(name, seen)):
+            return Reading(other, value, number.tolerance, number.package or package)
+    marked = _with_unit(name, seen.kind) or _with_prefix(name)
+    value = _nearest(marked, seen.value, KNOWN_MISFIT) or (None if is_bead else _guess(name, seen))
     return Reading(seen.kind, value, None, package)
 
 
-def _part_numbers(name: str) -> Iterator[tuple[Kind, list[float], str | None, str | None]]:
-    """Yield the kind, possible values, tolerance letter and package by each scheme that fits."""
-    for kind, pattern, packages in _SCHEMES:
+class _Number(NamedTuple):
+    """One reading of a part number, with all the values in H or F that its code may mean."""
+
+    kind: Kind
+    values: list[float]
+    tolerance: Tolerance | None
+    package: str | None
+
+
+def _part_numbers(name: str) -> Iterator[_Number]:
+    """Read the name by each maker's scheme that fits it."""
+    for kind, pattern, packages in makers.SCHEMES:
         if found := re.search(f"(?<![A-Z0-9]){pattern}", name):
             package = packages.get(found["size"]) if packages else found["size"]
-            yield kind, _values(found["code"], kind), found.groupdict().get("letter"), package
-    if (found := re.search(_WURTH_INDUCTOR, name)) and found["size"] in _WURTH:
+            tolerance = _tolerance(found.groupdict().get("letter"), kind)
+            yield _Number(kind, _values(found["code"], kind), tolerance, package)
+    if (found := re.search(makers.WURTH_INDUCTOR, name)) and found["size"] in makers.WURTH:
         value = float(f"{found['digits']}e{int(found['decade']) - 10}")
-        yield "L", [value], None, _WURTH[found["size"]]
+        yield _Number("L", [value], None, makers.WURTH[found["size"]])
+
+
+def _package(name: str) -> str | None:
+    """Find a size in a name of no known maker. It is in inches, unless it cannot be or says so."""
+    if size := re.search(rf"(?<!\d)({makers.INCHES})(?!\d)(?![-_ ]?(M|METRIC)(?![A-Z\d]))", name):
+        return size[1]
+    sizes = re.findall(r"(?<!\d)(?!(?<![A-Z])2012)\d{4}(?!\d)", name)  # a bare 2012 is a year
+    is_metric = re.search(r"\d{4}[-_ ]?(M|METRIC)(?![A-Z\d])", name)
+    known = makers.METRIC if is_metric else makers.PLAINLY_METRIC
+    return next((known[size] for size in sizes if size in known), None)
+
+
+def _past_resonance(values: list[float], kind: Kind, seen: Model, lowest: float) -> float | None:
+    """Return the least of `values` with which a part would show only its parasitic element.
+
+    A large capacitor looks inductive, and a choke capacitive, in data that starts near or above
+    the self-resonance.
+    """
+    least = 1 / (seen.value * (2 * math.pi * lowest * KNOWN_MISFIT) ** 2)
+    fits = [value for value in values if value >= least and seen.value < MAX_PARASITIC[kind]]
+    return min(fits, default=None)
+
+
+def _guess(name: str, seen: Model) -> float | None:
+    """Return the value of any bare code in the name that fits the data closely."""
+    codes = re.findall(r"(?<!\d)(?=(\d*R\d+|[1-9]\d\d)(?!\d))", name)
+    values = [v for code in codes for v in (*_values(code, seen.kind), *_plain(code, seen.kind))]
+    return _nearest(values, seen.value, UNKNOWN_MISFIT)
 
 
 def _values(code: str, kind: Kind) -> list[float]:
@@ -136,8 +122,9 @@ def _values(code: str, kind: Kind) -> list[float]:
         return [float(f"{code.replace('N', '.')}e-9")]
     if "R" in code:
         return [float(f"{code.replace('R', '.')}e{-6 if kind == 'L' else -12}")]
-    if kind == "C":
-        return [float(f"{code[:2]}e{int(code[2]) - 12}")]
+    if kind == "C":  # as last digits, 9 and 8 divide by 10 and by 100
+        power = int(code[2]) - 10 if code[2] in "89" else int(code[2])
+        return [float(f"{code[:2]}e{power - 12}")]
     # Inductors' codes count nH or µH. One that starts with 0 is only a rough value: 060 for 6.8 nH.
     return [float(f"{code[:2]}e{int(code[2]) - unit}") for unit in (9, 6) if code[0] != "0"]
 
@@ -148,14 +135,16 @@ def _plain(code: str, kind: Kind) -> list[float]:
     return [float(f"{code.replace('R', '.')}e{_USUAL[kind]}")] if is_round else []
 
 
-def _with_units(name: str, kind: Kind) -> list[float]:
-    """Return values written like 4.7nH, 4,7 nH, 0p6nH or 2R7pF; failing that, like 10n or 4p7."""
-    number = r"(?<![\d.,])(\d{1,4})"
-    found = re.findall(rf"{number}(?:[.,PR](\d+))?[ _]?([PNU]){UNITS[kind]}", name)
-    if not found:
-        marked = re.findall(rf"(?={number}(?:[.,](\d+))?([PNU])(\d*))", name)
-        found = [(whole, before or after, prefix) for whole, before, prefix, after in marked]
+def _with_unit(name: str, kind: Kind) -> list[float]:
+    """Return values written like 4.7nH, 4,7 nH, 0p6nH or 2R7pF."""
+    found = re.findall(rf"{_WHOLE}(?:[.,PR](\d+))?[ _]?([PNU]){UNITS[kind]}", name)
     return [float(f"{whole}.{part}e{_EXPONENTS[prefix]}") for whole, part, prefix in found]
+
+
+def _with_prefix(name: str) -> list[float]:
+    """Return values written like 10n, 4.7p or 4p7."""
+    found = re.findall(rf"(?={_WHOLE}(?:[.,](\d+))?([PNU])(\d*))", name)
+    return [float(f"{whole}.{a or b}e{_EXPONENTS[prefix]}") for whole, a, prefix, b in found]
 
 
 def _nearest(values: list[float], seen: float, misfit: float) -> float | None:

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from circuitopt.arrays import Numbers
+from circuitopt.encoding import for_console
 from circuitopt.errors import InputError, require_positive
 from circuitopt.loads.cover import EDGE_SLACK
 from circuitopt.loads.measured import Measured
 from circuitopt.parts import data
 from circuitopt.parts.models import UNITS, Kind, Model, require_kind
+from circuitopt.parts.order_codes import order_code
 from circuitopt.units import MAX_FREQUENCY, Band, format_part, printable
 
 
@@ -79,6 +81,11 @@ class Part:
         return isinstance(self.model, Model)
 
     @property
+    def order_code(self) -> str | None:
+        """Its maker's part number: its name without the fixture or the bias. None if typical."""
+        return None if self.typical else order_code(self.name)
+
+    @property
     def unit(self) -> str:
         """The unit of its value: H or F."""
         return UNITS[self.kind]
@@ -127,4 +134,4 @@ class Part:
     def __repr__(self) -> str:
         value = format_part(self.value, self.unit) if self.value else "value unknown"
         tolerance = f" {self.tolerance.text(self.unit)}" if self.tolerance else ""
-        return f"<Part {self.name}: {self.kind}, {value}{tolerance}>"
+        return for_console(f"<Part {self.name}: {self.kind}, {value}{tolerance}>")

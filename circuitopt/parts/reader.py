@@ -13,9 +13,10 @@ import numpy as np
 
 from circuitopt.errors import InputError
 from circuitopt.loads import parse_two_port
-from circuitopt.parts.data import estimate, series_data
+from circuitopt.parts.data import estimate, is_bead, series_data
 from circuitopt.parts.library import LeftOut, Library, left_out_table
 from circuitopt.parts.names import read_name
+from circuitopt.parts.order_codes import without_fixture
 from circuitopt.parts.part import Part
 from circuitopt.parts.sources import Source, Sources
 from circuitopt.progress import progress_bar
@@ -33,9 +34,9 @@ class _File(NamedTuple):
 def read_parts(*paths: str | os.PathLike[str], progress: bool = True) -> Library:
     """Read makers' inductors and capacitors from their Touchstone two-ports.
 
-    A part may be measured in series or to ground. Its data tells its kind, and its name its
-    nominal value, tolerance and package. Data with gain is made passive. A file that cannot be
-    used is left out, and the library's summary says why.
+    A part may be measured in series or to ground, with or without feed lines. Its data tells its
+    kind, and its name its nominal value, tolerance and package. Data with gain is made passive. A
+    file that cannot be used is left out, and the library's summary says why.
 
     Parameters
     ----------
@@ -87,9 +88,10 @@ def _read(source: Source) -> _File:
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             data, in_shunt = series_data(network)
-            kind, value, tolerance, package = read_name(name, estimate(data), data.span.lo)
+            reading = read_name(name, estimate(data), data.span.lo, is_bead=is_bead(data))
     except (FloatingPointError, np.linalg.LinAlgError):
         raise InputError("its numbers are not those of an inductor or a capacitor") from None
+    kind, value, tolerance, package = reading
     digest = hashlib.sha256(data.f.tobytes() + data.s.tobytes() + data.z0.tobytes()).digest()
     return _File(Part(name, kind, value, data, tolerance, package), in_shunt, digest)
 
@@ -105,7 +107,7 @@ def _distinct(files: Iterable[_File]) -> tuple[list[Part], list[LeftOut]]:
     kept: dict[str, Part] = {}
     repeats, values_by_digest, in_series = [], dict[bytes, set[float | None]](), set[str]()
     for part, in_shunt, digest in sorted(files, key=preference):
-        number = re.sub(r"(?i)[-_ ]?(series|shunt)", "", part.name)
+        number = without_fixture(part.name).upper()
         if not in_shunt:
             in_series.add(number)
         values = values_by_digest.setdefault(digest, set())
