@@ -7,6 +7,7 @@ from .circuit.cascade import Cascade as Cascade
 from .circuit.chain import Chain as Chain, TwoPort as TwoPort
 from .circuit.element import Element as Element
 from .circuit.elements.block import Block as Block
+from .circuit.elements.coupled import CoupledCoils as CoupledCoils, CoupledLines as CoupledLines
 from .circuit.elements.lines import (
     Line as Line,
     OpenStub as OpenStub,
@@ -31,6 +32,7 @@ from .circuit.elements.parts import SeriesPart as SeriesPart, ShuntPart as Shunt
 from .circuit.elements.transformer import Transformer as Transformer
 from .circuit.elements.traps import SeriesTrap as SeriesTrap, ShuntTrap as ShuntTrap
 from .circuit.junctions import Junctions as Junctions
+from .circuit.nodal.circuit import Circuit as Circuit
 from .circuit.substrate import Substrate as Substrate
 from .circuit.variables import IMPEDANCE as IMPEDANCE, Value as Value, Var as Var
 from .design.bandwidths import plot_widest_band as plot_widest_band

@@ -13,6 +13,7 @@ All arrays broadcast, so any leading axes are a batch of circuits or of states o
 """
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -29,26 +30,40 @@ RESCALE_EVERY = 6
 
 
 class Ports(NamedTuple):
-    """What a cascade stands between, at the frequencies `f` in Hz.
+    """What a circuit stands between, at the frequencies `f` in Hz.
 
-    `source` and `load` are in ohms. `efficiency` is the share of the load's power that counts as
-    delivered; None means all. The last two may have a first axis for the load's states.
+    `impedances` has an array for each port, in ohms. `efficiency` is the share of the load's power
+    that counts as delivered; None means all. Each may have a first axis for the states.
     """
 
     f: Floats
-    source: Numbers
-    load: Numbers
+    impedances: tuple[Numbers, ...]
     efficiency: Floats | None = None
+
+    @property
+    def source(self) -> Numbers:
+        """The first port's impedance."""
+        return self.impedances[0]
+
+    @property
+    def load(self) -> Numbers:
+        """The last port's impedance."""
+        return self.impedances[-1]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of states, if there are any, and of frequencies."""
+        return max((z.shape for z in self.impedances), key=len)
 
     @property
     def size(self) -> int:
         """The number of points, in all states."""
-        return self.load.size
+        return math.prod(self.shape)
 
     def at(self, points: NDArray[np.bool_]) -> "Ports":
         """Return some of the points."""
         shares = None if self.efficiency is None else self.efficiency[..., points]
-        return Ports(self.f[points], self.source[points], self.load[..., points], shares)
+        return Ports(self.f[points], tuple(z[..., points] for z in self.impedances), shares)
 
     @staticmethod
     def joined(parts: "Sequence[Ports]") -> "Ports":
@@ -56,8 +71,8 @@ class Ports(NamedTuple):
         if len(parts) == 1:
             return parts[0]
         shares = [np.ones(p.f.size) if p.efficiency is None else p.efficiency for p in parts]
-        f, source, load = map(np.concatenate, zip(*(part[:3] for part in parts), strict=True))
-        return Ports(f, source, load, np.concatenate(shares))
+        f, *z = map(np.concatenate, zip(*((p.f, *p.impedances) for p in parts), strict=True))
+        return Ports(f, tuple(z), np.concatenate(shares))
 
 
 class Stack(NamedTuple):
@@ -106,7 +121,7 @@ class Sweep(Response):
     @cached_property
     def transmission(self) -> Numbers:
         """The power-wave transmission; its squared modulus is the transducer gain."""
-        _, source, load, efficiency = self._ports
+        _, (source, load), efficiency = self._ports
         resistances = np.maximum(source.real * load.real, 0)
         if efficiency is not None:
             resistances = resistances * efficiency
@@ -129,12 +144,12 @@ class Sweep(Response):
 
         Its transmission equals this sweep's, because each matrix keeps its determinant as a factor.
         """
-        last, (f, source, load, efficiency) = len(self._matrices) - 1, self._ports
+        last, (f, (source, load), efficiency) = len(self._matrices) - 1, self._ports
         stacks = [
             Stack([last - position for position in positions], two_port.mirrored())
             for positions, two_port in self._stacks
         ]
-        return Sweep(stacks, Ports(f, load, source, efficiency), self.reflection.shape)
+        return Sweep(stacks, Ports(f, (load, source), efficiency), self.reflection.shape)
 
     def changes(self, number: int, change: Chain) -> tuple[Numbers, Numbers]:
         """Return what a small change of stack `number` does to rho and to log(transmission).

@@ -1,7 +1,6 @@
 """What every kind of circuit has, which is all that optimising one and reporting on it need."""
 
 import copy
-import dataclasses
 import itertools
 from abc import ABC, abstractmethod
 from collections import defaultdict
@@ -110,6 +109,29 @@ class BaseCircuit(ABC):
         f = as_frequencies(frequencies)
         return _in_blocks(self, f, lambda block: block.sweep().s(1, 0))
 
+    def s(self, frequencies: ArrayLike) -> Numbers:
+        """Return the S-parameters, as ratios of power waves against each port's own termination.
+
+        Parameters
+        ----------
+        frequencies : array_like or skrf.Frequency
+            In Hz.
+
+        Returns
+        -------
+        ndarray
+            On the axes (frequency, to, from), with the ports counted from 0. If there are states,
+            they are one more axis, the first.
+        """
+        ports = range(self.terminations.port_count)
+
+        def scattering(block: Evaluator) -> Numbers:
+            response = block.sweep()
+            return np.array([[response.s(to, source) for source in ports] for to in ports])
+
+        s = _in_blocks(self, as_frequencies(frequencies).ravel(), scattering)
+        return np.moveaxis(s, (0, 1), (-2, -1))
+
     def jacobian(
         self, frequencies: ArrayLike, *, of: Literal["reflection", "transmission"] = "reflection"
     ) -> Numbers:
@@ -145,16 +167,12 @@ class BaseCircuit(ABC):
         Returns
         -------
         skrf.Network
-            Port 1 faces the source.
+            Port 1 faces the source. `s` gives the response between the circuit's own ports.
         """
-        f, ports = as_frequencies(frequencies).ravel(), range(self.terminations.port_count)
-
-        def scattering(block: Evaluator) -> Numbers:
-            response = block.sweep()
-            return np.array([[response.s(to, source) for source in ports] for to in ports])
-
-        s = _in_blocks(self.between(self.terminations.standard()), f, scattering)
-        return make_network(f, s.transpose(2, 0, 1), PORT_IMPEDANCE, None)
+        f = as_frequencies(frequencies).ravel()
+        return make_network(
+            f, self.between(self.terminations.standard()).s(f), PORT_IMPEDANCE, None
+        )
 
     def require_cover(self, lo: float, hi: float) -> None:
         """Raise an error that gives both ranges, unless all the data covers `lo` to `hi` Hz."""
@@ -180,12 +198,7 @@ class BaseCircuit(ABC):
 
     def with_variables(self, replacements: Mapping[Var, Var]) -> Self:
         """Return the circuit with some variables replaced, wherever they stand."""
-        elements = []
-        for element in self.elements:
-            pairs = zip(element.parameters, element.values, strict=True)
-            new = {n: replacements[v] for n, v in pairs if isinstance(v, Var) and v in replacements}
-            elements.append(dataclasses.replace(element, **new) if new else element)
-        return self.with_elements(elements)
+        return self.with_elements(element.replaced(replacements) for element in self.elements)
 
     def with_values(self, values: Iterable[float]) -> Self:
         """Return the circuit with new values for all its variables, held within their bounds."""
@@ -202,7 +215,7 @@ class BaseCircuit(ABC):
         for element in self.elements:
             pairs = zip(element.parameters, element.values, strict=True)
             new = {name: Var(x, x, x) for name, x in pairs if not isinstance(x, Var)}
-            elements.append(dataclasses.replace(element, **new) if new else element)
+            elements.append(element.changed(**new) if new else element)
         return self.with_elements(elements)
 
 

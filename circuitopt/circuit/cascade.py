@@ -6,6 +6,7 @@ from typing import Any, Self
 from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.coupled import is_chainable
 from circuitopt.circuit.evaluator import CascadeEvaluator
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.circuit.netlist import Netlist
@@ -100,5 +101,10 @@ def _checked(
             raise InputError(
                 f"{type(element).__name__} is not an element; use Line, SeriesL and the like, or "
                 "wrap a two-port network in Block"
+            )
+        if not is_chainable(element):
+            raise InputError(
+                f"a {type(element).__name__} with {element.port_count} ports cannot stand in a "
+                "Cascade; make it a branch of a Circuit"
             )
     return Netlist(checked, junctions, correction)

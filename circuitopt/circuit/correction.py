@@ -9,17 +9,13 @@ import numpy as np
 from circuitopt.arrays import Numbers
 from circuitopt.circuit.adjoint import Ports, Stack, Sweep
 from circuitopt.circuit.chain import Chain, from_scattering, nonzero
+from circuitopt.circuit.scattering import REFERENCE as REFERENCE
 from circuitopt.loads.measured import Measured
-
-#: The reference impedance of the S-parameters, in ohms.
-REFERENCE = 50.0
 
 
 def reference_ports(ports: Ports) -> Ports:
     """Return the same points with the reference impedance at both ends."""
-    return Ports(
-        ports.f, np.full_like(ports.source, REFERENCE), np.full_like(ports.load, REFERENCE)
-    )
+    return Ports(ports.f, tuple(np.full_like(z, REFERENCE) for z in ports.impedances))
 
 
 class Corrected:

@@ -52,10 +52,11 @@ class CascadeEvaluator:
                 parts = effect(number, stack.two_port.slope(column.name))
                 totals = totals or [np.zeros(shape, dtype=complex) for _ in parts]
                 for total, part in zip(totals, parts, strict=True):
+                    own = column.scaled(part[column.rows])
                     if column.tied:
-                        np.add.at(total, column.variables, part[column.rows])
+                        np.add.at(total, column.variables, own)
                     else:
-                        total[column.variables] += part[column.rows]
+                        total[column.variables] += own
         return totals or [np.zeros(shape, dtype=complex)] * 2
 
     def _sweep(self, values: Floats | None) -> tuple[Sweep, list[Group], list[Stack]]:

@@ -135,22 +135,26 @@ class Load(NamedTuple):
         given = [state.given for state in self.states]
         return dict(zip(self.names, given, strict=True)) if self.names else given[0]
 
+    def in_state(self, state: int) -> "Load":
+        """Return it in one of its states, as a plain load."""
+        return Load((self.states[state],)) if self.names else self
+
     def __str__(self) -> str:
         return f"in {len(self.states)} states" if len(self.states) > 1 else str(self.states[0])
 
 
-def parse_load(load: LoadLike) -> Load:
+def parse_load(load: LoadLike, role: str = "load") -> Load:
     """Check a load. A dict or a list holds its states."""
     if isinstance(load, Mapping):
         names, given = [printable(str(name)) for name in load], list(load.values())
     elif isinstance(load, Sequence) and not isinstance(load, str | bytes):
         names, given = [f"state {k}" for k in range(1, len(load) + 1)], list(load)
     else:
-        return Load((Termination(load, "load"),))
+        return Load((Termination(load, role),))
     if not 1 <= len(set(names)) == len(names) <= MAX_STATES:
-        raise InputError(f"a load takes from 1 to {MAX_STATES} states, each with its own name")
+        raise InputError(f"a {role} takes from 1 to {MAX_STATES} states, each with its own name")
     pairs = zip(given, names, strict=True)
-    return Load(tuple(Termination(each, f'load "{name}"') for each, name in pairs), tuple(names))
+    return Load(tuple(Termination(each, f'{role} "{name}"') for each, name in pairs), tuple(names))
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,24 +188,29 @@ class Terminations:
         return Terminations.parse(PORT_IMPEDANCE, PORT_IMPEDANCE)
 
     @property
+    def by_port(self) -> tuple[Load, ...]:
+        """What ends each port."""
+        return Load((self.source,)), self.load
+
+    @property
     def port_count(self) -> int:
         """The number of ports."""
-        return 2
+        return len(self.by_port)
 
     @property
     def state_names(self) -> tuple[str, ...]:
         """The names of the states; none if there is just the one."""
-        return self.load.names
+        return max((end.names for end in self.by_port), key=len)
 
     @property
     def state_count(self) -> int:
         """The number of states, which is at least 1."""
-        return len(self.load.states)
+        return len(self.state_names) or 1
 
     @property
     def all(self) -> tuple[Termination, ...]:
-        """The source, and the load in each state."""
-        return self.source, *self.load.states
+        """What ends each port, in each of its states."""
+        return tuple(state for end in self.by_port for state in end.states)
 
     @property
     def has_function(self) -> bool:
@@ -216,18 +225,59 @@ class Terminations:
 
     def ports(self, f: Floats, states: Indices | None = None) -> Ports:
         """Return the impedances at `f` Hz: in every state, or in one of `states` at each point."""
-        f = np.maximum(f, LEAST_FREQUENCY)
+        f, names = np.maximum(f, LEAST_FREQUENCY), self.state_names
 
         def arranged(rows: list[Numbers]) -> Numbers:
-            if not self.load.names:
+            if not names:
                 return rows[0]
             return np.array(rows) if states is None else np.array(rows)[states, np.arange(f.size)]
 
-        load = arranged([state.impedance(f) for state in self.load.states])
+        z = [
+            arranged([state.impedance(f) for state in end.states])
+            if end.names
+            else end.states[0].impedance(f)
+            for end in self.by_port
+        ]
         shares = [efficiency.at(f) for efficiency in self.efficiencies]
-        return Ports(f, self.source.impedance(f), load, arranged(shares) if shares else None)
+        return Ports(f, tuple(z), arranged(shares) if shares else None)
 
     def flat_ports(self, f: Floats) -> Ports:
         """Return the impedances at `f` Hz in one state after another, all on one axis."""
         count = self.state_count
         return self.ports(np.tile(f, count), np.repeat(np.arange(count), f.size))
+
+
+@dataclass(frozen=True, eq=False)
+class PortTerminations(Terminations):
+    """What ends any number of ports. The source and the load are the first and the last."""
+
+    ends: tuple[Load, ...] = ()
+
+    @classmethod
+    def of(cls, ends: Sequence[Load]) -> "PortTerminations":
+        """Check that the ports which have states have the same ones, since they switch together."""
+        names = max((end.names for end in ends), key=len)
+        for number, end in enumerate(ends, start=1):
+            if end.names and set(end.names) != set(names):
+                raise InputError(
+                    f"port {number} has the states {', '.join(end.names)}, but another has "
+                    f"{', '.join(names)}; ports change state together, so give them the same names"
+                )
+        ordered = tuple(
+            Load(tuple(end.states[end.names.index(n)] for n in names), names) if end.names else end
+            for end in ends
+        )
+        return cls(ordered[0].states[0], ordered[-1], ends=ordered)
+
+    @property
+    def by_port(self) -> tuple[Load, ...]:
+        """What ends each port."""
+        return self.ends
+
+    def standard(self) -> Terminations:
+        """Return 50 ohm at every port."""
+        return self.of([parse_load(PORT_IMPEDANCE)] * self.port_count)
+
+    def in_state(self, state: int) -> Terminations:
+        """Return every port in one of the states, as plain terminations."""
+        return self.of([end.in_state(state) for end in self.ends])

@@ -1,4 +1,4 @@
-"""A fixed, measured two-port."""
+"""A fixed, measured network."""
 
 import os
 import warnings
@@ -11,19 +11,21 @@ from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.chain import TwoPort, from_scattering
 from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Element
-from circuitopt.loads import read_two_port
+from circuitopt.circuit.scattering import Scattering, fixed, renormalised
+from circuitopt.loads import read_network
 from circuitopt.loads.fillers import one_path_fault
 from circuitopt.loads.measured import Measured
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Block(Element):
-    """A fixed two-port, such as a measured switch, connector or amplifier.
+    """A fixed network, such as a measured switch, amplifier or pair of antennas.
 
     Parameters
     ----------
     network : skrf.Network, or the path of a Touchstone file
-        A two-port, with port 1 towards the source; it need not be reciprocal. It is copied. S is
+        In a `Cascade` it is a two-port, with port 1 towards the source. In a `Circuit` it has any
+        number of ports, and a node for each. It need not be reciprocal, and is copied. S is
         interpolated linearly between its frequencies, and never extrapolated. Its noise data, if
         it has any, is kept.
     """
@@ -34,7 +36,7 @@ class Block(Element):
 
     def __init__(self, network: skrf.Network | str | os.PathLike[str]) -> None:
         if isinstance(network, str | os.PathLike):
-            network = read_two_port(network)
+            network = read_network(network)
         object.__setattr__(self, "network", network)
         object.__setattr__(self, "network", self.measured.network(self.network.name))
         if fault := one_path_fault(self.measured.s):  # a file with this fault is refused
@@ -43,12 +45,21 @@ class Block(Element):
     @cached_property
     def measured(self) -> Measured:
         """The network's data."""
-        return Measured(self.network, 2, "the two-port")
+        return Measured(self.network, None, "the block")
 
     def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return the ABCD matrix of the interpolated S-parameters."""
         ((s11, s12), (s21, s22)), (r1, r2) = self.measured.at(f)
         return from_scattering(s11, s12, s21, s22, r1, r2)
+
+    def scattering(self, f: Floats, *values: Values) -> Scattering:
+        """Return the interpolated S-parameters, in 50 ohm."""
+        return fixed(renormalised(*self.measured.at(f)))
+
+    @property
+    def port_count(self) -> int:
+        """The number of the network's ports."""
+        return self.measured.ports
 
     def describe(self, f: float) -> Description:
         """Return the network's name."""

@@ -41,15 +41,17 @@ class Multiport(Element):
 
     def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Refuse, since it cannot stand in a chain."""
-        raise InputError(
-            f"{type(self).__name__} cannot stand in a cascade; make it a branch of a Circuit, "
-            f"with its {self.port_count} nodes"
-        )
+        raise InputError(f"{type(self).__name__} has no ABCD matrix; make it a branch of a Circuit")
 
     @property
     def dc(self) -> DcPath:
         """It has no single path."""
         return "unknown"
+
+
+def is_chainable(element: Element) -> bool:
+    """Whether an element has an ABCD matrix, and so can stand in a cascade."""
+    return element.port_count == 2 and not isinstance(element, Multiport)
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,7 @@ class CoupledLines(Multiport):
         "degrees": ANGLE,
     }
     symbol = "coupled lines"
+    is_passive = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,0 +1,1 @@
+"""Any circuit, solved by nodal analysis."""

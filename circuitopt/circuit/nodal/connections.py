@@ -1,0 +1,77 @@
+"""Checks that branches and ports are joined as their author can have meant."""
+
+import difflib
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from scipy.cluster.hierarchy import DisjointSet
+
+from circuitopt.circuit.elements.coupled import CoupledLines
+from circuitopt.circuit.nodal.branches import GROUND, Branch, Terminal
+from circuitopt.errors import InputError
+
+#: A node whose name begins so may be connected to nothing else.
+OPEN = "open"
+
+
+def check_connections(branches: Sequence[Branch], ports: Sequence[Terminal]) -> None:
+    """Raise an error that names a missing node, a loose one, or a piece that no port reaches."""
+    touches = Counter(node for branch in branches for node in branch.nodes)
+    for number, port in enumerate(ports, start=1):
+        if port == Terminal(GROUND):
+            raise InputError(f"port {number} is on ground; put it on another node")
+        for node in port:
+            require_node(node, touches, f"port {number}")
+    at_ports = {node for port in ports for node in port} - {GROUND}
+    _require_reached(branches, at_ports)
+    loose = {node for node, count in touches.items() if count == 1} - at_ports
+    for branch in branches:
+        for node in _unexplained(branch, loose):
+            raise InputError(
+                f'the node "{node}" of {branch} is connected to nothing else; '
+                f"{_hint(node, touches.keys() - {node})}If it is meant to be open, begin its name "
+                f'with "{OPEN}"'
+            )
+
+
+def require_node(node: str, nodes: Collection[str], user: str) -> None:
+    """Raise an error unless the `node` that `user` names is ground, or one of `nodes`."""
+    if node != GROUND and node not in nodes:
+        known = ", ".join(list(nodes)[:12]) + ", ..." * (len(nodes) > 12)
+        raise InputError(
+            f'{user} is on the node "{node}", which no branch touches; {_hint(node, nodes)}'
+            f"The nodes are {known}"
+        )
+
+
+def _require_reached(branches: Sequence[Branch], at_ports: Collection[str]) -> None:
+    pieces = DisjointSet([node for branch in branches for node in branch.nodes])
+    for branch in branches:
+        first, *others = branch.nodes
+        for node in others:
+            pieces.merge(first, node)
+    reached = {pieces[node] for node in at_ports}
+    for branch in branches:
+        if pieces[node := branch.nodes[0]] not in reached:
+            nodes = ", ".join(f'"{each}"' for each in sorted(pieces.subset(node))[:6])
+            raise InputError(
+                f"no port reaches {branch}, in the piece with the nodes {nodes}; connect it to the "
+                "rest, or remove it"
+            )
+
+
+def _unexplained(branch: Branch, loose: Collection[str]) -> list[str]:
+    """Return the branch's loose nodes, except those that are plainly meant to be open."""
+    found = [node for node in branch.nodes if node in loose and not node.lower().startswith(OPEN)]
+    if not isinstance(branch.elements[0], CoupledLines):
+        return found
+    # One end of a coupled line is often open, but a line that is open at both does nothing.
+    lines = branch.terminals[:2], branch.terminals[2:]
+    idle = [end.plus for ends in lines if all(end.plus in loose for end in ends) for end in ends]
+    return [node for node in found if node in idle]
+
+
+def _hint(node: str, nodes: Collection[str]) -> str:
+    by_lower = {each.lower(): each for each in sorted([*nodes, GROUND])}
+    close = difflib.get_close_matches(node.lower(), by_lower, n=1)
+    return f'did you mean "{by_lower[close[0]]}"? ' if close else "check the spelling. "

@@ -1,0 +1,82 @@
+"""What the nodal evaluator needs to know of a circuit's connections. It is worked out once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+from scipy.cluster.hierarchy import DisjointSet
+
+from circuitopt.arrays import Indices
+from circuitopt.circuit.netlist import Netlist
+from circuitopt.circuit.nodal.branches import GROUND, Branch, Terminal
+from circuitopt.circuit.nodal.groups import Group, group_key
+from circuitopt.circuit.nodal.reduction import Split
+from circuitopt.circuit.nodal.system import Topology
+
+
+class Wiring:
+    """Numbered nodes, and the branches in groups. It holds for any values of the variables.
+
+    The `groups` that have no variable come first, and are `fixed` in number. In the system they are
+    preceded by the terminations: the ports', and a tie to ground for each piece that floats.
+    """
+
+    def __init__(
+        self, branches: Sequence[Branch], ports: Sequence[Terminal], netlist: Netlist
+    ) -> None:
+        names = dict.fromkeys([*(node for branch in branches for node in branch.nodes), GROUND])
+        self.nodes = {name: number for number, name in enumerate(names)}
+        self.ports = ports
+        #: The nodes of each piece that has no path to ground at any frequency.
+        self.floating = _floating(branches, ports, list(names))
+        alike: dict[object, list[int]] = {}
+        for number, branch in enumerate(branches):
+            alike.setdefault(group_key(branch), []).append(number)
+        variables = {var: k for k, var in enumerate(netlist.uses)}
+        groups = [Group(members, branches, self.nodes, variables) for members in alike.values()]
+        self.groups = sorted(groups, key=lambda group: bool(group.columns))
+        self.fixed = sum(not group.columns for group in groups)
+        ends = [*ports, *(Terminal(min(piece)) for piece in self.floating)]
+        terminals: list[Indices] = [
+            np.array([[self.numbers(end) for end in ends]]).transpose(2, 0, 1)
+        ]
+        terminals += [group.terminals for group in self.groups]
+        self.topology = Topology(terminals, self.nodes[GROUND])
+        self.split = Split.if_worthwhile(self.topology, 1 + self.fixed)
+        self.chain_rule = _chain_rule(self.groups, len(variables))
+
+    def numbers(self, terminal: Terminal) -> tuple[int, int]:
+        """Return the numbers of a terminal's two nodes."""
+        return self.nodes[terminal.plus], self.nodes[terminal.minus]
+
+
+def _chain_rule(groups: Sequence[Group], count: int) -> "sparse.csr_array[np.float64]":
+    """Return the matrix from derivatives by each (group, column, branch) to those by variables."""
+    terms, start = [np.empty((3, 0))], 0
+    for group in groups:
+        for column in group.columns:
+            places = start + np.arange(len(group.members))[column.rows]
+            terms.append(np.array([column.variables, places, column.scaled(np.ones(places.size))]))
+            start += len(group.members)
+    rows, columns, factors = np.concatenate(terms, axis=1)
+    return sparse.csr_array((factors, (rows.astype(int), columns.astype(int))), (count, start))
+
+
+def _floating(
+    branches: Sequence[Branch], ports: Sequence[Terminal], nodes: Sequence[str]
+) -> list[set[str]]:
+    pieces = DisjointSet(nodes)
+    for branch in branches:
+        is_two_terminal = all(end.minus == GROUND for end in branch.terminals) and all(
+            element.connection == "series"
+            and element.measured is None
+            and not getattr(element, "pad_capacitance", 0)
+            for element in branch.elements
+        )
+        for pair in (
+            [[end.plus for end in branch.terminals]] if is_two_terminal else branch.terminals
+        ):
+            pieces.merge(*pair)
+    for port in ports:
+        pieces.merge(*port)
+    return [piece for piece in pieces.subsets() if GROUND not in piece]
