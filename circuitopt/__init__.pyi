@@ -33,7 +33,6 @@ from .circuit.elements.transformer import Transformer as Transformer
 from .circuit.elements.traps import SeriesTrap as SeriesTrap, ShuntTrap as ShuntTrap
 from .circuit.junctions import Junctions as Junctions
 from .circuit.nodal.circuit import Circuit as Circuit
-from .circuit.substrate import Substrate as Substrate
 from .circuit.variables import IMPEDANCE as IMPEDANCE, Value as Value, Var as Var
 from .design.bandwidths import plot_widest_band as plot_widest_band
 from .design.deembedding import deembed as deembed
@@ -47,6 +46,9 @@ from .errors import InputError as InputError
 from .limit.bandwidth import widest_band as widest_band
 from .limit.matching import Limit as Limit, match_limit as match_limit
 from .loads import read_load as read_load
+from .media.cables import Cable as Cable, Coax as Coax
+from .media.medium import LineSize as LineSize, Medium as Medium
+from .media.substrate import Substrate as Substrate
 from .parts.library import Library as Library
 from .parts.part import Part as Part
 from .parts.reader import read_parts as read_parts

@@ -9,7 +9,13 @@ from circuitopt import __version__
 from circuitopt.cli import values
 from circuitopt.errors import InputError
 from circuitopt.files.atomic import FORMATS
-from circuitopt.units import impedance_or_path, parse_bands, parse_quantity, printable
+from circuitopt.units import (
+    impedance_or_path,
+    parse_bands,
+    parse_frequency,
+    parse_quantity,
+    printable,
+)
 
 Parser: TypeAlias = argparse.ArgumentParser
 
@@ -19,6 +25,7 @@ _EPILOG = """examples:
   circuitopt match 25-40j --band 915MHz
   circuitopt match antenna.s1p --band 2.4-2.5GHz --package 0402 --footprint pi --bom parts.csv
   circuitopt limit antenna.s1p --band 2.4-2.5GHz
+  circuitopt line --board er=4.4,height=0.21mm,thickness=35um,gap=0.2mm --frequency 2.45GHz --z0 50
 
 exit status: 0 done, 1 bad input, 2 bad usage, 3 a target is missed, 130 interrupted"""
 
@@ -50,10 +57,14 @@ def build_parser() -> Parser:
         for add_group in groups:
             add_group(own)
 
-    built, given = (_building, _outputs), (_job, _circuit, _parts, _reading, _cable)
+    built, given = (_building, _outputs), (_job, _circuit, _medium, _parts, _reading, _cable)
     command("example", "optimise the classic 3-section 10:1 transformer", _outputs)
     command(
-        "transformer", "design quarter-wave sections between two resistances", _transformer, *built
+        "transformer",
+        "design quarter-wave sections between two resistances",
+        _transformer,
+        _medium,
+        *built,
     )
     command(
         "match",
@@ -61,6 +72,7 @@ def build_parser() -> Parser:
         _job,
         _efficiency,
         _search,
+        _medium,
         _parts,
         _reading,
         _cable,
@@ -77,6 +89,7 @@ def build_parser() -> Parser:
         _cable,
     )
     command("deembed", "recover a load from behind a known two-port", _deembed, _reading, _cable)
+    command("line", "give the width for an impedance, or the reverse", _line)
     return parser
 
 
@@ -217,6 +230,24 @@ def _deembed(parser: Parser) -> None:
     add("-o", "--output", action="append", required=True, metavar="FILE", help="the load, as .s1p")
 
 
+def _line(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--medium", "--board", type=_typed(values.medium), required=True, help=values.MEDIA)
+    add("--frequency", "--band", type=_typed(parse_frequency), required=True, help="as in 2.45GHz")
+    add("--z0", type=_in("ohm"), metavar="OHMS", help="the impedance, to find the width")
+    add("--width", type=_in("m"), help="to find the impedance, as in 0.3mm")
+    add("--json", action="store_true", help="print JSON instead of a table")
+    add = parser.add_argument_group("for a coupled pair of strips").add_argument
+    add("--z-even", type=_in("ohm"), metavar="OHMS", help="with --z-odd, to find the sizes")
+    add("--z-odd", type=_in("ohm"), metavar="OHMS", help="the odd mode's impedance")
+    add("--gap", type=_in("m"), help="between the strips; with --width, to find the impedances")
+
+
+def _medium(parser: Parser) -> None:
+    summary = f"what the lines are made of, without junctions: {values.MEDIA}"
+    parser.add_argument("--medium", type=_typed(values.medium), help=summary)
+
+
 def _parts(parser: Parser) -> None:
     add = parser.add_argument_group("real parts").add_argument
     add(
@@ -263,7 +294,9 @@ def _building(parser: Parser) -> None:
         group.add_mutually_exclusive_group(),
         _typed(values.substrate),
     )
-    either.add_argument("--board", type=board, help=f"strips and junctions on {values.BOARD}")
+    either.add_argument(
+        "--board", type=board, help=f"strips and junctions on {values.BOARD}; {values.LAYERS}"
+    )
     either.add_argument(
         "--microstrip", type=board, metavar="BOARD", help="the same without junctions"
     )
@@ -283,7 +316,7 @@ def _building(parser: Parser) -> None:
         "--tolerance",
         type=_typed(values.tolerance),
         metavar="T",
-        help="analyse 5%%, L=5%%,C=2%%, or own: each part's",
+        help="analyse 5%%, L=5%%,C=2%%, etch=20um,height=10%%,er=5%%, or own: each part's",
     )
     add("--yield-return-loss", type=float, metavar="DB", help="with which a sample passes")
     add("--samples", type=int, metavar="N", help="for the yield (default: 10000)")

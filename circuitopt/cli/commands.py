@@ -32,7 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if arguments.command is None:
         parser.print_help()
         return 0
-    arguments.output = arguments.output or _DEFAULT_OUTPUTS.get(arguments.command)
+    if arguments.command in _DEFAULT_OUTPUTS:
+        arguments.output = arguments.output or _DEFAULT_OUTPUTS[arguments.command]
     flags = Flags(arguments)
     for flag, needed in _NEEDS.items():
         if flag in flags and not flags.given(*needed):
@@ -58,12 +59,18 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(flags: Flags) -> int:
     _check_targets(flags)
-    from circuitopt.cli import designing, loads  # only now, as they bring numpy and scikit-rf
+    from circuitopt.cli import (  # only now, as they bring numpy and scikit-rf
+        designing,
+        lines,
+        loads,
+    )
 
     if flags["command"] == "limit":
         loads.limit(flags)
     elif flags["command"] == "deembed":
         loads.deembed(flags)
+    elif flags["command"] == "line":
+        lines.line(flags)
     elif not designing.run(flags):
         return MISSED
     return 0

@@ -45,7 +45,7 @@ def run(flags: Flags) -> bool:
 def _match(flags: Flags) -> co.Ranking:
     options = flags.given("source", "present", "return_loss", "dc", "parts", "max_elements", "q")
     options |= flags.given("reactance_range", "z0_range", "degrees_range", "count", "effort")
-    options |= flags.efficiency
+    options |= flags.efficiency | flags.medium
     if isinstance(footprint := flags["footprint"], list):
         footprint = [flags.made(e) if isinstance(e, values.Call) else e for e in footprint]
     if flags.library is not None:
@@ -53,7 +53,7 @@ def _match(flags: Flags) -> co.Ranking:
             raise InputError("give --parts, or else --library or --package; --board adds strips")
         options |= {"parts": flags.library, **flags.mounting}
     if "board" in flags:
-        options |= {"board": co.Substrate(**flags["board"]), **flags.board_options}
+        options |= {"board": flags.made(flags["board"]), **flags.board_options}
     return co.design_match(
         flags.load,
         flags["band"],
@@ -72,27 +72,27 @@ def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
         return co.correct(design, flags["correct"]) if "correct" in flags else design
     if flags["command"] == "transformer":
         options = flags.given("sections", "return_loss", "vswr", "z0_range", "free_lengths")
-        return co.design_transformer(flags["source"], flags["load"], flags["band"], **options)
+        return co.design_transformer(
+            flags["source"], flags["load"], flags["band"], **options, **flags.medium
+        )
     if not flags.given("band", "goal"):
         raise InputError("say what the circuit is for, with --band, --goal or both")
     free = flags["command"] == "optimize"
     elements = [flags.made(call, free=free) for call in flags["circuit"]]
     circuit = co.Cascade(elements, load=flags.load, **flags.given("source"))
     run = co.optimize if free else co.evaluate
-    return run(circuit, band=flags["band"], goals=flags.goals, **flags.efficiency)
+    return run(circuit, band=flags["band"], goals=flags.goals, **flags.efficiency, **flags.medium)
 
 
 def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:
     """Apply the building steps, but for those that a search has taken into account already."""
     library = None if searched or flags["command"] == "evaluate" else flags.library
     if "microstrip" in flags:
-        design = co.to_microstrip(
-            design, co.Substrate(**flags["microstrip"]), **flags.board_options
-        )
+        design = co.to_microstrip(design, flags.made(flags["microstrip"]), **flags.board_options)
     if "board" in flags and not searched:
         if library is not None:  # the board needs the parts' pads, and then chooses them again
             design, library = co.snap(design, library), None
-        design = co.to_board(design, co.Substrate(**flags["board"]), **flags.board_options)
+        design = co.to_board(design, flags.made(flags["board"]), **flags.board_options)
     if "centre" in flags and flags.library and not any(map(is_free, design.circuit.variables)):
         centring = {"tolerance": flags["tolerance"], **flags.mounting}
         design, library = co.snap(design, flags.library, **centring), None

@@ -10,8 +10,7 @@ from typing import Any
 import circuitopt as co
 from circuitopt.cli import values
 from circuitopt.cli.console import naming_flags
-from circuitopt.errors import InputError, require_positive
-from circuitopt.units import SPEED_OF_LIGHT
+from circuitopt.errors import InputError
 
 #: A cable's loss is given at this frequency, in Hz.
 CABLE_FREQUENCY = 1e9
@@ -95,6 +94,11 @@ class Flags:
         return self.given("min_width", "via_diameter", "feed_widths")
 
     @property
+    def medium(self) -> dict[str, Any]:
+        """The option for what the lines are made of."""
+        return {name: self.made(call) for name, call in self.given("medium").items()}
+
+    @property
     def efficiency(self) -> dict[str, Any]:
         """The option for the radiation efficiency, of all states or of each."""
         shares = self["efficiency"]
@@ -106,7 +110,7 @@ class Flags:
         return [self.made(call) for call in self["goal"] or ()]
 
     def made(self, call: values.Call, *, free: bool = False) -> Any:
-        """Make a goal or an element; with `free`, one whose values may be optimised."""
+        """Make a goal, a medium or an element; with `free`, one whose values may be optimised."""
         arguments = call.arguments
         is_reactive = call.kind in ("SeriesL", "SeriesC", "ShuntL", "ShuntC")
         if call.kind.endswith("Part") or (is_reactive and self.library and not free):
@@ -135,13 +139,6 @@ class Flags:
 
 def _cable(length: float, velocity_factor: float, z0: float = 50, loss: float = 0) -> "co.Line":
     """Return a line of `length` m, whose `loss` is in dB for each metre at 1 GHz."""
-    wavelength = (
-        require_positive("velocity_factor", velocity_factor) * SPEED_OF_LIGHT / CABLE_FREQUENCY
-    )
-    return co.Line(
-        z0,
-        360 * length / wavelength,
-        CABLE_FREQUENCY,
-        loss=loss * wavelength,
-        velocity_factor=velocity_factor,
-    )
+    cable = co.Cable(z0, velocity_factor=velocity_factor, loss=loss, frequency=CABLE_FREQUENCY)
+    degrees = length / cable.line(CABLE_FREQUENCY).length(1)
+    return co.Line(z0, degrees, CABLE_FREQUENCY, medium=cable)

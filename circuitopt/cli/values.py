@@ -8,6 +8,11 @@ from circuitopt.errors import InputError
 from circuitopt.units import Band, impedance_or_path, parse_bands, parse_frequency, parse_quantity
 
 BOARD = "er=3.66,height=0.508mm,thickness=35um,tan_delta=0.0037"
+LAYERS = "add gap=0.2mm for coplanar line, mask=20um:3.8, or above=0.3mm for stripline"
+MEDIA = (
+    "a cable, z0=50,velocity_factor=0.66; a coax, diameter=7mm,er=2.1; or a board, "
+    f"{BOARD}, and {LAYERS}"
+)
 CIRCUIT = "SeriesL=4.7nH,ShuntC=1pF,Line=50:40deg@2GHz,amplifier.s2p"
 CABLE = "length=15cm,velocity_factor=0.7"
 GOAL = "insertion-loss=30@1726-1856MHz"
@@ -55,14 +60,28 @@ def efficiency(text: str) -> float | str:
         return text
 
 
-def substrate(text: str) -> dict[str, float]:
-    """Read a board's figures."""
+def substrate(text: str) -> Call:
+    """Read a board's figures. Its mask is ``THICKNESS:ER``."""
     units = dict.fromkeys(["er", "tan_delta", "resistivity"], "")
-    units |= dict.fromkeys(["height", "thickness", "roughness"], "m")
-    return _figures(text, "a board", ["er", "height"], units, BOARD)
+    units |= dict.fromkeys(["height", "thickness", "roughness", "gap", "above"], "m")
+    units |= {"mask": "m:"}
+    return Call("Substrate", (), _figures(text, "a board", ["er", "height"], units, BOARD))
 
 
-def cable(text: str) -> dict[str, float]:
+def medium(text: str) -> Call:
+    """Read a cable, a coax or a board, which their figures tell apart."""
+    names = _pairs(text, MEDIA)
+    if "diameter" in names:
+        units = {"diameter": "m", "er": "", "tan_delta": "", "resistivity": ""}
+        return Call("Coax", (), _figures(text, "a coax", ["diameter"], units, "diameter=7mm,er=1"))
+    if "z0" in names or "velocity_factor" in names:
+        units = {"z0": "ohm", "velocity_factor": "", "loss": "", "frequency": "Hz"}
+        example = "z0=50,velocity_factor=0.66,loss=0.15,frequency=100MHz"
+        return Call("Cable", (), _figures(text, "a cable", ["z0"], units, example))
+    return substrate(text)
+
+
+def cable(text: str) -> dict[str, object]:
     """Read a cable's figures. Its `loss` is in dB for each metre at 1 GHz."""
     units = {"length": "m", "velocity_factor": "", "z0": "ohm", "loss": ""}
     return _figures(text, "a cable", ["length", "velocity_factor"], units, CABLE)
@@ -89,10 +108,13 @@ def stock(text: str) -> str | dict[str, list[float]]:
 
 
 def tolerance(text: str) -> float | dict[str, float]:
-    """Read ``5%``, ``L=5%,C=2%``, or ``own`` for each library part's own."""
+    """Read ``5%``, ``L=5%,C=2%,etch=20um``, or ``own`` for each library part's own."""
     if "=" not in text:
         return {} if text == "own" else _fraction(text)
-    return {kind: _fraction(value) for kind, value in _pairs(text, "L=5%,C=2%").items()}
+    return {
+        kind: parse_quantity(value, "m") if kind.startswith("etch") else _fraction(value)
+        for kind, value in _pairs(text, "L=5%,C=2%").items()
+    }
 
 
 def quality(text: str) -> float | dict[str, float]:
@@ -164,10 +186,19 @@ def _pairs(text: str, example: str) -> dict[str, str]:
 
 def _figures(
     text: str, what: str, needed: list[str], units: dict[str, str], example: str
-) -> dict[str, float]:
+) -> dict[str, object]:
     given = _pairs(text, example)
     if not set(needed) <= set(given) <= set(units):
         raise InputError(
             f"{what} needs {' and '.join(needed)}, and takes {', '.join(units)}; as in {example}"
         )
-    return {name: parse_quantity(value, units[name]) for name, value in given.items()}
+    return {name: _figure(name, value, units[name]) for name, value in given.items()}
+
+
+def _figure(name: str, text: str, unit: str) -> float | tuple[float, ...]:
+    """Read a value or, where the `unit` has a colon, two."""
+    if ":" not in unit:
+        return parse_frequency(text) if unit == "Hz" else parse_quantity(text, unit)
+    if text.count(":") != 1:
+        raise InputError(f"{name} takes two values with a colon between them, as in 20um:3.8")
+    return tuple(map(parse_quantity, text.split(":"), unit.split(":")))

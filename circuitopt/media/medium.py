@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
 from circuitopt.tables import Displayable, Table
-from circuitopt.units import SPEED_OF_LIGHT, format_si
+from circuitopt.units import SPEED_OF_LIGHT, format_si, parse_frequency
 
 NEPERS_PER_DB = math.log(10) / 20
 
@@ -58,13 +58,15 @@ class Medium(ABC):
         z0, k, _ = np.broadcast_arrays(*self.constants(both, f), both)
         return (z0[0] - z0[1]) / (2 * step), (k[0] - k[1]) / (2 * step)
 
-    def line(self, f: float, *, z0: float | None = None, width: float | None = None) -> "LineSize":
+    def line(
+        self, f: float | str, *, z0: float | None = None, width: float | None = None
+    ) -> "LineSize":
         """Return the line that has an impedance, or the line that has a width.
 
         Parameters
         ----------
-        f : float
-            The frequency, in Hz.
+        f : float or str
+            The frequency, in Hz or as text such as ``"2.45 GHz"``.
         z0 : float, optional
             The characteristic impedance, in ohms.
         width : float, optional
@@ -79,7 +81,7 @@ class Medium(ABC):
         InputError
             If the medium has no such line. The message names the range that it has.
         """
-        f, (narrowest, widest) = require_positive("the frequency, in Hz,", f), self.widths
+        f, (narrowest, widest) = one_frequency(f), self.widths
         if z0 is None and width is None and narrowest == widest:
             width = widest
         elif (z0 is None) == (width is None):
@@ -147,6 +149,11 @@ def _width_for(medium: Medium, z0: float, f: float) -> float:
     if not lowest < z0 < highest:
         return first if z0 <= lowest else last
     return float(brentq(excess, *medium.widths, xtol=1e-18))
+
+
+def one_frequency(f: object) -> float:
+    """Return the frequency at which a line is sized, in Hz."""
+    return require_positive("the frequency, in Hz,", parse_frequency(f))
 
 
 def require_medium(medium: object) -> Medium:

@@ -1,8 +1,8 @@
 """Two coupled strips side by side on a board."""
 
 import math
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy.constants import speed_of_light
@@ -12,9 +12,12 @@ from circuitopt.errors import InputError
 from circuitopt.media.cross_section import CrossSection
 from circuitopt.media.microstrip import dispersed
 from circuitopt.media.stack import FREE_SPACE_IMPEDANCE, NARROWEST, WIDEST, Stack, Statics
+from circuitopt.tables import Displayable, Table
+from circuitopt.units import format_si
 
 
-class Pair(NamedTuple):
+@dataclass(frozen=True, repr=False)
+class Pair(Displayable):
     """Two coupled strips at the frequency `f` in Hz, each `width` m wide and `gap` m apart."""
 
     f: float
@@ -29,6 +32,16 @@ class Pair(NamedTuple):
         """Return the length, in m, at which the two modes' mean angle is so many degrees."""
         index = (math.sqrt(self.eps_even) + math.sqrt(self.eps_odd)) / 2
         return degrees / 360 * speed_of_light / (self.f * index)
+
+    def _blocks(self) -> list[str | Table]:
+        rows = [
+            ("width", f"{1e3 * self.width:.4f} mm"),
+            ("gap", f"{1e3 * self.gap:.4f} mm"),
+            ("impedance", f"{self.z_even:.2f} ohm even, {self.z_odd:.2f} ohm odd"),
+            ("effective permittivity", f"{self.eps_even:.4f} even, {self.eps_odd:.4f} odd"),
+            ("quarter wave", f"{1e3 * self.length(90):.3f} mm"),
+        ]
+        return [Table((f"coupled strips at {format_si(self.f, 'Hz')}", ""), rows)]
 
 
 def pair_of_size(stack: Stack, f: float, width: float, gap: float) -> Pair:

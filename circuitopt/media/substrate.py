@@ -9,7 +9,7 @@ import numpy as np
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
 from circuitopt.media import microstrip, solved
-from circuitopt.media.medium import Medium
+from circuitopt.media.medium import Medium, one_frequency
 from circuitopt.media.pairs import Pair, pair_of_impedances, pair_of_size
 from circuitopt.media.stack import (
     AS_DRAWN,
@@ -117,7 +117,7 @@ class Substrate(Stack, Medium):
 
     def pair(
         self,
-        f: float,
+        f: float | str,
         *,
         z_even: float | None = None,
         z_odd: float | None = None,
@@ -128,8 +128,8 @@ class Substrate(Stack, Medium):
 
         Parameters
         ----------
-        f : float
-            The frequency, in Hz.
+        f : float or str
+            The frequency, in Hz or as text such as ``"2.45 GHz"``.
         z_even, z_odd : float, optional
             The modes' impedances, in ohms.
         width, gap : float, optional
@@ -137,10 +137,10 @@ class Substrate(Stack, Medium):
 
         Returns
         -------
-        named tuple
+        Pair
             With `width`, `gap`, `z_even`, `z_odd`, `eps_even`, `eps_odd` and `length(degrees)`.
         """
-        f = require_positive("the frequency, in Hz,", f)
+        f = one_frequency(f)
         if width is None and gap is None:
             even, odd = require_positive("z_even", z_even), require_positive("z_odd", z_odd)
             return pair_of_impedances(self, f, even, odd, self.width_for(math.sqrt(even * odd), f))
