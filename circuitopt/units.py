@@ -12,6 +12,7 @@ from circuitopt.errors import InputError
 
 #: Powers of ten, by unit in lower case. Nobody designs in millihertz, so case does not matter.
 FREQUENCY_UNITS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
+NEPERS_PER_DB = math.log(10) / 20
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_FREQUENCY = 1e15
 #: Stands in for 0 Hz. The response there is a limit, which this reaches to rounding error even

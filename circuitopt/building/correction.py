@@ -19,6 +19,7 @@ from circuitopt.circuit.variables import Var, is_free
 from circuitopt.errors import InputError
 from circuitopt.loads.measured import Measured, make_network
 from circuitopt.results.design import Design, require_design
+from circuitopt.solving.board import require_cascade
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.sampling import clustered
 from circuitopt.specs.specification import Specification
@@ -59,7 +60,10 @@ def correct(design: Design, two_port: skrf.Network | str | os.PathLike[str]) -> 
     InputError
         If `two_port` is plainly another circuit.
     """
-    model, specification = require_design(design).circuit.corrected(None), design.specification
+    model, specification = (
+        require_cascade(require_design(design).circuit).corrected(None),
+        design.specification,
+    )
     if not any(map(is_free, model.variables)):
         raise InputError(
             "the design has no free value to correct; to measure through fitted parts and choose "

@@ -5,21 +5,22 @@ from matplotlib.axes import Axes
 
 from circuitopt.arrays import Floats
 from circuitopt.building.monte_carlo import sampled_envelope
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.plots.figures import AFTER, WORST
 from circuitopt.plots.response import Curve, Limit, Panel, plot_panels
 from circuitopt.results.curves import goal_limits, samples_in
 from circuitopt.results.panels import TITLES, reflection_axis
 from circuitopt.results.report import heading
 from circuitopt.solving.display import neighbouring, sweep_around
+from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.specification import Specification
 from circuitopt.units import loss_magnitude
 
 
 def plot_envelope(
     ax: Axes | None,
-    nominal: Cascade,
-    corner: Cascade,
+    nominal: BaseCircuit,
+    corner: BaseCircuit,
     spreads: Floats,
     specification: Specification,
     return_loss: float | None,
@@ -27,7 +28,7 @@ def plot_envelope(
 ) -> Axes:
     """Draw the spread of |rho|, with the limit of `return_loss` dB, or else those of the goals."""
     axis, columns = reflection_axis(scale, "linear"), []
-    states = ", worst state" * (len(nominal.terminations.load.states) > 1)
+    states = ", worst state" * (nominal.terminations.state_count > 1)
     for group in neighbouring(specification.loaded_bands):
         if not (bands := [band for band in specification.pass_bands if band in group]):
             continue
@@ -47,7 +48,7 @@ def plot_envelope(
             panel.limits += [Limit(band, level, True, text) for band in bands]
         else:
             for goal in specification.goals:
-                if goal.response == "reflection" and not goal.has_own_terminations:
+                if goal.measure == Reflection() and not goal.has_own_terminations:
                     panel.limits += goal_limits(goal, [b for b in goal.bands if b in bands])
         columns.append([panel])
     sizes = sorted({f"±{100 * x:.3g} %" for x in spreads if x}, key=lambda text: (len(text), text))

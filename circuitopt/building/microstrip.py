@@ -19,12 +19,15 @@ from circuitopt.errors import InputError
 from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design, require_design
 from circuitopt.results.provenance import Provenance
-from circuitopt.solving.board import SMALL_REFLECTION, require_drawable, solve_on_board
+from circuitopt.solving.board import (
+    SMALL_REFLECTION,
+    require_cascade,
+    require_drawable,
+    solve_on_board,
+)
 from circuitopt.solving.exchange import Solution, solve
+from circuitopt.solving.waste import MAX_EXTRA_LOSS, solve_for_gain_instead
 from circuitopt.specs.specification import Specification
-
-#: The least reflection may cost this factor in gain, half a dB. Past that it comes from loss.
-MAX_EXTRA_LOSS = 10**0.05
 
 
 def to_board(
@@ -79,7 +82,7 @@ def to_board(
         raise InputError("the design has strips on another substrate; start from its ideal lines")
     best, start = solve_on_board(circuit, specification, board)
     provenance = _with_spacers(design)
-    if specification.is_plain and best.survey.score <= 2 * SMALL_REFLECTION:
+    if specification.minimises_nominal_rho and best.survey.score <= 2 * SMALL_REFLECTION:
         provenance = provenance.then(f"Widths are not refined below |rho| = {SMALL_REFLECTION:g}.")
     made = _without_wasted_power(design, start, best, provenance)
     if any(isinstance(element, Mounted) for element in circuit.elements):
@@ -97,7 +100,8 @@ def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = MI
     are left out: the table says what they would do, and `to_board` allows for them.
 
     If the least |rho| would deliver half a dB less than the strips can, because it loses power in
-    them, the worst gain is optimised instead.
+    them, the worst gain is optimised instead, unless the design was made with
+    ``objective="reflection"``.
 
     Parameters
     ----------
@@ -136,7 +140,7 @@ def _convertible(design: Design, kinds: tuple[type, ...]) -> tuple[Cascade, Spec
             'parts="lines", or first snap its L and C to a library (--package 0402)'
         )
     _require_board_tolerances(design.specification)
-    return design.circuit, design.specification
+    return require_cascade(design.circuit), design.specification
 
 
 def _require_board_tolerances(specification: Specification) -> None:
@@ -177,12 +181,5 @@ def _without_wasted_power(
 ) -> Design:
     """Return the design for `found` or, if its match comes from loss, the one of most gain."""
     specification = design.specification
-    least_reflection = design.continued(found, provenance=provenance)
-    if specification.goals or specification.by_gain:
-        return least_reflection
-    enough = least_reflection.worst_gain * MAX_EXTRA_LOSS
-    if enough >= 1 - least_reflection.worst**2:
-        return least_reflection
-    by_gain = dataclasses.replace(specification, by_gain=True)
-    most_gain = design.continued(solve(start, by_gain, warm=True), by_gain, provenance)
-    return most_gain if most_gain.worst_gain > enough else least_reflection
+    other = None if specification.goals else solve_for_gain_instead(found, start, specification)
+    return design.continued(*other or (found, specification), provenance)

@@ -1,5 +1,6 @@
 """Random circuits within a tolerance, drawn and evaluated a batch at a time."""
 
+import sys
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.special import betaincinv
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.adjoint import Ports
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.response import batches
 from circuitopt.progress import progress_bar
 from circuitopt.solving.peaks import find_peaks, resolved_grid
@@ -25,26 +26,26 @@ SCREEN_POINTS, PILOTS = 150, 40
 SAFETY_FACTOR = 4.0
 
 
-def sampled_envelope(circuit: Cascade, spread: Floats, f: Floats) -> tuple[Floats, Floats]:
+def sampled_envelope(circuit: BaseCircuit, spread: Floats, f: Floats) -> tuple[Floats, Floats]:
     """Return the least and the greatest |rho| of some random circuits at each of `f` Hz."""
     grid, random = circuit.evaluator(f), np.random.default_rng(0)
     low, high = np.full(f.size, np.inf), np.zeros(f.size)
     for batch in batches(ENVELOPE_SAMPLES, grid.size):
-        rho = np.abs(grid.sweep(_draw(circuit, spread, batch, random)).reflection).reshape(
-            -1, f.size
-        )
+        rho = np.abs(grid.sweep(_draw(circuit, spread, batch, random)).s(0, 0)).reshape(-1, f.size)
         low, high = np.minimum(low, rho.min(axis=0)), np.maximum(high, rho.max(axis=0))
     return low, high
 
 
-def _draw(circuit: Cascade, spread: Floats, batch: slice, random: np.random.Generator) -> Floats:
+def _draw(
+    circuit: BaseCircuit, spread: Floats, batch: slice, random: np.random.Generator
+) -> Floats:
     """Draw a batch of circuits' values, in the shape that the evaluator takes."""
     offsets = random.uniform(-1, 1, (batch.stop - batch.start, spread.size))
     return (circuit.netlist.values * (1 + spread * offsets)).T[:, :, None]
 
 
 def count_passes(
-    circuit: Cascade,
+    circuit: BaseCircuit,
     limits: Sequence[Criterion],
     spread: Floats,
     samples: int,
@@ -73,7 +74,7 @@ class _Test:
     most by which the screen has ever missed a peak.
     """
 
-    def __init__(self, circuit: Cascade, limit: Criterion, spread: Floats) -> None:
+    def __init__(self, circuit: BaseCircuit, limit: Criterion, spread: Floats) -> None:
         self._limit, self._circuit = limit, circuit
         circuit = limit.terminated(circuit)
         self._all = circuit.terminations.flat_ports(_test_frequencies(circuit, limit))
@@ -113,12 +114,11 @@ class _Test:
             yield self._limit.errors(evaluator.sweep(values[:, batch]))
 
 
-def _test_frequencies(circuit: Cascade, limit: Criterion) -> Floats:
+def _test_frequencies(circuit: BaseCircuit, limit: Criterion) -> Floats:
     """Return the frequencies at which samples are tested: a fine grid and the nominal peaks."""
-    grids = [resolved_grid(circuit, band) for band in limit.bands]
-    if circuit.terminations.has_function:
-        grids = [thinned(grid, 500) for grid in grids]
-    return np.unique(np.concatenate([limit.samples, *grids, find_peaks(circuit, limit).f]))
+    most = 500 if circuit.terminations.has_function else sys.maxsize
+    grid = limit.frequencies(lambda band: thinned(resolved_grid(circuit, band), most))
+    return np.unique(np.concatenate([grid, find_peaks(circuit, limit).f]))
 
 
 def clopper_pearson(passed: int, samples: int) -> tuple[float, float]:

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, cast
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.variables import LUMPED_QUANTITIES
@@ -33,7 +33,8 @@ def snap(
 
     With stock values, every combination of the nearest few on either side of each part is searched,
     within each variable's bounds. With a library, each L and C becomes a part of the same kind and
-    connection, for the greatest worst gain; up to four parts, every combination is searched. Lines
+    connection, for the greatest worst gain unless the design was made with
+    ``objective="reflection"``; up to four parts, every combination is searched. Lines
     and other continuous values are then optimised again.
 
     Parameters
@@ -93,15 +94,13 @@ def _with_library(
     positions = _not_fixed(design, circuit) or _not_fixed(design, circuit.with_numbers_pinned())
     if not positions:
         return design
-    if specification.has_band:
-        specification = dataclasses.replace(specification, by_gain=True)
+    specification = specification.aimed_at(circuit, loses_power=True)
     found = solve_with_library(
         circuit, specification, library, positions=positions, thorough=True, **mounting
     )
-    aim = "the greatest worst gain" if specification.has_band else "the goals"
     said = [
-        f"Snapped to library parts, chosen together for {aim}. Their loss and self-resonance "
-        "count, so the best values need not be the nearest.",
+        f"Snapped to library parts, chosen together for {specification.objective.aim}. Their loss "
+        "and self-resonance count, so the best values need not be the nearest.",
         *[f"With over {EXACT_PARTS} parts, not every combination was tried."]
         * (len(positions) > EXACT_PARTS),
         *Usable(library, specification).remarks,
@@ -110,7 +109,7 @@ def _with_library(
     return design.continued(found, specification, provenance)
 
 
-def _not_fixed(design: Design, circuit: Cascade) -> list[int]:
+def _not_fixed(design: Design, circuit: BaseCircuit) -> list[int]:
     """Return the positions of the replaceable elements that the footprint did not come with."""
     positions = replaceable(circuit)
     for fixed in design.initial.elements if design.provenance.fixed_elements else ():

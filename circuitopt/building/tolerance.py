@@ -11,9 +11,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.building.monte_carlo import clopper_pearson, count_passes
-from circuitopt.circuit.cascade import (
-    Cascade,
-)
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.netlist import Use
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import require_count, require_positive
@@ -76,14 +74,14 @@ class Spread(Displayable):
     """
 
     worst: float
-    corner: Cascade
+    corner: BaseCircuit
     exhaustive: bool
     yield_: float | None
     yield_interval: tuple[float, float] | None
     samples: int
     sensitivities: tuple[Sensitivity, ...]
     design: Design = field(kw_only=True)
-    _circuit: Cascade = field(kw_only=True)
+    _circuit: BaseCircuit = field(kw_only=True)
     _spreads: Floats = field(kw_only=True)
     _limit: float | None = field(kw_only=True)
 
@@ -222,7 +220,7 @@ def analyze_tolerance(
     )
 
 
-def _sensitivities(circuit: Cascade, design: Design, spread: Floats) -> tuple[Sensitivity, ...]:
+def _sensitivities(circuit: BaseCircuit, design: Design, spread: Floats) -> tuple[Sensitivity, ...]:
     found = []
     for i, places in enumerate(circuit.netlist.uses.values()):
         if spread[i]:
@@ -234,6 +232,6 @@ def _sensitivities(circuit: Cascade, design: Design, spread: Floats) -> tuple[Se
     return tuple(sorted(found, key=lambda sensitivity: -sensitivity.rise))
 
 
-def _name(circuit: Cascade, places: Sequence[Use]) -> str:
+def _name(circuit: BaseCircuit, places: Sequence[Use]) -> str:
     numbers = ", ".join(str(place.position + 1) for place in places)
     return f"{numbers} {type(circuit.elements[places[0].position]).__name__} {places[0].parameter}"

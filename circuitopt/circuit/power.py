@@ -8,6 +8,9 @@ from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.units import Band
 
+#: Noise can take a passive two-port's gain past 1. Only above this, 0.4 dB, is it an amplifier.
+AMPLIFIES = 1.1
+
 
 def power_gains(
     elements: Iterable[Element], bands: Sequence[Band], points: int = 33
@@ -26,4 +29,9 @@ def power_gains(
 
 def greatest_gain(elements: Iterable[Element], bands: Sequence[Band]) -> float:
     """Return the most of power out over power in for any element alone, or 1 if that is more."""
-    return power_gains(elements, bands)[1]
+    return power_gains([each for each in elements if not each.is_passive], bands)[1]
+
+
+def amplifies(elements: Iterable[Element], bands: Sequence[Band]) -> bool:
+    """Whether any element is an amplifier in the bands."""
+    return greatest_gain(elements, bands) > AMPLIFIES

@@ -7,12 +7,15 @@ the states of a load. Nothing is computed until it is asked for.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Numbers
+from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.chain import Entry, nonzero
+
+#: Some of the points of a response, along its last axis.
+Points: TypeAlias = slice | Indices
 
 #: The entries in one array operation: enough to hide numpy's overhead, few enough for the cache.
 BATCH_POINTS = 8000
@@ -44,6 +47,10 @@ class Response(ABC):
         reflection is nearly a polynomial.
         """
 
+    def at(self, points: Points) -> "Response":
+        """Return the response at some of its points."""
+        return self if _is_all(points) else _PartialResponse(self, points)
+
 
 class Slopes(ABC):
     """The derivatives of a `response`. Each array has a row for each variable."""
@@ -65,6 +72,42 @@ class Slopes(ABC):
         They speed the optimiser up, but change no modulus. So 0 will do, where they are costly.
         """
         return 0
+
+    def at(self, points: Points) -> "Slopes":
+        """Return the derivatives at some of the points."""
+        return self if _is_all(points) else _PartialSlopes(self, points)
+
+
+class _PartialResponse(Response):
+    def __init__(self, whole: Response, points: Points) -> None:
+        self._whole, self._points = whole, points
+
+    def s(self, to: int, source: int) -> Numbers:
+        return self._whole.s(to, source)[..., self._points]
+
+    @property
+    def phase(self) -> Numbers:
+        return self._whole.phase[..., self._points]
+
+
+class _PartialSlopes(Slopes):
+    def __init__(self, whole: Slopes, points: Points) -> None:
+        self._whole, self._points, self.response = whole, points, whole.response.at(points)
+
+    def s(self, to: int, source: int) -> Numbers:
+        return self._whole.s(to, source)[..., self._points]
+
+    def log_s(self, to: int, source: int) -> Numbers:
+        return self._whole.log_s(to, source)[..., self._points]
+
+    @property
+    def phase(self) -> Entry:
+        whole = self._whole.phase
+        return whole[..., self._points] if isinstance(whole, np.ndarray) else whole
+
+
+def _is_all(points: Points) -> bool:
+    return isinstance(points, slice) and points == slice(None)
 
 
 class Evaluator(Protocol):

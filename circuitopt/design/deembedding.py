@@ -14,7 +14,8 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.block import Block
 from circuitopt.circuit.terminations import PORT_IMPEDANCE, Termination
 from circuitopt.errors import InputError
-from circuitopt.loads.measured import EDGE_SLACK, make_network
+from circuitopt.loads.cover import EDGE_SLACK
+from circuitopt.loads.measured import make_network
 from circuitopt.results.design import Design, read_design
 from circuitopt.units import Band
 

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 
 from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.junctions import VIA_DIAMETER
 from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.terminations import LoadLike, TerminationLike
@@ -21,6 +22,7 @@ from circuitopt.search.job import Job
 from circuitopt.search.library.slots import Mounting
 from circuitopt.search.rules import FootprintLike, Rules
 from circuitopt.specs.goals import Goal, ReturnLoss, parse_goals
+from circuitopt.specs.objectives import ObjectiveName
 from circuitopt.specs.specification import Specification
 from circuitopt.units import BandLike, parse_bands
 
@@ -49,6 +51,7 @@ def design_match(
     *,
     source: TerminationLike | None = None,
     present: TerminationLike | None = None,
+    objective: ObjectiveName | None = None,
     efficiency: posing.EfficienciesLike | None = None,
     goals: Goal | Iterable[Goal] = (),
     return_loss: float | None = None,
@@ -73,7 +76,7 @@ def design_match(
     """Search ladder networks for the least worst-case reflection. The same call, the same answer.
 
     Wherever power can be lost or gained, designs are optimised and ranked by their worst transducer
-    gain instead, so that none can win by burning the power.
+    gain instead, so that none can win by burning the power. `objective` overrules that.
 
     Parameters
     ----------
@@ -86,6 +89,8 @@ def design_match(
         Like one state of a load; 50 ohm by default.
     present : complex, skrf.Network, path or callable, optional
         In place of `source`: the impedance that a device is to see, as from load-pull.
+    objective : {"reflection", "gain"}, optional
+        What is made best in the band: the worst |rho|, or the worst transducer gain.
     efficiency : float, path, or a dict or list of these, optional
         An antenna's radiation efficiency, for all states or for each. It weights the gain.
     goals : ReturnLoss, InsertionLoss, Gain, Stability, or a list of them, optional
@@ -150,24 +155,24 @@ def design_match(
         z0_range,
         degrees_range,
     )
-    bare = posing.bare_circuit(load, source, present, rules)
+    bare = Cascade(rules.fixed, source, load, present=present)
     efficiencies = posing.parse_efficiencies(efficiency, bare.terminations.load)
     target = None if return_loss is None else require_positive("return_loss, in dB,", return_loss)
     goals = parse_goals(() if goals is None else goals)
     specification = Specification(
         bands,
         goals=goals if target is None else (ReturnLoss(bands, at_least=target), *goals),
-        by_gain=materials.are_lossy or bool(efficiencies),
         efficiencies=efficiencies,
-        presents=present is not None,
     )
-    specification = posing.checked(specification, bare, rules)
+    specification = posing.specify(
+        specification, bare, rules, objective, lossy=materials.are_lossy or bool(efficiencies)
+    )
     most = (len(rules.places) or ELEMENTS) if max_elements is None else max_elements
     most = min(require_count("max_elements", most, most=MAX_ELEMENTS), len(rules.places) or most)
     count = None if count is None else require_count("count", count, most=MAX_COUNT)
     if require_positive("effort", effort) > MAX_EFFORT:
         raise InputError(f"effort must be at most {MAX_EFFORT}, not {effort}")
-    job = Job(bare, specification, rules, most, effort, progress)
+    job = Job(bare, specification, rules, most, effort, progress, materials.are_lossy)
 
     if target is not None:
         require_reachable(bare, bands, target, lossy_parts=materials.are_lossy)
@@ -200,7 +205,7 @@ def _run(job: Job, materials: Materials, count: int | None, *, until_met: bool) 
             designs.append(
                 Design(solution.circuit, job.bare, solution.result, job.specification, provenance)
             )
-        if job.specification.amplifies:
+        if not all(element.is_passive for element in job.rules.fixed):
             designs.sort(key=lambda design: design.after.may_oscillate)
         return Ranking(designs, remarks=search.remarks)
 

@@ -1,6 +1,7 @@
 """Optimising or evaluating a circuit whose topology is given."""
 
 import dataclasses
+import itertools
 import warnings
 from collections.abc import Iterable
 
@@ -8,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from circuitopt.circuit.base import as_frequencies
 from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.elements.block import Block
 from circuitopt.circuit.variables import is_free
 from circuitopt.design.posing import EfficienciesLike, parse_efficiencies
 from circuitopt.errors import InputError, require_count
@@ -16,11 +16,14 @@ from circuitopt.minimax import Status
 from circuitopt.minimax.objective import Callback
 from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design
-from circuitopt.results.report import OSCILLATION
+from circuitopt.results.performance import Performance
+from circuitopt.results.report import OSCILLATION, format_gain
 from circuitopt.solving.exchange import MAX_EVALUATIONS, as_given, solve
 from circuitopt.solving.problem import Method
+from circuitopt.solving.waste import solve_for_gain_instead
 from circuitopt.specs.checks import check_job, require_data
 from circuitopt.specs.goals import Goal, parse_goals
+from circuitopt.specs.objectives import ObjectiveName
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance, require_spread
 from circuitopt.units import BandLike, parse_bands
@@ -34,6 +37,7 @@ def optimize(
     band: BandLike | None = None,
     frequencies: ArrayLike | None = None,
     goals: Goal | Iterable[Goal] | None = None,
+    objective: ObjectiveName | None = None,
     tolerance: ToleranceLike | None = None,
     method: Method = "minimize",
     maxfun: int = MAX_EVALUATIONS,
@@ -47,15 +51,18 @@ def optimize(
     ----------
     circuit : Cascade or Design
         The start, with at least one `Var`. It is not changed. A design brings its own bands or
-        goals, unless others are given.
+        goals, unless others are given, and keeps its objective.
     band : (float, float), str, or a list of them, optional
-        Minimise the worst |rho| over these continuous bands, in Hz or as text such as
+        Optimise the worst case over these continuous bands, in Hz or as text such as
         ``"2.4-2.5 GHz"``.
     frequencies : array_like, optional
-        Minimise the worst |rho| at just these samples, in Hz.
+        Optimise the worst case at just these samples, in Hz.
     goals : ReturnLoss, InsertionLoss, Gain, Stability, or a list of them, optional
         With a band or samples, these are constraints. Alone, their smallest weighted margin in dB
         is maximised, while those with ``hard=True`` are held.
+    objective : {"reflection", "gain"}, optional
+        What is made best in the band: the worst |rho|, or the worst transducer gain.
+        By default it is the gain for an amplifier, and the reflection for a passive circuit.
     tolerance : float or dict, optional
         Optimise the worst corner of the tolerance box instead of the nominal circuit. One
         fraction for all variables, or one for each kind, such as ``{"L": 0.05, "C": 0.02}``.
@@ -71,6 +78,19 @@ def optimize(
     Design
         Never worse than the start. `design.result.success` says whether it converged, and
         `design.met` whether the goals hold.
+
+    Warns
+    -----
+    UserWarning
+        If no objective was chosen, and the least reflection was had by burning the power.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> start = co.Cascade([co.Line(co.Var(60), 90, 1e9)], source=50, load=200)
+    >>> design = co.optimize(start, band="0.9-1.1 GHz")
+    >>> print(f"{design.circuit.elements[0].z0:.1f} ohm, {design.return_loss:.1f} dB")
+    100.0 ohm, 18.7 dB
     """
     start = _circuit(circuit, "optimize")
     if method not in ("minimize", "mini5w"):
@@ -84,9 +104,18 @@ def optimize(
     if free > MAX_FREE_VARIABLES:
         raise InputError(f"there are {free} free variables; the limit is {MAX_FREE_VARIABLES}")
 
-    specification = _pose(circuit, band, frequencies, goals, tolerance)
+    specification = _pose(circuit, band, frequencies, goals, objective, tolerance)
     maxfun = require_count("maxfun", maxfun)
     found = solve(start, specification, method=method, maxfun=maxfun, callback=callback)
+    if found.result.success and (other := solve_for_gain_instead(found, start, specification)):
+        gains = (Performance(each.circuit, specification).worst_gain for each in (found, other[0]))
+        warnings.warn(
+            "the low reflection was bought by burning power: the worst gain is {}, where {} can be "
+            'had. Choose the objective "gain" for that, or "reflection" to keep this'.format(
+                *map(format_gain, gains)
+            ),
+            stacklevel=2,
+        )
     if isinstance(circuit, Design):
         return _checked(circuit.continued(found, specification))
     return _checked(Design(found.circuit, circuit, found.result, specification))
@@ -98,6 +127,7 @@ def evaluate(
     band: BandLike | None = None,
     frequencies: ArrayLike | None = None,
     goals: Goal | Iterable[Goal] | None = None,
+    objective: ObjectiveName | None = None,
     efficiency: EfficienciesLike | None = None,
 ) -> Design:
     """Give the table, plots and files of a circuit that is already chosen. Nothing is changed.
@@ -106,8 +136,8 @@ def evaluate(
     ----------
     circuit : Cascade or Design
         A design brings its own bands and goals, unless others are given.
-    band, frequencies, goals : optional
-        As for `optimize`, in Hz and dB.
+    band, frequencies, goals, objective : optional
+        As for `optimize`, in Hz and dB. The objective is the one that later steps will keep.
     efficiency : float, path, or a dict or list of these, optional
         As for `design_match`.
 
@@ -115,9 +145,16 @@ def evaluate(
     -------
     Design
         Its "before" is the bare load. In `analyze_tolerance`, its plain numbers vary too.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> chosen = co.Cascade([co.Line(100, 90, 1e9)], source=50, load=200)
+    >>> print(f"{co.evaluate(chosen, band='0.9-1.1 GHz').vswr:.2f}")
+    1.26
     """
     chosen = _circuit(circuit, "evaluate")
-    specification = _pose(circuit, band, frequencies, goals, None)
+    specification = _pose(circuit, band, frequencies, goals, objective, None)
     if efficiency is not None:
         efficiencies = parse_efficiencies(efficiency, chosen.terminations.load)
         specification = dataclasses.replace(specification, efficiencies=efficiencies)
@@ -135,8 +172,10 @@ def _circuit(given: Cascade | Design, caller: str) -> Cascade:
 
 
 def _checked(design: Design) -> Design:
-    has_block = any(isinstance(element, Block) for element in design.circuit.elements)
-    if has_block and design.after.may_oscillate:
+    if (
+        not all(element.is_passive for element in design.circuit.elements)
+        and design.after.may_oscillate
+    ):
         warnings.warn(OSCILLATION, stacklevel=3)
     if caution := board_caution(design.after):
         warnings.warn(caution, stacklevel=3)
@@ -148,6 +187,7 @@ def _pose(
     band: BandLike | None,
     frequencies: ArrayLike | None,
     goals: Goal | Iterable[Goal] | None,
+    objective: ObjectiveName | None,
     tolerance: ToleranceLike | None,
 ) -> Specification:
     """Turn the arguments into a specification that has been checked against the circuit."""
@@ -159,8 +199,9 @@ def _pose(
             bands=() if band is None else parse_bands(band),
             frequencies=() if frequencies is None else _samples(frequencies),
             goals=() if goals is None else parse_goals(goals),
-            presents=isinstance(given, Design) and given.specification.presents,
         )
+        if isinstance(given, Design) and specification.has_band:
+            specification = _continuing(given.specification, specification)
     nothing = not (specification.has_band or specification.goals)
     if nothing or (specification.bands and specification.frequencies):
         raise InputError(
@@ -170,7 +211,19 @@ def _pose(
         specification = dataclasses.replace(specification, tolerance=parse_tolerance(tolerance))
         require_spread(circuit, specification.tolerance)
     check_job(circuit, specification)
-    return specification
+    return specification.aimed_at(circuit, objective)
+
+
+def _continuing(old: Specification, new: Specification) -> Specification:
+    """Carry a design's objective over to other bands, with the efficiencies that weight it."""
+    efficiencies = old.efficiencies
+    try:
+        for efficiency, band in itertools.product(efficiencies, new.pass_bands):
+            efficiency.require_cover(*band)
+    except InputError as error:
+        efficiencies = ()
+        warnings.warn(f"the gain now leaves the radiation efficiency out: {error}", stacklevel=4)
+    return dataclasses.replace(new, objective=old.objective, efficiencies=efficiencies)
 
 
 def _samples(frequencies: ArrayLike) -> tuple[float, ...]:

@@ -10,11 +10,6 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.power import power_gains
 from circuitopt.circuit.terminations import (
     Load,
-    LoadLike,
-    Termination,
-    TerminationLike,
-    Terminations,
-    parse_load,
 )
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE
 from circuitopt.errors import InputError, require_positive
@@ -22,6 +17,7 @@ from circuitopt.search.rules import Rules
 from circuitopt.solving.peaks import find_peaks
 from circuitopt.specs.checks import check_job
 from circuitopt.specs.goals import Gain, Stability
+from circuitopt.specs.objectives import MostAmplification
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import quantity_key
 from circuitopt.units import format_si, loss_db
@@ -31,28 +27,8 @@ EfficienciesLike: TypeAlias = (
     EfficiencyLike | Mapping[str, EfficiencyLike] | Sequence[EfficiencyLike]
 )
 
-SYSTEM_IMPEDANCE = 50.0
 #: A fixed element whose power gain is this far from 1 is lossy or active, and no rounding error.
 LOSSLESS = 1e-6
-#: Noise can take a passive two-port's gain past 1. Only above this, 0.4 dB, is it an amplifier.
-AMPLIFIES = 1.1
-#: A fixed element's gain is taken at this many frequencies of each band.
-GAIN_POINTS = 5
-
-
-def bare_circuit(
-    load: LoadLike, source: TerminationLike | None, present: TerminationLike | None, rules: Rules
-) -> Cascade:
-    """Return the source and the load, with the footprint's fixed elements between them."""
-    if present is None:
-        return Cascade(rules.fixed, SYSTEM_IMPEDANCE if source is None else source, load)
-    if source is not None:
-        raise InputError(
-            "give source= or present=, not both: to present an impedance to a device is to match "
-            "a source that is its conjugate"
-        )
-    target = Termination(present, "impedance to present")
-    return Cascade(rules.fixed).between(Terminations(target.conjugate(), parse_load(load)))
 
 
 def parse_q(q: QLike | None) -> dict[str, float]:
@@ -81,11 +57,12 @@ def parse_efficiencies(given: EfficienciesLike | None, load: Load) -> tuple[Effi
     return (Efficiency.parse(given),) * len(load.states)
 
 
-def checked(specification: Specification, bare: Cascade, rules: Rules) -> Specification:
-    """Check the specification, and make it one of gain if the footprint's elements call for that.
+def specify(
+    specification: Specification, bare: Cascade, rules: Rules, objective: object, *, lossy: bool
+) -> Specification:
+    """Check the specification against a footprint, and choose its objective.
 
-    An amplifier does. So does a lossy element with a place after it, where a part could lower
-    |rho| by burning the power in that element.
+    Power can be burnt in `lossy` parts, and in a lossy fixed element that has a place after it.
     """
     check_job(bare, specification)
     if min(specification.bands).lo == 0 and {"block", "ground"} & set(rules.dc):
@@ -94,12 +71,12 @@ def checked(specification: Specification, bare: Cascade, rules: Rules) -> Specif
         )
     footprint = rules.footprint or ()
     last_place = max((k for k, each in enumerate(footprint) if isinstance(each, str)), default=0)
-    if power_gains(rules.fixed, specification.bands, GAIN_POINTS)[1] > AMPLIFIES:
+    lossy = (
+        lossy or power_gains(_fixed(footprint[:last_place]), specification.bands)[0] < 1 - LOSSLESS
+    )
+    specification = specification.aimed_at(bare, objective, loses_power=lossy)
+    if specification.objective == MostAmplification():
         _require_stabilisable(specification, bare, footprint)
-        return dataclasses.replace(specification, by_gain=True, amplifies=True)
-    before_a_place = _fixed(footprint[:last_place])
-    if power_gains(before_a_place, specification.bands, GAIN_POINTS)[0] < 1 - LOSSLESS:
-        return dataclasses.replace(specification, by_gain=True)
     return specification
 
 
@@ -117,7 +94,7 @@ def _require_stabilisable(
     asked = [goal for goal in specification.goals if isinstance(goal, Stability)]
     is_capped = any(isinstance(g, Gain) and g.at_most is not None for g in specification.goals)
     for goal in asked + [Stability(specification.bands)] * (not is_capped):
-        peaks = find_peaks(bare, dataclasses.replace(goal.criteria[0], limit=1.0))
+        peaks = find_peaks(bare, dataclasses.replace(goal.criteria[0], limit=0.0))
         if (mu := loss_db(peaks.errors[0])) < 1:
             cure = "" if goal in asked else ", or give a Gain goal with at_most="
             raise InputError(

@@ -1,6 +1,7 @@
 """Stepped quarter-wave transformers between two resistances."""
 
 import bisect
+import dataclasses
 import functools
 import math
 from collections.abc import Callable, Sequence
@@ -14,7 +15,9 @@ from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count, require_positive, require_range
 from circuitopt.results.design import Design
 from circuitopt.solving.exchange import Solution, solve
+from circuitopt.solving.survey import survey
 from circuitopt.specs.goals import ReturnLoss
+from circuitopt.specs.objectives import ObjectiveName
 from circuitopt.specs.specification import Specification
 from circuitopt.units import BandLike, parse_bands
 
@@ -37,6 +40,7 @@ def design_transformer(
     vswr: float | None = None,
     z0_range: Sequence[float] | None = None,
     free_lengths: bool = False,
+    objective: ObjectiveName | None = None,
 ) -> Design:
     """Design the quarter-wave transformer with the least worst-case reflection.
 
@@ -57,6 +61,8 @@ def design_transformer(
         The impedances that can be built, in ohms.
     free_lengths : bool
         Whether to optimise the lengths too, from 0 to 180 degrees.
+    objective : {"reflection", "gain"}, optional
+        What later steps are to make best, once the lines have loss. Ideal lines serve both alike.
 
     Returns
     -------
@@ -67,6 +73,13 @@ def design_transformer(
     ------
     InputError
         If the target cannot be reached. The message says what can.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> design = co.design_transformer(50, 500, "0.5-1.5 GHz", sections=3)
+    >>> print(f"{design.worst:.5f}")
+    0.19729
     """
     hint = "resistance (for a complex or measured one, use design_match)"
     bare = Cascade(
@@ -81,6 +94,7 @@ def design_transformer(
     target = None if sections is not None else _target(return_loss, vswr)
     goals = () if target is None else (ReturnLoss(bands, at_least=target),)
     specification = Specification(bands, goals=goals)
+    kept = specification.aimed_at(bare, objective)
 
     @functools.cache
     def design(count: int) -> Design:
@@ -88,7 +102,10 @@ def design_transformer(
         found = solve(taper, specification, maxfun=MAX_EVALUATIONS)
         if free_lengths:
             found = _with_free_lengths(found, specification)
-        return Design(found.circuit, taper, found.result, specification)
+        result = found.result
+        if kept.objective.counts_loss:  # the same optimum, but its value is rounded otherwise
+            result = dataclasses.replace(result, fun=survey(found.circuit, kept).objective)
+        return Design(found.circuit, taper, result, kept)
 
     if target is None:
         return design(require_count("sections", sections, most=MAX_SECTIONS))

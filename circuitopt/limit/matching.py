@@ -7,17 +7,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from circuitopt import units
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.power import greatest_gain
 from circuitopt.circuit.terminations import LoadLike, TerminationLike, Terminations
 from circuitopt.errors import InputError
 from circuitopt.limit.refinement import FLOOR
-from circuitopt.limit.terminations import joint_bound, require_usable
+from circuitopt.limit.terminations import joint_bound, merged, require_usable
 from circuitopt.tables import Displayable, Table
 from circuitopt.units import Band, BandLike, loss_db, parse_bands
 
 #: Noise can take a passive two-port's power gain past 1. Above this, 0.1 dB, it is active.
 ACTIVE = 1.023
+
+#: A table waits for the limit of so many bands, and of so many states times bands squared.
+QUICK_BANDS, QUICK_WORK = 3, 18
 
 UNSETTLED = (
     "the limit did not settle, so the true one may be tighter; noise, a long cable, very many "
@@ -112,7 +115,7 @@ def match_limit(load: LoadLike, band: BandLike, *, source: TerminationLike = 50)
     return limit
 
 
-def limit_of(circuit: Cascade, bands: Iterable[Sequence[float]]) -> Limit | None:
+def limit_of(circuit: BaseCircuit, bands: Iterable[Sequence[float]]) -> Limit | None:
     """Return the limit between a circuit's source and load, or None where it says nothing.
 
     That is where there is no limit up to 80 dB, or an element or a termination is active. It never
@@ -123,6 +126,21 @@ def limit_of(circuit: Cascade, bands: Iterable[Sequence[float]]) -> Limit | None
     if limit is None or not limit.worst or greatest_gain(circuit.elements, parsed) > ACTIVE:
         return None
     return limit
+
+
+def quick_limit_of(circuit: BaseCircuit, bands: Sequence[Band]) -> Limit | None:
+    """Return `limit_of`, or for a large job the limit of its widest bands in a few of its states.
+
+    Fewer bands and states are easier to match, so no network can beat that limit either.
+    """
+    ends, apart = circuit.terminations, merged(bands)
+    if len(apart) <= QUICK_BANDS and ends.state_count * len(apart) ** 2 <= QUICK_WORK:
+        return limit_of(circuit, bands)
+    widest = sorted(sorted(apart, key=lambda band: band.lo / band.hi)[:QUICK_BANDS])
+    states = range(0, ends.state_count, math.ceil(ends.state_count * len(widest) ** 2 / QUICK_WORK))
+    limits = [limit_of(circuit.between(ends.in_state(k)), widest) for k in states]
+    worst = max((limit.worst for limit in limits if limit), default=0.0)
+    return Limit(worst, tuple(bands), settled=False) if worst else None
 
 
 def _between(terminations: Terminations, bands: tuple[Band, ...]) -> Limit:

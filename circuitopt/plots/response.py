@@ -14,8 +14,8 @@ from circuitopt.arrays import Floats
 from circuitopt.plots import figures
 from circuitopt.units import Band, si_prefix
 
-#: How a panel shows magnitudes. "gain" is dB about the values that matter, and "mu" is linear.
-Axis = Literal["linear", "db", "vswr", "gain", "mu"]
+#: How a panel shows magnitudes. "gain" is dB about the values that matter, and "plain" is as given.
+Axis = Literal["linear", "db", "vswr", "gain", "plain"]
 
 #: A dB axis goes this far below the lowest value that matters, and no further into a null.
 DB_DEPTH = 20.0
@@ -140,7 +140,7 @@ def _draw(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
         dot.set(markeredgecolor="white", zorder=5, clip_on=False, in_layout=False)
         # Beside a limit's words there is no room, and the legend has the figure.
         if not any(lo <= mark.f <= hi for (lo, hi), *_ in panel.limits):
-            _note(ax, mark.text, *at, -6 if panel.axis in ("gain", "mu") else 6, figures.WORST)
+            _note(ax, mark.text, *at, -6 if panel.axis in ("gain", "plain") else 6, figures.WORST)
     ax.set_ylabel(panel.title)
     ax.ticklabel_format(useOffset=False)
     ax.grid(alpha=0.3)

@@ -22,7 +22,7 @@ from circuitopt.specs.checks import require_data
 from circuitopt.specs.specification import Specification
 from circuitopt.units import printable
 
-FORMAT, VERSION = "circuitopt design", 2
+FORMAT, VERSION = "circuitopt design", 3
 MAX_BYTES = 200_000_000
 #: A saved objective that the saved circuit misses by more than this, relatively, is not its own.
 SAME_OBJECTIVE = 1e-6
@@ -46,6 +46,7 @@ def to_json(contents: Contents) -> str:
         "version": VERSION,
         "specification": fields.encode_specification(specification),
         **encode_circuits(circuit, initial),
+        "presents": circuit.terminations.presents,
         "result": fields.encode_result(result),
         "provenance": fields.encode_provenance(provenance),
     }
@@ -83,8 +84,10 @@ def _parsed(data: bytes, name: str) -> Contents:
             "circuitopt reads; upgrade circuitopt"
         )
     try:
-        if require_count("version", version) == 1:
-            _migrate_from_version_1(document)
+        for migrate in (_migrate_from_version_1, _migrate_from_version_2)[
+            require_count("version", version) - 1 :
+        ]:
+            migrate(document)
         with np.errstate(over="raise", invalid="raise"):
             return _decoded(document)
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
@@ -107,8 +110,26 @@ def _migrate_from_version_1(document: dict[str, Any]) -> None:
     document["provenance"] = fields.encode_provenance(Provenance())
 
 
+def _migrate_from_version_2(document: dict[str, Any]) -> None:
+    """Name the objective, which version 2 gave as switches."""
+    old = document["specification"]
+    by_gain, amplifies = _switch(old["by_gain"]), _switch(old["amplifies"])
+    name = "match" if not by_gain else "amplification" if amplifies else "gain"
+    old["objective"] = name if old["bands"] or old["frequencies"] else "goals"
+    document["presents"] = old["presents"]
+
+
+def _switch(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{value!r:.40} is neither true nor false")
+    return value
+
+
 def _decoded(document: dict[str, Any]) -> Contents:
     circuit, initial = decode_circuits(document)
+    if _switch(document["presents"]):
+        ends = dataclasses.replace(circuit.terminations, presents=True)
+        circuit, initial = circuit.between(ends), initial.between(ends)
     specification = fields.decode_specification(document["specification"])
     for each in circuit, initial:
         require_data(each, specification)

@@ -13,6 +13,7 @@ from circuitopt.files.circuit_json import decode_array, decode_value, encode_arr
 from circuitopt.minimax import Evaluation, Result, Stage, Status
 from circuitopt.results.provenance import Provenance
 from circuitopt.specs.goals import KINDS, Goal, parse_goals
+from circuitopt.specs.objectives import OBJECTIVES
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.stock import parse_stock
 from circuitopt.specs.tolerances import parse_tolerance, quantity_key
@@ -20,7 +21,6 @@ from circuitopt.units import parse_bands, printable
 
 #: No design holds a number this large, whose square would overflow; a trial that did is infinite.
 HUGE = 1e150
-_SWITCHES = "by_gain", "amplifies", "presents"
 
 
 def encode_specification(specification: Specification) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def encode_specification(specification: Specification) -> dict[str, Any]:
             {"name": each.name, "f": encode_array(each.f), "share": encode_array(each.share)}
             for each in specification.efficiencies
         ],
-        **{name: getattr(specification, name) for name in _SWITCHES},
+        "objective": specification.objective.key,
     }
 
 
@@ -42,8 +42,9 @@ def decode_specification(data: dict[str, Any]) -> Specification:
     """Reverse `encode_specification`."""
     bands, samples, tolerance = data["bands"], data["frequencies"], data["tolerance"]
     goals = parse_goals([_decode_goal(goal) for goal in data["goals"]])
-    switches = {name: data[name] for name in _SWITCHES}
-    if not (bands or samples or goals) or not all(type(on) is bool for on in switches.values()):
+    if not (bands or samples or goals) or (
+        bool(bands or samples) == (data["objective"] == "goals")
+    ):
         raise InputError("it does not say what was optimised")
     return Specification(
         bands=parse_bands(bands) if bands else (),
@@ -56,7 +57,7 @@ def decode_specification(data: dict[str, Any]) -> Specification:
             )
             for each in data["efficiencies"]
         ),
-        **switches,
+        objective=OBJECTIVES[data["objective"]],
     )
 
 

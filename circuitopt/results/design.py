@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from circuitopt import units
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.errors import InputError
-from circuitopt.limit.matching import Limit, limit_of
+from circuitopt.limit.matching import Limit, limit_of, quick_limit_of
 from circuitopt.minimax import Result
 from circuitopt.parts.part import Part
 from circuitopt.results import archive, pictures, saving
@@ -41,8 +41,8 @@ class Design(Displayable):
 
     def __init__(
         self,
-        circuit: Cascade,
-        initial: Cascade,
+        circuit: BaseCircuit,
+        initial: BaseCircuit,
         result: Result,
         specification: Specification,
         provenance: Provenance | None = None,
@@ -50,7 +50,7 @@ class Design(Displayable):
         self._result, self.specification = result, specification
         self.provenance = provenance or Provenance()
         self.before = Performance(initial, specification)
-        known_worst = result.fun if specification.is_plain else None
+        known_worst = result.fun if specification.minimises_nominal_rho else None
         self.after = Performance(circuit, specification, known_worst)
 
     def continued(
@@ -69,12 +69,12 @@ class Design(Displayable):
         )
 
     @property
-    def circuit(self) -> Cascade:
+    def circuit(self) -> BaseCircuit:
         """The optimised circuit."""
         return self.after.circuit
 
     @property
-    def initial(self) -> Cascade:
+    def initial(self) -> BaseCircuit:
         """The circuit "before": the first step's start, which for a match is the bare load."""
         return self.before.circuit
 
@@ -97,6 +97,11 @@ class Design(Displayable):
     def goals(self) -> tuple[Goal, ...]:
         """The goals, if there are any."""
         return self.specification.goals
+
+    @property
+    def objective(self) -> str:
+        """What was made best: "reflection", "gain", or "goals" for their smallest margin."""
+        return self.specification.objective.name
 
     @property
     def worst(self) -> float:
@@ -147,6 +152,13 @@ class Design(Displayable):
         if self.specification.frequencies:
             return None
         return limit_of(self.circuit, self.specification.pass_bands)
+
+    @cached_property
+    def quick_limit(self) -> Limit | None:
+        """The same, or with many bands or states a looser one that tables need not wait for."""
+        if self.specification.frequencies:
+            return None
+        return quick_limit_of(self.circuit, self.specification.pass_bands)
 
     def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
         """Draw |rho| against frequency, before and after, with the bands and the goals' limits.

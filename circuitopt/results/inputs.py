@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.files.response import is_own_export
 from circuitopt.specs.specification import Specification
 
 
-def input_files(circuit: Cascade, specification: Specification, target: Path) -> Iterator[Path]:
+def input_files(circuit: BaseCircuit, specification: Specification, target: Path) -> Iterator[Path]:
     """Yield the files that the design's data was read from.
 
     Data that came through a saved design, or through scikit-rf, has a name but no path. Then
     `target` counts as its file if it has that name, and was not written by circuitopt.
     """
-    circuits = [circuit, *(goal.criteria[0].terminated(circuit) for goal in specification.goals)]
+    circuits = [circuit, *(goal.terminated(circuit) for goal in specification.goals)]
     origins = [(data.path, data.name) for each in circuits for data in each.measured_data]
     origins += [(each.path, each.name) for each in specification.efficiencies]
     for path, name in origins:

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.terminations import Termination
 from circuitopt.plots import figures
 from circuitopt.plots.smith import Locus, Outline, plot_smith
@@ -36,7 +36,7 @@ def smith_chart(ax: Axes | None, before: Performance, after: Performance) -> Axe
     worst: Outline | None = Outline(f"worst |ρ| {format_reflection(after.worst)}", circle)
     place: _Mapping = lambda _, rho: rho  # noqa: E731
     targets: list[Locus] = []
-    if specification.presents:
+    if circuit.terminations.presents:
         z0 = _round_resistance(impedances)
         place, reference = _renormalised(source, z0), f"What the device sees\nReference {z0:g} Ω"
         for f in grids:
@@ -54,10 +54,10 @@ def smith_chart(ax: Axes | None, before: Performance, after: Performance) -> Axe
 
 
 def _loci(
-    circuit: Cascade, grids: list[Floats], place: _Mapping, is_before: bool
+    circuit: BaseCircuit, grids: list[Floats], place: _Mapping, is_before: bool
 ) -> Iterator[Locus]:
     """Colours tell the states apart, or else the bands."""
-    by_band = not circuit.terminations.load.names and 1 < len(grids) <= len(figures.SERIES)
+    by_band = not circuit.terminations.state_names and 1 < len(grids) <= len(figures.SERIES)
     for k, f in enumerate(grids):
         styles = state_styles(circuit, "after", figures.BEFORE if is_before else figures.AFTER)
         if by_band:

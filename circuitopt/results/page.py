@@ -55,7 +55,7 @@ def _sections(
     yield "Results", blocks_html(results)
     yield "Response", inline_svg(partial(pictures.response, design, scale=scale))
     yield "Smith chart", inline_svg(partial(pictures.smith, design))
-    if design.limit is not None:
-        yield "Limit", design.limit._repr_html_()
+    if design.quick_limit is not None:
+        yield "Limit", design.quick_limit._repr_html_()
     if spread is not None:
         yield "Tolerances", spread._repr_html_() + inline_svg(partial(spread.plot, scale=scale))

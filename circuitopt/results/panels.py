@@ -9,6 +9,7 @@ from circuitopt.plots.response import Axis, Mark, Panel, scaled
 from circuitopt.results.curves import (
     before_curves,
     goal_limits,
+    has_own_panel,
     highest_peak,
     response_curves,
     samples_in,
@@ -18,8 +19,10 @@ from circuitopt.results.performance import Performance
 from circuitopt.results.report import before_label, shows_gain
 from circuitopt.solving.display import neighbouring, sweep_around
 from circuitopt.solving.problem import NEGLIGIBLE
-from circuitopt.specs.criteria import Response
-from circuitopt.specs.goals import Gain, Goal
+from circuitopt.specs.goals import Gain, Goal, InsertionLoss
+from circuitopt.specs.goals.reflection import Reflection
+from circuitopt.specs.goals.transmission import Transmission
+from circuitopt.specs.measure import Measure
 from circuitopt.units import Band, loss_db
 
 TITLES: dict[Axis, str] = {
@@ -27,13 +30,11 @@ TITLES: dict[Axis, str] = {
     "db": "Reflection |ρ| (dB)",
     "vswr": "VSWR",
     "gain": "Transducer gain (dB)",
-    "mu": "Stability factor μ",
 }
-_NAMES: dict[Response, tuple[str, str]] = {
-    "reflection": ("reflection", figures.SERIES[5]),
-    "output reflection": ("output reflection", figures.OUTPUT),
-    "transmission": ("transmission", figures.TRANSMISSION),
-    "instability": ("μ", figures.SERIES[3]),
+_COLOURS: dict[Measure, str] = {
+    Reflection(): figures.SERIES[5],
+    Reflection(1): figures.OUTPUT,
+    Transmission(): figures.TRANSMISSION,
 }
 #: The gain's scale reaches down to the curve "before", but no lower than this share of "after".
 _LEAST_BEFORE = 0.5
@@ -43,7 +44,7 @@ def reflection_axis(scale: str | None, default: Axis) -> Axis:
     """Check the user's `scale`."""
     axis = str(scale or default).lower()
     for known in TITLES:
-        if known == axis and known not in ("gain", "mu"):
+        if known == axis and known != "gain":
             return known
     raise InputError(f'scale must be "linear", "db" or "vswr", not {axis!r}')
 
@@ -53,10 +54,10 @@ def response_columns(
 ) -> list[list[Panel]]:
     """Return the panels. `bound` is what no network can beat, if that says anything."""
     specification = after.specification
-    goals = [goal for goal in specification.goals if goal.response != "instability"]
-    transmits = any(goal.response == "transmission" and not _is_gain(goal) for goal in goals)
+    goals = [goal for goal in specification.goals if not has_own_panel(goal.measure)]
+    transmits = any(isinstance(goal, InsertionLoss) for goal in goals)
     axis = reflection_axis(scale, "db" if transmits or any(map(_is_gain, goals)) else "linear")
-    with_gain = specification.by_gain or (shows_gain(after) and not transmits)
+    with_gain = specification.objective.counts_loss or (shows_gain(after) and not transmits)
 
     columns = []
     for group in neighbouring([*specification.pass_bands, *(b for g in goals for b in g.bands)]):
@@ -65,24 +66,25 @@ def response_columns(
         here = [goal for goal in goals if set(goal.bands) & set(group)]
         loaded = [band for band in specification.loaded_bands if band in group]
         as_loaded = [goal for goal in here if not goal.has_own_terminations]
-        if shaded or any(goal.response == "reflection" for goal in as_loaded):
+        if shaded or any(goal.measure == Reflection() for goal in as_loaded):
             _add_reflection(upper, before, after, loaded)
         if shaded and (with_gain or any(map(_is_gain, as_loaded))):
             _add_gain(lower, before, after, loaded)
         if not lower.curves and not any(map(_is_gain, here)):
             lower.axis = "db"  # for a transmission, which has no VSWR
         for goal in here:
-            below = goal.response == "transmission" and (_is_gain(goal) or axis == "vswr")
+            below = _is_gain(goal) or (isinstance(goal, InsertionLoss) and axis == "vswr")
             bands = [band for band in goal.bands if band in group]
             _add_goal(lower if below else upper, after, goal, bands, loaded)
         if bound is not None and shaded:  # loss can take |rho| past it, but not the gain
             _add_bound(lower if lower.marks else upper, bound)
         columns.append([panel for panel in (upper, lower) if panel.curves])
 
-    stability = Panel("mu", TITLES["mu"], ())
+    apart: dict[Measure, Panel] = {}
     for goal in (goal for goal in specification.goals if goal not in goals):
-        _add_goal(stability, after, goal, goal.bands, goal.bands)
-    return columns + [[stability]] * bool(stability.curves)
+        panel = apart.setdefault(goal.measure, Panel("plain", goal.measure.title, ()))
+        _add_goal_apart(panel, after, goal)
+    return columns + [[panel] for panel in apart.values()]
 
 
 def _add_reflection(
@@ -94,8 +96,8 @@ def _add_reflection(
     )
     exact = [*samples_in(specification, loaded), *(worst[:1] if worst else ())]
     f = sweep_around(after.circuit, loaded, exact)
-    panel.curves += before_curves(before.circuit, "reflection", f, before_label(before.circuit))
-    panel.curves += response_curves(after.circuit, "reflection", f, "after", figures.AFTER)
+    panel.curves += before_curves(before.circuit, Reflection(), f, before_label(before.circuit))
+    panel.curves += response_curves(after.circuit, Reflection(), f, "after", figures.AFTER)
     if worst is None:
         return
     at, level = worst
@@ -116,8 +118,8 @@ def _add_gain(
     at, inverse = highest_peak(after.circuit, criterion, panel.bands)
     # An efficiency is known in the pass bands, but perhaps not in the goals'.
     f = sweep_around(circuit, panel.bands if criterion.efficiencies else loaded, [at])
-    earlier = before_curves(initial, "transmission", f, before_label(before.circuit))
-    later = response_curves(circuit, "transmission", f, "after", figures.AFTER)
+    earlier = before_curves(initial, Transmission(), f, before_label(before.circuit))
+    later = response_curves(circuit, Transmission(), f, "after", figures.AFTER)
     level, label = inverse**-0.5, f"worst gain {-loss_db(after.worst_gain) / 2:z.2f} dB"
     panel.curves += earlier + later
     panel.marks.append(Mark(label, at, level, f"{-loss_db(level):z.2f} dB"))
@@ -129,30 +131,42 @@ def _add_goal(
     panel: Panel, after: Performance, goal: Goal, bands: Sequence[Band], loaded: Sequence[Band]
 ) -> None:
     """Add a goal's limits, and the curve that they apply to unless it is there already."""
-    terminated, own = goal.criteria[0].terminated(after.circuit), goal.has_own_terminations
-    name, colour = _NAMES[goal.response]
-    label = f"{name}, after"
-    if own and goal.response != "instability":
-        label = f"{name}, {terminated.terminations.source} to {terminated.terminations.load}"
+    terminated, own, measure = (
+        goal.terminated(after.circuit),
+        goal.has_own_terminations,
+        goal.measure,
+    )
+    ends = terminated.terminations
+    label = f"{measure.name}, {f'{ends.source} to {ends.load}' if own else 'after'}"
     f = sweep_around(terminated, bands if own else loaded)
-    curves = response_curves(terminated, goal.response, f, label, colour)
+    curves = response_curves(
+        terminated, measure, f, label, _COLOURS.get(measure, figures.SERIES[3])
+    )
     # The curve "after" is the reflection, or the gain; but a goal's gain has no efficiency in it.
     is_gain = panel.axis == "gain" and bool(panel.marks) and not after.specification.efficiencies
-    is_after = not own and (goal.response == "reflection" or is_gain)
+    is_after = not own and (measure == Reflection() or is_gain)
     if not is_after and (own or all(curve.label != label for curve in panel.curves)):
         if not panel.curves and panel.axis in ("linear", "db"):
-            panel.title = name.capitalize() + " (dB)" * (panel.axis == "db")
-        elif goal.response == "transmission" and panel.axis != "gain":
+            panel.title = measure.name.capitalize() + " (dB)" * (panel.axis == "db")
+        elif isinstance(measure, Transmission) and panel.axis != "gain":
             panel.title = panel.title.replace("|ρ|", "and transmission")
         panel.curves += curves
     panel.limits += goal_limits(goal, bands)
     for band in bands:
         values = values_within(curves, [band])
-        if panel.axis == "mu":  # it may grow without bound where nothing is at risk
-            panel.on_scale += [values.min(), min(values.max(), max(values.min(), 1) + 1)]
-            continue
-        worst = [values.max() if c.power > 0 else values.min() for c in goal.criteria]
+        worst = [values.max() if c.is_upper_limit else values.min() for c in goal.criteria]
         panel.on_scale += [x for x in worst if x > NEGLIGIBLE and (panel.axis != "vswr" or x < 1)]
+
+
+def _add_goal_apart(panel: Panel, after: Performance, goal: Goal) -> None:
+    """Add a goal's limits and its curve to the panel of its measure."""
+    terminated, measure = goal.terminated(after.circuit), goal.measure
+    f = sweep_around(terminated, goal.bands)
+    curves = response_curves(terminated, measure, f, f"{measure.name}, after", figures.SERIES[3])
+    values = values_within(curves, goal.bands)
+    panel.curves += curves
+    panel.limits += goal_limits(goal, goal.bands)
+    panel.on_scale += measure.extent([values.min()], [values.max()], [])
 
 
 def _add_bound(panel: Panel, bound: MatchLimit) -> None:

@@ -3,13 +3,13 @@
 import dataclasses
 from functools import cached_property
 
-from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.elements.block import Block
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.results.realism import NotForSale, buying_remarks, with_typical_parts
 from circuitopt.solving.bandwidth import bandwidth
 from circuitopt.solving.corners import worst_peaks
-from circuitopt.solving.peaks import find_peaks
+from circuitopt.solving.peaks import highest
 from circuitopt.specs.criteria import Criterion
+from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import spreads
 from circuitopt.units import loss_db
@@ -24,7 +24,7 @@ class Performance:
     """A circuit's true worst cases. `worst` spares the search for that one, if it is known."""
 
     def __init__(
-        self, circuit: Cascade, specification: Specification, worst: float | None = None
+        self, circuit: BaseCircuit, specification: Specification, worst: float | None = None
     ) -> None:
         self.circuit, self.specification, self._known_worst = circuit, specification, worst
 
@@ -33,12 +33,12 @@ class Performance:
         """The nominal circuit's worst |rho| in the pass bands."""
         if self._known_worst is not None:
             return self._known_worst
-        return self._highest(self.specification.reflection)
+        return highest(self.circuit, self.specification.reflection)
 
     @cached_property
     def worst_gain(self) -> float:
         """The nominal circuit's least transducer gain in the pass bands."""
-        return 1 / self._highest(self.specification.inverse_gain)
+        return 1 / highest(self.circuit, self.specification.inverse_gain)
 
     @cached_property
     def worst_corner(self) -> float:
@@ -56,10 +56,10 @@ class Performance:
     @cached_property
     def may_oscillate(self) -> bool:
         """Whether either port shows a negative resistance in the pass bands."""
-        if not any(isinstance(element, Block) for element in self.circuit.elements):
+        if all(element.is_passive for element in self.circuit.elements):
             return self.worst > ACTIVE_REFLECTION
-        at_output = dataclasses.replace(self.specification.reflection, response="output reflection")
-        return max(self.worst, self._highest(at_output)) > ACTIVE_REFLECTION
+        at_output = dataclasses.replace(self.specification.reflection, measure=Reflection(1))
+        return max(self.worst, highest(self.circuit, at_output)) > ACTIVE_REFLECTION
 
     @cached_property
     def with_typical_parts(self) -> "Performance | None":
@@ -81,14 +81,11 @@ class Performance:
     def states(self) -> dict[str, "Performance"]:
         """The same in each of the load's states; empty for a plain load."""
         found, ends = {}, self.circuit.terminations
-        for state, name in enumerate(ends.load.names):
+        for state, name in enumerate(ends.state_names):
             efficiencies = self.specification.efficiencies[state : state + 1]
             specification = dataclasses.replace(self.specification, efficiencies=efficiencies)
             found[name] = Performance(self.circuit.between(ends.in_state(state)), specification)
         return found
-
-    def _highest(self, criterion: Criterion) -> float:
-        return float(find_peaks(self.circuit, criterion).errors[0])
 
     def _at_worst_corner(self, criterion: Criterion) -> float:
         spread = spreads(self.circuit, self.specification.tolerance)

@@ -9,7 +9,6 @@ from circuitopt.minimax import Result
 from circuitopt.results.performance import Performance
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import heading
-from circuitopt.specs.specification import Specification
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +28,7 @@ class DesignLike(Protocol):
         """The engine's result."""
 
     @property
-    def limit(self) -> Limit | None:
+    def quick_limit(self) -> Limit | None:
         """What no network could beat."""
 
 
@@ -48,7 +47,7 @@ def response(design: DesignLike, ax: "Axes | None", scale: Scale | None = None) 
     from circuitopt.results.panels import response_columns
 
     after = design.after
-    columns = response_columns(design.before, after, scale, design.limit)
+    columns = response_columns(design.before, after, scale, design.quick_limit)
     return plot_panels(ax, columns, heading(after.circuit, after.specification))
 
 
@@ -66,7 +65,7 @@ def schematic(design: DesignLike, ax: "Axes | None") -> "Axes":
     circuit, specification = design.after.circuit, design.after.specification
     places = design.provenance.empty_places
     return plot_schematic(
-        ax, circuit, specification.centre, places, presents=specification.presents
+        ax, circuit, specification.centre, places, presents=circuit.terminations.presents
     )
 
 
@@ -85,7 +84,7 @@ def convergence(design: DesignLike, ax: "Axes | None") -> "Axes":
     history = design.result.history
     values, stages = [each.fun for each in history], [each.stage for each in history]
     return plot_convergence(
-        ax, values, stages, design.result.fun, _objective(design.after.specification)
+        ax, values, stages, design.result.fun, design.after.specification.objective.quantity
     )
 
 
@@ -109,12 +108,3 @@ def circuit_svg(design: DesignLike) -> str:
         return inline_svg(partial(layout, design))
     short = len(circuit.elements) <= PER_ROW
     return inline_svg(partial(schematic, design)) if short else ""
-
-
-def _objective(specification: Specification) -> str:
-    """Name what the solver minimises."""
-    if not specification.has_band:
-        return "worst ratio to a goal's limit"
-    if not specification.by_gain:
-        return "worst |ρ|"
-    return "worst 1 / √gain" if specification.amplifies else "worst √(1 − gain)"

@@ -64,8 +64,8 @@ class Ranking(Displayable, Sequence[Design]):
 
         if not self._designs:
             raise InputError("this ranking has no designs to draw; take a wider slice of it")
-        first, limit = self[0], self[0].limit
-        by_gain = first.specification.by_gain
+        first, limit = self[0], self[0].quick_limit
+        by_gain = first.specification.objective.counts_loss
 
         def height(figures: Performance) -> float:
             return loss_db(figures.worst_gain) / 2 if by_gain else figures.worst
@@ -111,12 +111,12 @@ class Ranking(Displayable, Sequence[Design]):
         yield from (f"Goal: {goal}" for goal in first.goals)
         yield from first.provenance.steps
         yield f"Without a network, the worst |rho| is {first.initial_worst:#.5g}."
-        if (limit := first.limit) is not None:
+        if (limit := first.quick_limit) is not None:
             yield (
                 f"The physical limit, with endless lossless parts, is {limit.worst:#.4g} "
                 f"({limit.return_loss:.2f} dB), or a gain of {format_gain(limit.gain)}"
                 f"{' before the efficiency' if first.specification.efficiencies else ''}"
-                f"{'' if limit.settled else '; it may be tighter'}."
+                f"{'' if limit.settled else '; it may be tighter, as design.limit can tell'}."
             )
 
     def _columns(self) -> Iterator[tuple[str, Callable[[Design], str]]]:
@@ -124,11 +124,11 @@ class Ranking(Displayable, Sequence[Design]):
         yield "parts", lambda design: str(design.part_count)
         yield "worst |rho|", lambda design: format_reflection(design.worst)
         yield "return loss", lambda design: format_loss(design.worst)
-        if specification.by_gain:
+        if specification.objective.counts_loss:
             yield "worst gain", lambda design: format_gain(design.worst_gain)
         if any(design.after.with_typical_parts for design in self):
             yield "typical gain", lambda design: format_gain(_typical_gain(design))
-        for state in self[0].circuit.terminations.load.names[:MOST_STATES_SHOWN]:
+        for state in self[0].circuit.terminations.state_names[:MOST_STATES_SHOWN]:
             yield state, _return_loss_in(state)
         if specification.is_one_frequency:
             title = f"{bandwidth.RETURN_LOSS:g} dB bandwidth"
@@ -142,11 +142,11 @@ class Ranking(Displayable, Sequence[Design]):
         if missed := misses(first.after):
             yield f"No network found meets every goal. The nearest misses {'; '.join(missed)}."
         yield from self._typical_parts()
-        source = first.circuit.source
-        if isinstance(source, complex) and not first.specification.presents:
+        source = first.circuit.terminations.source.given
+        if isinstance(source, complex) and not first.circuit.terminations.presents:
             yield (
                 f"The source sees its conjugate, {source.conjugate():g} ohm. If {source:g} ohm is "
-                "what a device is to see, as from load-pull, give it as present= (--present)."
+                "what a device is to see, as from load-pull, give it as present=."
             )
         yield from self.remarks
 
@@ -156,7 +156,7 @@ class Ranking(Displayable, Sequence[Design]):
         if not any(design.after.with_typical_parts for design in self):
             return
         yield f"Typical gain: with typical {PACKAGE} parts, no maker's, of the same reactances."
-        if self[0].specification.amplifies:
+        if self[0].worst_gain > 1:
             return
         losses = [loss_db(_typical_gain(design)) / 2 for design in self]
         best = losses.index(min(losses))

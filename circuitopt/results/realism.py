@@ -4,7 +4,7 @@ import dataclasses
 import math
 from typing import NamedTuple
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lumped import Reactive
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
@@ -12,7 +12,7 @@ from circuitopt.circuit.elements.traps import Trap
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE
 from circuitopt.parts.models import Kind
 from circuitopt.parts.typical import PACKAGES, typical_part
-from circuitopt.solving.peaks import find_peaks
+from circuitopt.solving.peaks import highest
 from circuitopt.specs.criteria import Criterion
 
 #: Ideal designs are tried with typical parts of this size, if their band is within these, in Hz.
@@ -25,7 +25,7 @@ INDUCTOR_Q, CAPACITOR_Q = 40.0, 300.0
 SMALL_RISE = 0.02
 
 
-def with_typical_parts(circuit: Cascade, f: float) -> Cascade | None:
+def with_typical_parts(circuit: BaseCircuit, f: float) -> BaseCircuit | None:
     """Return the circuit with typical parts that have the same reactances at `f` Hz.
 
     It is None if the circuit has no ideal L or C, is on a board, or chip parts do not work at `f`.
@@ -62,7 +62,7 @@ class NotForSale(NamedTuple):
 
 
 def buying_remarks(
-    circuit: Cascade, reflection: Criterion, worst: float
+    circuit: BaseCircuit, reflection: Criterion, worst: float
 ) -> list[NotForSale | None]:
     """Return None for each element, or a mark if its value cannot be bought."""
 
@@ -73,7 +73,7 @@ def buying_remarks(
         in_series = element.connection == "series"
         if isinstance(element, Reactive) and sides == {element.exponent * (-1 if in_series else 1)}:
             without = circuit.with_elements(circuit.elements[:k] + circuit.elements[k + 1 :])
-            if find_peaks(without, reflection).errors[0] < worst + SMALL_RISE:
+            if highest(without, reflection) < worst + SMALL_RISE:
                 return NotForSale("use a wire" if in_series else "leave it out")
         return NotForSale()
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.footprint import EmptyPlace
@@ -24,11 +24,11 @@ OSCILLATION = (
 )
 
 
-def heading(circuit: Cascade, specification: Specification) -> str:
+def heading(circuit: BaseCircuit, specification: Specification) -> str:
     """Say what is matched to what, and where."""
     source, load = circuit.terminations.source, circuit.terminations.load
     ends = f"Source {source}, load {load}"
-    if specification.presents:
+    if circuit.terminations.presents:
         ends = f"Presenting {source.conjugate()} to the device, from load {load}"
     bands, samples = specification.pass_bands, len(specification.frequencies)
     where = ", ".join(map(str, bands))
@@ -37,7 +37,7 @@ def heading(circuit: Cascade, specification: Specification) -> str:
     return f"{ends}, at {samples} frequencies in {where}" if samples else f"{ends}, over {where}"
 
 
-def before_label(initial: Cascade) -> str:
+def before_label(initial: BaseCircuit) -> str:
     """Say what "before" is: the load with no network to speak of, or the optimiser's start."""
     if any(map(is_free, initial.variables)):
         return "before (starting guess)"
@@ -68,10 +68,10 @@ def design_blocks(
     return blocks
 
 
-def _introduction(circuit: Cascade, specification: Specification) -> Iterator[str]:
+def _introduction(circuit: BaseCircuit, specification: Specification) -> Iterator[str]:
     yield heading(circuit, specification)
-    if specification.by_gain:
-        yield "Optimised for the worst gain, not the least reflection."
+    if remark := specification.objective.remark:
+        yield remark
     if names := dict.fromkeys(each.name for each in specification.efficiencies):
         yield f"The gain includes the radiation efficiency: {', '.join(names)}."
     if any(isinstance(e, Mounted) and e.part.typical for e in circuit.elements):
@@ -103,7 +103,7 @@ def _elements(after: Performance, empty_places: Sequence[EmptyPlace]) -> Table:
 def shows_gain(performance: Performance) -> bool:
     """Whether the gain says anything that the reflection does not."""
     lossless = math.isclose(performance.worst_gain, 1 - performance.worst**2, rel_tol=1e-6)
-    return performance.specification.by_gain or not lossless
+    return performance.specification.objective.counts_loss or not lossless
 
 
 def _figures(before: Performance, after: Performance) -> Table:

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.terminations import Load, Termination, Terminations
 from circuitopt.solving.display import display_grid
 from circuitopt.solving.peaks import find_peaks, resolved_grid
@@ -20,14 +20,14 @@ GOAL_POINTS = 1001
 _End = TypeVar("_End", Termination, Load)
 
 
-def has_function(circuit: Cascade, specification: Specification) -> bool:
+def has_function(circuit: BaseCircuit, specification: Specification) -> bool:
     """Whether the circuit, or any goal, has a source or a load that is a function."""
-    placed = [goal.criteria[0].terminated(circuit) for goal in specification.goals]
+    placed = [goal.terminated(circuit) for goal in specification.goals]
     return any(each.terminations.has_function for each in (circuit, *placed))
 
 
 def tabulated(
-    circuit: Cascade, initial: Cascade, specification: Specification
+    circuit: BaseCircuit, initial: BaseCircuit, specification: Specification
 ) -> tuple[Terminations, Specification]:
     """Return the terminations and the goals, with tables that hold both circuits' peaks."""
     grids = [find_peaks(each, specification.reflection).f for each in (circuit, initial)]
@@ -42,14 +42,16 @@ def tabulated(
             dataclasses.replace(goal, source=source and source.given, load=load and load.given)
         )
     f, ends = np.unique(np.concatenate(grids)), circuit.terminations
-    tables = Terminations(_table(ends.source, f), _table(ends.load, f))
+    tables = dataclasses.replace(ends, source=_table(ends.source, f), load=_table(ends.load, f))
     return tables, dataclasses.replace(specification, goals=tuple(goals))
 
 
-def _goal_grid(circuit: Cascade, goal: Goal) -> Floats:
-    terminated = goal.criteria[0].terminated(circuit)
-    grids = [thinned(resolved_grid(terminated, band), GOAL_POINTS) for band in goal.bands]
-    return np.unique(np.concatenate([*grids, *(find_peaks(circuit, c).f for c in goal.criteria)]))
+def _goal_grid(circuit: BaseCircuit, goal: Goal) -> Floats:
+    terminated = goal.terminated(circuit)
+    grid = goal.criteria[0].frequencies(
+        lambda b: thinned(resolved_grid(terminated, b), GOAL_POINTS)
+    )
+    return np.unique(np.concatenate([grid, *(find_peaks(circuit, c).f for c in goal.criteria)]))
 
 
 def _table(end: _End, f: Floats) -> _End:

@@ -4,9 +4,9 @@ import dataclasses
 import math
 from collections.abc import Callable, Sequence
 
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.board.drawing import spacer_places
 from circuitopt.circuit.board.synthesis import Board
-from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.elements.lumped import Reactive
 from circuitopt.circuit.footprint import shifted
@@ -60,7 +60,7 @@ class BoardSearch:
     ) -> None:
         self._job, self._board, self._library = job, board, library
         self._searches, self._unfinished = searches, list(searches)
-        self._drawn: dict[Cascade, Match | InputError] = {}
+        self._drawn: dict[BaseCircuit, Match | InputError] = {}
 
     @property
     def remarks(self) -> list[str]:
@@ -122,7 +122,7 @@ class BoardSearch:
         require_drawable(solution.circuit)
         return Match(solution, shifted(match.empty_places, spacers))
 
-    def _with_library(self, circuit: Cascade, library: Library) -> Solution:
+    def _with_library(self, circuit: BaseCircuit, library: Library) -> Solution:
         """Choose the parts anew, but for those that the footprint has fixed."""
         fixed = self._job.rules.fixed
         positions = [k for k in replaceable(circuit) if circuit.elements[k] not in fixed]

@@ -30,8 +30,8 @@ class ContinuousSearch:
         #: The perfect matches so far, or None if the job can have none.
         self._perfect: list[Match] | None = None
         self._textbook: ContinuousSearch | None = None
-        specification, states = job.specification, len(job.bare.terminations.load.states)
-        if specification.is_one_frequency and specification.is_plain and states == 1:
+        specification, states = job.specification, job.bare.terminations.state_count
+        if specification.is_one_frequency and specification.minimises_nominal_rho and states == 1:
             self._perfect, self._textbook = [], _with_system_impedance(job, choices)
             job = job._replace(effort=job.effort * ONE_FREQUENCY_EFFORT)
         self._screening = Screening(job, self._ladders, keep_all=self._perfect is not None)

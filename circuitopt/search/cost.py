@@ -1,22 +1,20 @@
 """A smooth stand-in for a specification, which Gauss-Newton steps can minimise.
 
-The cost at one point is c = 1 / gain - 1. Without loss that is |K|^2, where K = rho / t is linear
-in each element's matrix and, unlike rho, does not flatten out far from a match. Over the points,
+The objective gives a cost c at each point. Over the points,
 
     cost = ln(p-norm of c) + penalty * sum of (each goal's excess over its limit) ** 2.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Ports, Sweep, SweepSlopes
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.adjoint import Sweep, SweepSlopes
 from circuitopt.search.job import Job
+from circuitopt.solving.samples import Grid, Samples
 from circuitopt.solving.survey import excess
-from circuitopt.specs.criteria import Criterion
 
 #: Added to c where there are goals, so that a perfect match cannot outweigh any miss: 50 dB down.
 FLOOR_WITH_GOALS = 1e-5
@@ -34,21 +32,14 @@ class Sharpness(NamedTuple):
 class Cost:
     """The cost at the frequencies that `grid` gives for each of a job's error functions."""
 
-    def __init__(self, job: Job, grid: Callable[[Cascade, Criterion], Floats]) -> None:
-        specification = job.specification
-        self._constraints, parts = specification.constraints, []
-        for criterion in *specification.criteria, *self._constraints:
-            circuit = criterion.terminated(job.bare)
-            parts.append(circuit.terminations.flat_ports(grid(circuit, criterion)))
-        self.ports = Ports.joined(parts)
-        ends = np.cumsum([part.f.size for part in parts]).tolist()
-        self._band, *self._goal_points = map(slice, [0, *ends], ends)
-        self.needs_output = any(criterion.needs_output for criterion in self._constraints)
+    def __init__(self, job: Job, grid: Grid) -> None:
+        samples = Samples(job.bare, job.specification, grid)
+        self.ports, (self._band, *self._goal_points) = samples.ports, samples.points
+        self._objective, self._constraints = job.specification.objective, samples.criteria[1:]
         self._floor = FLOOR_WITH_GOALS if self._constraints else 0.0
-        self._by_gain, self._amplifies = specification.by_gain, specification.amplifies
-        # A fixed element may be lossy. Then the reflection has a K of its own, with 1 - |rho|^2 in
-        # place of the gain.
-        self._from_reflection = not self._by_gain and bool(job.rules.fixed)
+        # Where loss does not count, 1 - |rho|^2 takes the place of the gain.
+        may_lose = job.has_lossy_parts or bool(job.rules.fixed)
+        self._from_reflection = may_lose and not self._objective.counts_loss
 
     def values(self, sweep: Sweep, sharpness: Sharpness) -> Floats:
         """Return the cost of each circuit of a batch."""
@@ -66,7 +57,7 @@ class Cost:
         for misses in self._misses(sweep):
             worst = worst * np.exp(np.minimum(2 * penalty * np.vecdot(misses, misses), 10))
             violation = np.maximum(violation, misses.max(axis=1))
-        return np.sqrt(worst if self._amplifies else worst / (1 + worst)), violation
+        return self._objective.from_cost(worst), violation
 
     def model(
         self, sweep: Sweep, slopes: SweepSlopes, sharpness: Sharpness
@@ -74,7 +65,7 @@ class Cost:
         """Return the costs, and half of their gradients and of their Gauss-Newton Hessians."""
         cost, gradient, hessian = self._match_model(sweep, slopes, sharpness.p)
         for criterion, points in zip(self._constraints, self._goal_points, strict=True):
-            errors, d_errors = criterion.moduli(sweep, slopes, points)
+            errors, d_errors = criterion.moduli(sweep.at(points), slopes.at(points))
             misses = np.maximum(excess(errors), 0)
             d_misses = (d_errors * (2 / (1 + errors) * (misses > 0))).swapaxes(0, 1)
             cost += sharpness.penalty * np.vecdot(misses, misses)
@@ -92,8 +83,7 @@ class Cost:
         d_log_t = slopes.log_transmission[..., self._band].swapaxes(0, 1)
         if self._from_reflection:
             d_log_t = 1j * d_log_t.imag - (rho.conj() * d_rho).real * per_gain[:, None]
-        # The residual is K, or 1 / t for an amplifier. This is its derivative, times t.
-        d_residual = d_log_t if self._amplifies else d_rho - rho * d_log_t
+        d_residual = self._objective.residual_slopes(rho, d_rho, d_log_t)
         rise = d_log_t.real * (-per_gain / pointwise)[:, None]  # half of d ln(c)
         gradient = np.vecdot(rise, share[:, None])
         scaled = d_residual * np.sqrt(share * per_gain / pointwise)[:, None]
@@ -112,13 +102,11 @@ class Cost:
             per_gain = 1 / np.maximum(1 - reflected, LEAST_COST)
         else:
             per_gain = 1 / (_squared(sweep.transmission[:, self._band]) + LEAST_GAIN)
-        if self._by_gain:
-            return np.maximum(per_gain - (not self._amplifies), LEAST_COST), per_gain
-        return np.maximum(reflected * per_gain, LEAST_COST), per_gain
+        return np.maximum(self._objective.cost(reflected, per_gain), LEAST_COST), per_gain
 
     def _misses(self, sweep: Sweep) -> Sequence[Floats]:
         pairs = zip(self._constraints, self._goal_points, strict=True)
-        return [np.maximum(excess(each.errors(sweep, points)), 0) for each, points in pairs]
+        return [np.maximum(excess(each.errors(sweep.at(points))), 0) for each, points in pairs]
 
 
 def _squared(z: Numbers) -> Floats:

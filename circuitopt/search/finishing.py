@@ -15,8 +15,6 @@ from circuitopt.solving.survey import Survey, survey
 #: A part is idle unless the objective rises by IDLE, relatively, when it is taken out, and by
 #: REDUNDANT even after the rest is optimised again; and by NEGLIGIBLE absolutely.
 IDLE, REDUNDANT, NEGLIGIBLE = 1e-3, 1e-4, 1e-6
-#: An amplifier's objective is its gain, and its best is wanted more finely than |rho|'s.
-FINER_WITH_GAIN = 0.01
 #: Finishing lowers a candidate's objective by up to about this share; with goals, the second.
 ROUGHNESS, ROUGHNESS_WITH_GOALS = 2e-3, 5e-2
 #: Candidates within this factor of the best of their length are finished too, up to RIVALS of them.
@@ -33,7 +31,7 @@ class Finisher:
 
     def __init__(self, job: Job, ladders: Ladders) -> None:
         self._job, self._ladders = job, ladders
-        fineness = FINER_WITH_GAIN if job.specification.amplifies else 1.0
+        fineness = job.specification.objective.resolution
         self._idle, self._redundant = fineness * IDLE, fineness * REDUNDANT
         self._levels: list[Sequence[Candidate]] = []
         self._estimates: dict[Ladder, float] = {}

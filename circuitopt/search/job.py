@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.search.rules import Rules
@@ -19,6 +20,7 @@ class Job(NamedTuple):
     max_elements: int
     effort: float
     progress: bool = False
+    has_lossy_parts: bool = False
 
 
 class Match(NamedTuple):
@@ -59,7 +61,7 @@ def shortlist(ranked: list[Match], count: int | None) -> list[Match]:
     return [m for k, m in enumerate(ranked) if k < (count or COUNT) or sizes.index(sizes[k]) == k]
 
 
-def is_within(shorter: Cascade, longer: Cascade) -> bool:
+def is_within(shorter: BaseCircuit, longer: BaseCircuit) -> bool:
     """Whether the kinds of one circuit's elements are some or all of another's, in order."""
     remaining = ((type(element), element.letters) for element in longer.elements)
     return all((type(element), element.letters) in remaining for element in shorter.elements)

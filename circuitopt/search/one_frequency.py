@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.variables import is_free
 from circuitopt.search.finishing import Finisher
 from circuitopt.search.job import Match, is_within
@@ -23,7 +23,7 @@ def perfect_matches(finisher: Finisher, level: Sequence[Candidate], f: float) ->
     """Yield the perfect matches, with no idle part, among the candidates of one length."""
     for ladder in dict.fromkeys(c.ladder for c in level if c.objective < NEARLY_PERFECT):
         own = [c for c in level if c.ladder == ladder and c.objective < NEARLY_PERFECT]
-        seen: list[Cascade] = []
+        seen: list[BaseCircuit] = []
         for candidate in own:
             if any(_same(finisher.start(candidate), circuit, NEARLY_PERFECT) for circuit in seen):
                 continue
@@ -64,7 +64,7 @@ def distinct(matches: Iterable[Match], f: float) -> list[Match]:
     return [match for match in ordered if any(match is each for each in kept)]
 
 
-def _is_isolated(circuit: Cascade, f: float) -> bool:
+def _is_isolated(circuit: BaseCircuit, f: float) -> bool:
     """Whether every change of the free values spoils the match, which two equations decide."""
     free = [is_free(var) for var in circuit.variables]
     slopes = (circuit.jacobian([f]) * circuit.netlist.values).reshape(-1, len(free))[:, free]
@@ -73,6 +73,6 @@ def _is_isolated(circuit: Cascade, f: float) -> bool:
     )
 
 
-def _same(first: Cascade, second: Cascade, tolerance: float) -> bool:
+def _same(first: BaseCircuit, second: BaseCircuit, tolerance: float) -> bool:
     same_kinds = is_within(first, second) and is_within(second, first)
     return same_kinds and np.allclose(first.netlist.values, second.netlist.values, tolerance, 0)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.search.cost import Cost, Sharpness
 from circuitopt.search.job import Job
 from circuitopt.search.ladders import Ladder, Ladders
@@ -95,11 +95,10 @@ class Screening:
         self._latest = found + [Candidate(e, seeds[e][0]) for e in seeds if e not in allowed]
         return found
 
-    def _round_grid(self, points: int, _: Cascade, criterion: Criterion) -> Floats:
+    def _round_grid(self, points: int, _: BaseCircuit, criterion: Criterion) -> Floats:
         share = 1.0 if criterion in self._job.specification.criteria else GOAL_POINTS
         count = max(3, math.ceil(share * points / max(len(criterion.bands), 1) ** 0.6))
-        grids = [(clustered(b, count) + np.linspace(*b, count)) / 2 for b in criterion.bands]
-        return np.concatenate([criterion.samples, *grids])
+        return criterion.frequencies(lambda b: (clustered(b, count) + np.linspace(*b, count)) / 2)
 
     def _seeds(self) -> dict[Ladder, list[Floats]]:
         """Map each longer ladder to its parents' positions, with NaN for the new part."""
@@ -174,10 +173,9 @@ class Screening:
         return circuits + dropped_out
 
 
-def _scoring_grid(circuit: Cascade, criterion: Criterion) -> Floats:
+def _scoring_grid(circuit: BaseCircuit, criterion: Criterion) -> Floats:
     most = max(SCORING_POINTS // max(len(criterion.bands), 1), 10)
-    grids = [thinned(scan_grid(circuit, band), most) for band in criterion.bands]
-    return np.concatenate([criterion.samples, *grids])
+    return criterion.frequencies(lambda band: thinned(scan_grid(circuit, band), most))
 
 
 def _ranks(circuits: Population, costs: Floats) -> tuple[Indices, Indices]:

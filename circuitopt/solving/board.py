@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 from collections.abc import Iterator
 
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.board.drawing import drawn
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.cascade import Cascade
@@ -26,11 +27,11 @@ SMALL_REFLECTION = 1e-3
 
 
 def solve_on_board(
-    circuit: Cascade, specification: Specification, board: Board
+    circuit: BaseCircuit, specification: Specification, board: Board
 ) -> tuple[Solution, Cascade]:
     """Try ways to draw the circuit until one does about as well; return that, and its start."""
     ideal = survey(circuit, specification).score
-    starts = _starts(circuit, specification, board)
+    starts = _starts(require_cascade(circuit), specification, board)
     attempts = ((_solved(start, specification), start) for start in starts)
     best, start = next(attempts)
     while best.survey.score > ideal + SCORE_MARGIN and (attempt := next(attempts, None)):
@@ -43,7 +44,14 @@ def solve_on_board(
     return best, start
 
 
-def require_drawable(circuit: Cascade) -> None:
+def require_cascade(circuit: BaseCircuit) -> Cascade:
+    """Return the circuit, if it is of the kind that can be laid out."""
+    if not isinstance(circuit, Cascade):
+        raise InputError("only a cascade, from one source to one load, can be laid out as a board")
+    return circuit
+
+
+def require_drawable(circuit: BaseCircuit) -> None:
     """Raise an error that says why, if the circuit's shapes cannot be made."""
     if circuit.junctions and (faults := circuit.junctions.faults(circuit.elements)):
         raise InputError(
@@ -63,14 +71,14 @@ def _starts(circuit: Cascade, specification: Specification, board: Board) -> Ite
             yield start
 
 
-def _solved(start: Cascade, specification: Specification) -> Solution:
+def _solved(start: BaseCircuit, specification: Specification) -> Solution:
     """Optimise everything until the reflection is small, and from there on the lengths."""
 
     def stop_when_small(evaluation: Evaluation) -> None:
         if evaluation.fun < SMALL_REFLECTION and not evaluation.violation:
             raise StopIteration
 
-    callback = stop_when_small if specification.is_plain else None
+    callback = stop_when_small if specification.minimises_nominal_rho else None
     found = solve(start, specification, warm=True, callback=callback)
     if found.result.status is not Status.STOPPED:
         return found

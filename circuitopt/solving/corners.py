@@ -21,8 +21,8 @@ def worst_peaks(circuit: BaseCircuit, criterion: Criterion, spreads: Floats) -> 
     if not spreads.any():
         return nominal
     circuit = criterion.terminated(circuit)
-    grids = [scan_grid(circuit, band, per_ripple=8) for band in criterion.bands]
-    grid = thinned(np.concatenate([criterion.samples, *grids]), SCREEN_POINTS)
+    grid = criterion.frequencies(lambda band: scan_grid(circuit, band, per_ripple=8))
+    grid = thinned(grid, SCREEN_POINTS)
     ports = circuit.terminations.flat_ports(np.concatenate([grid, nominal.f[:20]]))
     prepared = circuit.evaluator_at(ports)
     values = circuit.netlist.values[:, None]

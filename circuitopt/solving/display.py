@@ -6,7 +6,6 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.base import BaseCircuit
-from circuitopt.circuit.terminations import PORT_IMPEDANCE, Terminations
 from circuitopt.solving.peaks import resolved_grid
 from circuitopt.solving.sampling import measured_points, thinned
 from circuitopt.specs.specification import Specification
@@ -33,7 +32,7 @@ def two_port_grid(circuit: BaseCircuit, specification: Specification) -> Floats:
     The stretches between are swept too, since whoever reads the file will interpolate.
     """
     grids = [display_grid(circuit, specification)]
-    alone = circuit.between(Terminations.parse(PORT_IMPEDANCE, PORT_IMPEDANCE))
+    alone = circuit.between(circuit.terminations.standard())
     exact = [*specification.frequencies, *np.ravel(specification.all_bands)]
     if others := sorted({*specification.all_bands} - {*specification.loaded_bands}):
         grids += [sweep_around(alone, [band]) for band in (*others, specification.span)]

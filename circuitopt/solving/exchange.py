@@ -4,7 +4,7 @@ Optimise on a few samples, find the true peaks, add them to the samples, and rep
 rises above the level that the samples reached.
 """
 
-import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from circuitopt.circuit.variables import is_free
 from circuitopt.minimax import Evaluation, Result, Stage, Status
 from circuitopt.minimax.objective import Callback
 from circuitopt.solving.problem import NEGLIGIBLE, RESERVE, Iterate, Method, Problem
+from circuitopt.solving.samples import Proposal
 from circuitopt.solving.survey import FEASIBLE, Survey, survey
 from circuitopt.specs.specification import Specification
 
@@ -31,8 +32,6 @@ ROUGH = 0.1
 ROUNDING = 2e-14
 #: Above this objective, a goal is missed or nearly all power reflected: start again elsewhere.
 RESTART_ABOVE = 0.99
-#: Peaks this close below the level are added too, since the next round may raise them.
-NEARLY = 0.98
 #: A round that ends this much worse than the best has slipped between the samples; go back.
 SETBACK = 1.05
 #: The first step bound of the first round, and of the later ones, which start near the answer.
@@ -62,7 +61,7 @@ def solve(
     problem, start = Problem(circuit, specification, method, maxfun, callback), None
     if specification.tolerance is not None or warm or problem.is_constrained:
         start = problem.judge(problem.coordinates.start)  # its own peaks will matter
-        problem.add_peaks(start, above=0.0)
+        problem.samples.add(start.survey, level=0.0)
     outcome = _exchange(problem, problem.first_point(), start, warm=warm)
     for restart in () if warm or method == "mini5w" else (problem.retuned, problem.best_on_average):
         reached = outcome.best.survey
@@ -78,9 +77,11 @@ def solve(
     return Solution(best.circuit, best.survey, problem.joined(last, best, status))
 
 
-def as_given(circuit: BaseCircuit, specification: Specification, status: Status) -> Solution:
-    """Return the circuit as it is, with a result of one evaluation."""
-    found, x = survey(circuit, specification), circuit.netlist.values
+def as_given(
+    circuit: BaseCircuit, specification: Specification, status: Status, found: Survey | None = None
+) -> Solution:
+    """Return the circuit as it is, with a result of one evaluation. `found` is its survey."""
+    found, x = found or survey(circuit, specification), circuit.netlist.values
     errors = np.concatenate([peaks.errors for peaks in found.peaks[: len(specification.criteria)]])
     active = np.array([errors.argmax()])
     multipliers = np.bincount(active, minlength=errors.size).astype(float)
@@ -116,9 +117,14 @@ def _exchange(problem: Problem, x: Floats, best: Iterate | None, *, warm: bool) 
     # No round need be more exact than its samples, whose error squares from round to round.
     tol = ROUGH if problem.samples.is_partial and not warm else AGREEMENT
     dx = LATER_STEP if warm else FIRST_STEP
-    for number in itertools.count(1):
-        result = problem.run(x, dx, tol)
-        latest = problem.judge(result.x)
+
+    def optima() -> Iterator[Proposal[Result]]:
+        for _ in range(MAX_ROUNDS):
+            result = problem.run(x, dx, tol)
+            yield Proposal(problem.circuit_at(result.x), result, level=result.fun)
+
+    for (circuit, result, _), found in problem.samples.exchange(optima()):
+        latest = Iterate(result.x, circuit, found)
         if best is None:  # the samples bound the start's objective from below
             surely_better = latest.survey.objective <= problem.history[0].fun
             best = latest if surely_better else problem.judge(problem.coordinates.start)
@@ -127,9 +133,8 @@ def _exchange(problem: Problem, x: Floats, best: Iterate | None, *, warm: bool) 
             return _Outcome(best, result, Status.ZERO_RESIDUAL)
         if (_agree(best.survey, result) and tol == AGREEMENT) or problem.stopped:
             return _Outcome(best, result, result.status)
-        if problem.spent or number == MAX_ROUNDS:
+        if problem.spent:
             break
-        problem.add_peaks(latest, above=NEARLY * result.fun)
         gap = latest.survey.objective / max(result.fun, NEGLIGIBLE) - 1
         tol = max(AGREEMENT, min(tol / 100, gap**2)) if gap > ROUGH / 30 else AGREEMENT
         level = best.survey.objective

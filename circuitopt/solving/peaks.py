@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices
-from circuitopt.circuit.adjoint import Sweep
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.response import Response
 from circuitopt.solving.sampling import measured_points, scan_grid
 from circuitopt.specs.criteria import Criterion
+from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.units import Band
 
 #: An interval is split while the response changes across it by more than this, relatively.
@@ -45,10 +46,10 @@ def find_peaks(circuit: BaseCircuit, criterion: Criterion, corners: Floats | Non
     `corners` has a row for each variable and a column of factors for each corner.
     """
     circuit = criterion.terminated(circuit)
-    nominal, count = circuit.netlist.values, len(circuit.terminations.load.states)
+    nominal, count = circuit.netlist.values, circuit.terminations.state_count
     values = None if corners is None else (nominal[:, None] * corners)[:, :, None]
 
-    def sweep(f: Floats) -> Sweep:
+    def sweep(f: Floats) -> Response:
         return circuit.evaluator(f).sweep(values)
 
     def curves(f: Floats) -> Floats:
@@ -64,10 +65,15 @@ def find_peaks(circuit: BaseCircuit, criterion: Criterion, corners: Floats | Non
         f, errors = np.concatenate([(f, errors), found], axis=1)
     order = np.argsort(-errors, kind="stable")[:MAX_PEAKS]
     f, errors = f[order], errors[order]
-    highest = np.zeros(f.size, int) if corners is None and count == 1 else curves(f).argmax(axis=0)
-    corner, state = np.divmod(highest, count)
+    worst = np.zeros(f.size, int) if corners is None and count == 1 else curves(f).argmax(axis=0)
+    corner, state = np.divmod(worst, count)
     factors = np.ones((nominal.size, f.size)) if corners is None else corners[:, corner]
     return Peaks(f, errors, state, factors)
+
+
+def highest(circuit: BaseCircuit, criterion: Criterion) -> float:
+    """Return the nominal circuit's largest error."""
+    return float(find_peaks(circuit, criterion).errors[0])
 
 
 def resolved_grid(circuit: BaseCircuit, band: Band) -> Floats:
@@ -75,14 +81,14 @@ def resolved_grid(circuit: BaseCircuit, band: Band) -> Floats:
     if band.lo == band.hi:
         return np.array([band.lo])
 
-    def sweep(f: Floats) -> Sweep:
+    def sweep(f: Floats) -> Response:
         return circuit.evaluator(f).sweep()
 
-    return _resolved(sweep, circuit, band, Criterion("reflection"))[0]
+    return _resolved(sweep, circuit, band, Criterion(Reflection()))[0]
 
 
 def _resolved(
-    sweep: Callable[[Floats], Sweep], circuit: BaseCircuit, band: Band, criterion: Criterion
+    sweep: Callable[[Floats], Response], circuit: BaseCircuit, band: Band, criterion: Criterion
 ) -> tuple[Floats, Floats]:
     """Scan the band, and split the intervals that hide a resonance.
 
@@ -92,7 +98,7 @@ def _resolved(
 
     def observe(f: Floats) -> Floats:
         at = sweep(f)
-        seen = at.phase, at.reflection * at.phase.conj(), criterion.errors(at)
+        seen = at.phase, at.s(0, 0) * at.phase.conj(), criterion.errors(at)
         return np.array([part.reshape(-1, f.size) for part in seen])
 
     f = scan_grid(circuit, band)

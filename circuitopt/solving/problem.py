@@ -18,8 +18,8 @@ from circuitopt.minimax.result import count_iterations
 from circuitopt.solving.clearances import Clearances
 from circuitopt.solving.coordinates import Logarithmic, Unbounded
 from circuitopt.solving.low_ripple import FEWEST_ELEMENTS, LOW_RIPPLE, gauss_newton_points
+from circuitopt.solving.samples import Linearisation, Samples
 from circuitopt.solving.survey import Survey, survey
-from circuitopt.solving.working_set import Linearisation, WorkingSet
 from circuitopt.specs.specification import Specification
 
 Method: TypeAlias = Literal["minimize", "mini5w"]
@@ -43,7 +43,7 @@ class Iterate(NamedTuple):
 
 
 class Problem:
-    """The unknowns, the working set, and the evaluations made so far."""
+    """The unknowns, the samples, and the evaluations made so far."""
 
     def __init__(
         self,
@@ -57,7 +57,7 @@ class Problem:
         self._maxfun, self._callback = maxfun, callback
         kind = Unbounded if method == "mini5w" else Logarithmic
         self.coordinates: Logarithmic | Unbounded = kind(circuit, specification.span.hi or 1.0)
-        self.samples, self._clearances = WorkingSet(circuit, specification), Clearances(circuit)
+        self.samples, self._clearances = Samples(circuit, specification), Clearances(circuit)
         self.is_constrained = bool(specification.constraints or self._clearances.jacobian.size)
         if self.is_constrained and method == "mini5w":
             raise InputError("mini5w cannot hold hard goals or clearances; leave out method=")
@@ -65,27 +65,29 @@ class Problem:
         self.stopped = False
         self._values = circuit.netlist.values
         self._free = np.array([is_free(var) for var in circuit.variables])
-        self._latest: dict[bytes, Linearisation] = {}
+        self._latest: dict[tuple[bytes, int], Linearisation] = {}
 
     @property
     def spent(self) -> bool:
         """Whether the evaluations are used up."""
         return len(self.history) >= self._maxfun
 
+    def circuit_at(self, x: Floats) -> BaseCircuit:
+        """Return the circuit that a point stands for."""
+        return self._circuit.with_values(self._all_values(x))
+
     def judge(self, x: Floats) -> Iterate:
         """Measure a point over the whole of the bands and corners."""
-        circuit = self._circuit.with_values(self._all_values(x))
+        circuit = self.circuit_at(x)
         return Iterate(x, circuit, survey(circuit, self._specification))
-
-    def add_peaks(self, point: Iterate, above: float) -> None:
-        """Add the point's peaks that rise above a level to the working set."""
-        self.samples.add(point.survey.peaks, above)
-        self._latest = {}
 
     def first_point(self) -> Floats:
         """Return the start or, if a very low ripple is in reach, a point near the optimum."""
         x, coordinates = self.coordinates.start, self.coordinates
-        suited = self._specification.is_plain and len(self._circuit.elements) >= FEWEST_ELEMENTS
+        suited = (
+            self._specification.minimises_nominal_rho
+            and len(self._circuit.elements) >= FEWEST_ELEMENTS
+        )
         if not suited or self.is_constrained or isinstance(coordinates, Unbounded):
             return x
         points = gauss_newton_points(self._residuals, x, np.array(coordinates.bounds))
@@ -98,7 +100,7 @@ class Problem:
         return x
 
     def run(self, x: Floats, dx: float, tol: float) -> Result:
-        """Minimise the largest error on the working set."""
+        """Minimise the largest error on the samples."""
         left = self._maxfun - len(self.history)
         if isinstance(self.coordinates, Unbounded):  # with the controls of the report's example 2
             return mini5w(self._moduli, x, dx=0.1, keqs=2, maxfun=left, callback=self._record)
@@ -183,7 +185,7 @@ class Problem:
 
     def _linearised(self, x: Floats) -> Linearisation:
         """Evaluate once for each point, at which the engine asks for three things in turn."""
-        if (key := x.tobytes()) not in self._latest:
+        if (key := (x.tobytes(), self.samples.size)) not in self._latest:
             values = self._values.copy()
             values[self._free], slopes = self.coordinates.values(x)
             residuals, jacobian, excesses, rows = self.samples.linearise(values)

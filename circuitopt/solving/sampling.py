@@ -7,6 +7,7 @@ import numpy as np
 from circuitopt.arrays import Floats
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.errors import InputError
+from circuitopt.specs.criteria import Criterion
 from circuitopt.units import Band
 
 #: Nothing is known of a termination that is a function, so it is sampled this densely.
@@ -43,6 +44,28 @@ def measured_points(circuit: BaseCircuit, band: Band) -> Floats:
 def thinned(f: Floats, most: int) -> Floats:
     """Return at most `most` of the points, evenly chosen, the first and last among them."""
     return f if f.size <= most else f[np.linspace(0, f.size - 1, most).round().astype(int)]
+
+
+def starting_grid(
+    circuit: BaseCircuit,
+    criterion: Criterion,
+    *,
+    fixed: int = 1,
+    per_ripple: int = 5,
+    measured: int | None = None,
+) -> Floats:
+    """Return an optimiser's first samples. More of them make each step slower, and rounds fewer.
+
+    Each band gets `fixed` points and `per_ripple` more for each ripple, and at most `measured` of
+    the points at which the data is tabulated.
+    """
+    most = 60 // circuit.terminations.state_count**2 if measured is None else measured
+
+    def grid(band: Band) -> Floats:
+        spread = clustered(band, fixed + per_ripple * ripples(circuit, band))
+        return np.concatenate([spread, thinned(measured_points(circuit, band), most)])
+
+    return criterion.frequencies(grid)
 
 
 def scan_grid(circuit: BaseCircuit, band: Band, per_ripple: int = 16) -> Floats:

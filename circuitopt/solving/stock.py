@@ -1,7 +1,7 @@
 """The best combination of stock values near a circuit's own."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from circuitopt.circuit.response import batches
 from circuitopt.circuit.variables import Quantity, Var, is_free
 from circuitopt.errors import InputError
 from circuitopt.solving.exchange import Solution, solve
-from circuitopt.solving.survey import survey
-from circuitopt.solving.working_set import WorkingSet
+from circuitopt.solving.samples import Proposal, Samples
 from circuitopt.specs.specification import Specification
 from circuitopt.units import format_si
 
@@ -68,7 +67,7 @@ def _best_combinations(
     """
     options = [choices.get(var, np.array([var.value])) for var in circuit.variables]
     strides = np.cumprod([1, *(option.size for option in options)])
-    samples, tested = WorkingSet(circuit, specification), list[tuple[float, BaseCircuit]]()
+    samples, scores = Samples(circuit, specification), dict[BaseCircuit, float]()
 
     def values(numbers: Indices) -> Floats:
         pairs = zip(options, strides, strict=False)
@@ -78,17 +77,17 @@ def _best_combinations(
         parts = batches(numbers.size, samples.size)
         return np.concatenate([[], *(samples.scores(values(numbers[part])) for part in parts)])
 
-    left = np.arange(strides[-1])
-    lower = bounds(left)
-    while left.size:
-        picked, rest = np.split(np.argsort(lower), [count])
-        for number in left[picked]:
-            chosen = zip(circuit.variables, values(number), strict=True)
-            pinned = circuit.with_variables({v: Var(x, x, x) for v, x in chosen if v in choices})
-            found = survey(pinned, specification)
-            tested.append((found.score, pinned))
-            samples.add(found.peaks, above=0.9 * found.objective)
-        tested.sort(key=lambda pair: pair[0])
-        left = left[rest[lower[rest] < tested[0][0] * (1 - 1e-9)]]
-        lower = bounds(left)
-    return [pinned for _, pinned in tested[:count]]
+    def most_promising() -> Iterator[Proposal[None]]:
+        left = np.arange(strides[-1])
+        while left.size:
+            lower = bounds(left)
+            picked, rest = np.split(np.argsort(lower), [count])
+            for number in left[picked]:
+                chosen = zip(circuit.variables, values(number), strict=True)
+                pinned = {var: Var(x, x, x) for var, x in chosen if var in choices}
+                yield Proposal(circuit.with_variables(pinned), None)
+            left = left[rest[lower[rest] < min(scores.values()) * (1 - 1e-9)]]
+
+    for proposal, found in samples.exchange(most_promising()):
+        scores[proposal.circuit] = found.score
+    return sorted(scores, key=scores.__getitem__)[:count]

@@ -6,11 +6,7 @@ from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.variables import RESISTANCE
 from circuitopt.errors import InputError
 from circuitopt.specs.criteria import Criterion
-from circuitopt.specs.goals import Goal
 from circuitopt.specs.specification import Specification
-
-#: A stop band of this many dB, inside the band to be matched, leaves nothing to match.
-CONTRADICTION = 3.0
 
 
 def check_job(circuit: BaseCircuit, specification: Specification) -> None:
@@ -25,10 +21,12 @@ def check_job(circuit: BaseCircuit, specification: Specification) -> None:
 
 def require_data(circuit: BaseCircuit, specification: Specification) -> None:
     """Raise an error unless the circuit's data covers every band, and is passive there."""
-    if len(specification.efficiencies) not in (0, len(circuit.terminations.load.states)):
+    if len(specification.efficiencies) not in (0, circuit.terminations.state_count):
         raise InputError("give one efficiency for all the load's states, or one for each")
     _require_terminations(circuit, specification.inverse_gain)
     for goal in specification.goals:
+        for band in goal.bands:
+            goal.measure.require_measurable(circuit, *band)
         try:
             _require_terminations(circuit, goal.criteria[0])
         except InputError as error:
@@ -61,19 +59,10 @@ def _require_consistent(circuit: BaseCircuit, specification: Specification) -> N
         for element in circuit.elements
     ):
         return
-    for goal in filter(_stops_power, specification.goals):
+    for goal in (goal for goal in specification.goals if goal.is_stop_band):
         for band in specification.bands:
             if any(lo <= band.hi and hi >= band.lo for lo, hi in goal.bands):
                 raise InputError(
                     f"the goal '{goal}' contradicts the match in {band}, which it overlaps; move "
                     "the goal outside the band, or narrow the band"
                 )
-
-
-def _stops_power(goal: Goal) -> bool:
-    upper_limits = [c.limit for c in goal.criteria if c.power > 0]
-    lower_limits = [c.limit for c in goal.criteria if c.power < 0]
-    half_power = 10 ** (-CONTRADICTION / 20)
-    if goal.response == "transmission":
-        return any(limit <= half_power for limit in upper_limits)
-    return goal.response != "instability" and any(limit >= half_power for limit in lower_limits)

@@ -2,40 +2,30 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal, TypeAlias
 
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Sweep, SweepSlopes
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.efficiency import Efficiency
-from circuitopt.circuit.elements.lines import NEPERS_PER_DB
+from circuitopt.circuit.response import Response, Slopes
 from circuitopt.circuit.terminations import Load, Termination
-from circuitopt.specs.stability import mu, mu_slopes
+from circuitopt.specs.measure import LEAST_MAGNITUDE, Measure
 from circuitopt.units import Band
-
-#: "shortfall" is sqrt(1 - transducer gain), which is |rho| for a lossless circuit. "instability" is
-#: 10 ** (-mu / 20), so that its loss in dB is the stability factor mu.
-Response: TypeAlias = Literal[
-    "reflection", "output reflection", "transmission", "shortfall", "instability"
-]
-
-#: Keeps powers and quotients of a vanishing response finite; it is 1200 dB down.
-_LEAST = 1e-60
 
 
 @dataclass(frozen=True, eq=False)
 class Criterion:
-    """The error ``(|response| / limit) ** power``, over `bands` and at `samples` in Hz.
+    """The error ``(measure's ratio to limit) ** power``, over `bands` and at `samples` in Hz.
 
     For a goal, 20 log10 of the error is minus its weighted margin in dB, so the least maximum of
     the errors is the greatest minimum of the margins. A negative power makes a lower limit.
     A `source` or a `load` replaces the circuit's own, and `efficiencies` weight the gain.
     """
 
-    response: Response
+    measure: Measure
     bands: tuple[Band, ...] = ()
     samples: tuple[float, ...] = ()
     _: KW_ONLY
@@ -52,9 +42,13 @@ class Criterion:
         object.__setattr__(self, "samples", self.samples + points)
 
     @property
-    def needs_output(self) -> bool:
-        """Whether it depends on the reflection that the load sees."""
-        return self.response in ("output reflection", "instability")
+    def is_upper_limit(self) -> bool:
+        """Whether the measure is to stay below the limit."""
+        return self.power > 0
+
+    def frequencies(self, grid: Callable[[Band], Floats]) -> Floats:
+        """Return its samples, and the frequencies that `grid` gives for each of its bands."""
+        return np.concatenate([self.samples, *map(grid, self.bands)])
 
     def terminated(self, circuit: BaseCircuit) -> BaseCircuit:
         """Return the circuit between the source and the load for which this error is meant."""
@@ -70,58 +64,27 @@ class Criterion:
             )
         )
 
-    def errors(self, sweep: Sweep, points: slice = slice(None)) -> Floats:
-        """Return the error at each of the sweep's points, or at some of them."""
-        size = self._size(sweep)[..., points] / self.limit
-        return np.asarray(size if self.power == 1 else np.maximum(size, _LEAST) ** self.power)
+    def errors(self, response: Response) -> Floats:
+        """Return the error at each of the response's points."""
+        return self._errors(self.measure.values(response))
 
     def is_saturated(self, error: float) -> bool:
         """Whether `error` means that all power is reflected, or passed, where none should be."""
-        bounded = self.power > 0 and self.response != "instability"
-        return bounded and math.isclose(error, self.limit**-self.power, rel_tol=1e-6)
+        return self.is_upper_limit and math.isclose(
+            error, float(self._errors(np.array(self.measure.ceiling))), rel_tol=1e-6
+        )
 
-    def residuals(
-        self, sweep: Sweep, slopes: SweepSlopes, points: slice = slice(None)
-    ) -> tuple[Numbers, Numbers]:
+    def residuals(self, response: Response, slopes: Slopes) -> tuple[Numbers, Numbers]:
         """Return residuals whose moduli are the errors, and their derivatives."""
-        if self.response not in ("reflection", "output reflection") or self.power != 1:
-            return self.moduli(sweep, slopes, points)
-        # Take the transmission's phase out of rho. What is left is nearly the characteristic
-        # polynomial, so its linearisation holds far longer, most of all at low ripple.
-        rho, d_rho = self._reflection(sweep, slopes)
-        turn = sweep.phase.conj() / self.limit
-        d_turned = (d_rho - 1j * rho * slopes.log_transmission.imag) * turn
-        return (rho * turn)[..., points], d_turned[..., points]
+        if self.power != 1 or (phasors := self.measure.phasors(response, slopes)) is None:
+            return self.moduli(response, slopes)
+        return phasors if self.limit == 1 else (phasors[0] / self.limit, phasors[1] / self.limit)
 
-    def moduli(
-        self, sweep: Sweep, slopes: SweepSlopes, points: slice = slice(None)
-    ) -> tuple[Floats, Floats]:
+    def moduli(self, response: Response, slopes: Slopes) -> tuple[Floats, Floats]:
         """Return the errors and their derivatives."""
-        size, errors = np.maximum(self._size(sweep), _LEAST), self.errors(sweep, points)
-        if self.response == "transmission":
-            d_log_size = slopes.log_transmission.real
-        elif self.response == "shortfall":
-            d_log_size = -((np.abs(sweep.transmission) / size) ** 2) * slopes.log_transmission.real
-        elif self.response == "instability":
-            d_log_size = -NEPERS_PER_DB * mu_slopes(sweep, slopes)
-        else:
-            rho, d_rho = self._reflection(sweep, slopes)
-            d_log_size = (rho.conj() * d_rho).real / size**2
-        return errors, self.power * errors * d_log_size[..., points]
+        errors = self.errors(response)
+        return errors, self.power * errors * self.measure.log_slopes(response, slopes)
 
-    def _reflection(self, sweep: Sweep, slopes: SweepSlopes) -> tuple[Numbers, Numbers]:
-        if self.response == "reflection":
-            return sweep.reflection, slopes.reflection
-        return sweep.mirrored.reflection, slopes.s(1, 1)
-
-    def _size(self, sweep: Sweep) -> Floats:
-        if self.response == "reflection":
-            return np.abs(sweep.reflection)
-        if self.response == "output reflection":
-            return np.abs(sweep.mirrored.reflection)
-        if self.response == "transmission":
-            return np.abs(sweep.transmission)
-        if self.response == "instability":
-            return np.asarray(np.exp(-NEPERS_PER_DB * mu(sweep)))
-        lost = 1 - np.abs(sweep.transmission) ** 2
-        return np.asarray(np.sqrt(np.maximum(lost, np.abs(sweep.reflection) ** 2)))
+    def _errors(self, values: Floats) -> Floats:
+        ratios = self.measure.ratios(values, self.limit)
+        return ratios if self.power == 1 else np.maximum(ratios, LEAST_MAGNITUDE) ** self.power

@@ -2,12 +2,25 @@
 
 import dataclasses
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.efficiency import Efficiency
+from circuitopt.circuit.power import amplifies
+from circuitopt.errors import InputError
 from circuitopt.specs.criteria import Criterion
-from circuitopt.specs.goals import Goal
+from circuitopt.specs.goal import Goal
+from circuitopt.specs.goals.reflection import Reflection
+from circuitopt.specs.goals.transmission import Transmission
+from circuitopt.specs.objectives import (
+    BestMargin,
+    Candidates,
+    LeastReflection,
+    Match,
+    Objective,
+    choose_objective,
+)
 from circuitopt.units import Band
 
 
@@ -15,41 +28,51 @@ from circuitopt.units import Band
 class Specification:
     """The objective, and the constraints under which it is minimised.
 
-    With `bands` or `frequencies`, the objective is the worst |rho| there, or the worst transducer
-    gain if `by_gain`, and the `goals` are constraints. With neither, it is the smallest weighted
-    margin of the goals, and the hard ones are constraints. With `tolerance`, a fraction for each
-    quantity's key, all of these are taken at the worst corner.
+    With `bands` or `frequencies`, the `objective` is taken there and the `goals` are constraints.
+    With neither, it is the smallest weighted margin of the goals, and the hard ones are
+    constraints. With `tolerance`, a fraction for each quantity's key, all of these are taken at
+    the worst corner.
     """
 
     bands: tuple[Band, ...] = ()
     frequencies: tuple[float, ...] = ()
-    goals: tuple[Goal, ...] = ()
-    by_gain: bool = False
-    tolerance: Mapping[str, float] | None = None
     _: KW_ONLY
+    goals: tuple[Goal, ...] = ()
+    objective: Objective = field(default_factory=Match)
+    tolerance: Mapping[str, float] | None = None
     #: The load's radiation efficiency in each state, which weights the gain.
     efficiencies: tuple[Efficiency, ...] = ()
-    #: Whether the gain may pass 1, because the circuit holds an amplifier.
-    amplifies: bool = False
-    #: Whether the source stands for a load-pull target, of which it is the conjugate.
-    presents: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.has_band:
+            object.__setattr__(self, "objective", BestMargin())
+
+    def aimed_at(
+        self, circuit: BaseCircuit, asked: object = None, *, loses_power: bool = False
+    ) -> "Specification":
+        """Return this with the objective that suits a circuit. See `choose_objective`."""
+        if not self.has_band:
+            if asked is not None:
+                raise InputError(
+                    "an objective needs a band or frequencies; goals alone are optimised for their "
+                    "smallest margin"
+                )
+            return self
+        has_gain = amplifies(circuit.elements, self.pass_bands)
+        chosen = choose_objective(
+            asked, self.objective, amplifies=has_gain, loses_power=loses_power
+        )
+        return self if chosen == self.objective else dataclasses.replace(self, objective=chosen)
 
     @cached_property
     def criteria(self) -> tuple[Criterion, ...]:
         """The error functions whose maximum is the objective."""
-        if not self.has_band:
-            traded = [goal for goal in self.goals if goal not in self._held]
-            heaviest = max(goal.weight for goal in traded)
-            return tuple(
-                dataclasses.replace(criterion, power=criterion.power * goal.weight / heaviest)
-                for goal in traded
-                for criterion in goal.criteria
-            )
-        if not self.by_gain:
-            return (self.reflection,)
-        if self.amplifies:
-            return (dataclasses.replace(self.inverse_gain, power=-1),)
-        return (dataclasses.replace(self.inverse_gain, response="shortfall", power=1),)
+        return self.objective.criteria(self._candidates)
+
+    @property
+    def decibel_criteria(self) -> tuple[Criterion, ...]:
+        """The same, in the form whose dB are an engineer's: a loss, or minus a margin."""
+        return self.objective.decibel_criteria(self._candidates)
 
     @cached_property
     def constraints(self) -> tuple[Criterion, ...]:
@@ -58,17 +81,12 @@ class Specification:
 
     @cached_property
     def _held(self) -> list[Goal]:
-        if self.has_band:
-            return [goal for goal in self.goals if not self._is_level_of_objective(goal)]
-        hard = [goal for goal in self.goals if goal.hard]
-        return hard if len(hard) < len(self.goals) else []  # else nothing is left to optimise
+        return self.objective.held(self.goals, self.bands)
 
-    def _is_level_of_objective(self, goal: Goal) -> bool:
-        """Whether minimising the objective does all that can be done for the goal."""
-        plain = goal.response == "reflection" and goal.at_most is None
-        return (
-            plain and goal.bands == self.bands and not (self.by_gain or goal.has_own_terminations)
-        )
+    @property
+    def _candidates(self) -> Candidates:
+        traded = [goal for goal in self.goals if goal not in self._held]
+        return Candidates(self.reflection, self.inverse_gain, traded)
 
     @property
     def has_band(self) -> bool:
@@ -76,9 +94,9 @@ class Specification:
         return bool(self.bands or self.frequencies)
 
     @property
-    def is_plain(self) -> bool:
+    def minimises_nominal_rho(self) -> bool:
         """Whether the objective is simply the nominal circuit's worst |rho|."""
-        return self.has_band and not self.by_gain and self.tolerance is None
+        return isinstance(self.objective, LeastReflection) and self.tolerance is None
 
     @cached_property
     def all_bands(self) -> tuple[Band, ...]:
@@ -127,12 +145,12 @@ class Specification:
     def reflection(self) -> Criterion:
         """|rho| over the pass bands or at the samples."""
         return Criterion(
-            "reflection", () if self.frequencies else self.pass_bands, self.frequencies
+            Reflection(), () if self.frequencies else self.pass_bands, self.frequencies
         )
 
     @cached_property
     def inverse_gain(self) -> Criterion:
         """One over the transducer gain, over the pass bands or at the samples."""
         return dataclasses.replace(
-            self.reflection, response="transmission", power=-2, efficiencies=self.efficiencies
+            self.reflection, measure=Transmission(), power=-2, efficiencies=self.efficiencies
         )

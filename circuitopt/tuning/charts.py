@@ -1,6 +1,5 @@
 """The curves that the tuner draws, as plain numbers."""
 
-import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypedDict
@@ -9,29 +8,17 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.cascade import Cascade
-from circuitopt.solving.display import display_grid
+from circuitopt.circuit.base import BaseCircuit
+from circuitopt.solving.display import display_grid, neighbouring
 from circuitopt.solving.sampling import thinned
 from circuitopt.specs.criteria import Criterion
+from circuitopt.specs.goals.reflection import Reflection
+from circuitopt.specs.goals.transmission import Transmission
 from circuitopt.specs.specification import Specification
-from circuitopt.units import Band, loss_db, si_prefix
+from circuitopt.units import Band, si_prefix
 
-TITLES = {
-    "reflection": "Reflection (dB)",
-    "output reflection": "Output reflection (dB)",
-    "transmission": "Gain (dB)",
-    "instability": "Stability factor mu",
-}
 #: A curve is drawn with its lowest and its highest point in each of this many runs of points.
 RUNS = 250
-#: Bands share a panel unless the gap between them is this many times their widths together.
-FAR_APART = 3.0
-#: An axis reaches this far below a worst reflection, and below the least gain that matters, in dB.
-BELOW_WORST, BELOW_GAIN = 15.0, 30.0
-#: No axis follows a worst reflection under this many dB, or a stability factor over this.
-DEEPEST, HIGHEST_MU = -45.0, 3.0
-#: A gain or a stability factor stays this far from its axis's ends.
-CLEAR = 0.1
 
 #: A line through points, as a list of x and a list of y.
 Curve = tuple[list[float], list[float]]
@@ -74,12 +61,12 @@ class Panel:
     bands: list[Band]
     limits: list[tuple[Band, float]] = field(default_factory=list)
 
-    def trace(self, circuit: Cascade) -> Trace:
+    def trace(self, circuit: BaseCircuit) -> Trace:
         """Sweep a circuit over the bands, and a little past them."""
         circuit = self.criterion.terminated(circuit)
         f = display_grid(circuit, Specification(tuple(self.bands)))
-        sizes = self.criterion.errors(circuit.evaluator(f).sweep()).reshape(-1, f.size)
-        y = _sign(self.criterion) * 20 * np.log10(np.nan_to_num(sizes).clip(1e-20))
+        measure = self.criterion.measure
+        y = measure.shown(measure.values(circuit.evaluator(f).sweep())).reshape(-1, f.size)
         inside = np.any([(f >= lo) & (f <= hi) for lo, hi in self.bands], axis=0)
         return Trace(f, y, y[:, inside])
 
@@ -88,8 +75,8 @@ class Panel:
         scale, prefix = si_prefix(max(band.hi for band in self.bands))
         lo, hi = start.f[0] / scale, start.f[-1] / scale
         ticks = _ticks(*self._heights([start, now]))
-        title, load = TITLES[self.criterion.response], self.criterion.load
-        if load is not None and self.criterion.response != "instability":
+        title, load = self.criterion.measure.title, self.criterion.load
+        if load is not None and isinstance(self.criterion.measure, Reflection | Transmission):
             title += f", load {load}"
         return Chart(
             x=Axis(
@@ -109,14 +96,7 @@ class Panel:
         limits = [level for _, level in self.limits]
         highest = [float(trace.in_band.max()) for trace in traces]
         lowest = [float(trace.in_band.min()) for trace in traces]
-        if self.criterion.response == "instability":
-            shown = [*lowest, min(max(highest), HIGHEST_MU), *limits]
-        elif self.criterion.response == "transmission":
-            shown = [max(min(lowest), min(highest + limits) - BELOW_GAIN), *highest, *limits]
-        else:
-            worst = min([max(min(highest), DEEPEST), *limits])
-            return worst - BELOW_WORST, max(*highest, 0.0)
-        return min(shown) - CLEAR, max(shown) + CLEAR
+        return self.criterion.measure.extent(lowest, highest, limits)
 
 
 def find_panels(specification: Specification) -> Iterator[Panel]:
@@ -124,23 +104,24 @@ def find_panels(specification: Specification) -> Iterator[Panel]:
     wanted: list[tuple[Criterion, Sequence[Band], float | None]] = [
         (specification.reflection, specification.pass_bands, None)
     ]
-    if specification.by_gain:
+    if specification.objective.counts_loss:
         wanted.append((specification.inverse_gain, specification.pass_bands, None))
     for goal in specification.goals:
-        wanted += [(each, goal.bands, -_sign(each) * loss_db(each.limit)) for each in goal.criteria]
+        wanted += [
+            (each, goal.bands, float(goal.measure.shown(each.limit))) for each in goal.criteria
+        ]
     whole: dict[object, Panel] = {}
     for criterion, bands, level in wanted:
-        key = criterion.response, criterion.source, criterion.load, criterion.efficiencies
-        plain = dataclasses.replace(criterion, limit=1.0, power=1.0)
-        panel = whole.setdefault(key, Panel(plain, []))
+        key = criterion.measure, criterion.source, criterion.load, criterion.efficiencies
+        panel = whole.setdefault(key, Panel(criterion, []))
         panel.bands += bands
         panel.limits += [] if level is None else [(band, level) for band in bands]
     for panel in whole.values():
-        for group in _groups(panel.bands):
+        for group in neighbouring(panel.bands):
             yield Panel(panel.criterion, group, [each for each in panel.limits if each[0] in group])
 
 
-def smith_curves(circuit: Cascade, specification: Specification) -> list[Curve]:
+def smith_curves(circuit: BaseCircuit, specification: Specification) -> list[Curve]:
     """Return the reflection's real and imaginary parts, over each pass band in each state."""
     curves = []
     for lo, hi in specification.pass_bands:
@@ -149,23 +130,6 @@ def smith_curves(circuit: Cascade, specification: Specification) -> list[Curve]:
         for rho in circuit.reflection(f).reshape(-1, f.size).round(4):
             curves.append((rho.real.tolist(), rho.imag.tolist()))
     return curves
-
-
-def _sign(criterion: Criterion) -> int:
-    """Return what turns a response in dB into its axis's figure: mu is kept as a loss in dB."""
-    return -1 if criterion.response == "instability" else 1
-
-
-def _groups(bands: Sequence[Band]) -> list[list[Band]]:
-    groups: list[list[Band]] = []
-    for band in sorted(set(bands)):
-        last = groups[-1] if groups else []
-        widths = sum(hi - lo for lo, hi in [*last, band])
-        if last and band.lo - max(each.hi for each in last) <= FAR_APART * widths:
-            last.append(band)
-        else:
-            groups.append([band])
-    return groups
 
 
 def _ticks(lo: float, hi: float) -> list[float]:

@@ -4,7 +4,7 @@ import bisect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.variables import is_free
 from circuitopt.errors import InputError, require_count
 from circuitopt.minimax import Status
@@ -50,10 +50,10 @@ class Tuning(Generic[DesignT]):
     def __init__(
         self,
         design: DesignT,
-        circuit: Cascade,
+        circuit: BaseCircuit,
         specification: Specification,
         *,
-        measure: Callable[[Cascade], Readout],
+        measure: Callable[[BaseCircuit], Readout],
         finish: Callable[[Solution, str], DesignT],
         stock: Mapping[str, Stock],
         library: Library | None,
@@ -129,7 +129,7 @@ class Tuning(Generic[DesignT]):
             return steps.index(setting)
         return bisect.bisect_left(steps, size(setting), key=size)
 
-    def _take(self, circuit: Cascade) -> None:
+    def _take(self, circuit: BaseCircuit) -> None:
         self.readout = self._measure(circuit)  # first, since it may refuse the circuit
         self.circuit, self._design, self.verdict = circuit, None, ""
         for control in self.controls:  # a value that has left its slider gets a new one

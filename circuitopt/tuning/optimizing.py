@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.variables import Var
 from circuitopt.parts.library import Library
 from circuitopt.search.library.snapping import solve_with_library
@@ -15,7 +15,7 @@ from circuitopt.tuning.controls import Control, PartControl, StockControl, renew
 
 
 def optimize_unlocked(
-    circuit: Cascade,
+    circuit: BaseCircuit,
     specification: Specification,
     controls: Sequence[Control],
     locked: Collection[str],
@@ -64,7 +64,7 @@ def _pinned(number: float) -> Var:
 
 
 def _on_stock(
-    circuit: Cascade, specification: Specification, controls: Sequence[StockControl]
+    circuit: BaseCircuit, specification: Specification, controls: Sequence[StockControl]
 ) -> Solution:
     steps = {control.value(circuit): np.array(control.steps(circuit)) for control in controls}
     stocks = {var: steps[var] for var in circuit.variables if var in steps}

@@ -114,7 +114,7 @@ def test_an_empty_series_place_is_a_link():
 
 def test_a_part_behind_a_lossy_element_cannot_win_by_burning_power():
     cable = co.Line(50, 200, 2.45e9, loss=3)
-    assert co.design_match(ANTENNA, BAND, footprint=[cable, "shunt"])[0].specification.by_gain
+    assert co.design_match(ANTENNA, BAND, footprint=[cable, "shunt"])[0].objective == "gain"
     best = co.design_match(ANTENNA, BAND, footprint=["series", "shunt", cable])[0]
     assert co.optimize(best.circuit, band=BAND).worst == pytest.approx(best.worst, rel=1e-6)
 

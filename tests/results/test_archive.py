@@ -76,7 +76,7 @@ def test_a_version_1_file_opens_whole():
         (lambda text: "", "damaged"),
         (lambda text: "[" * 100_000, "damaged"),
         (lambda text: "[1]", "not a circuitopt design"),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "version 3.*upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": 4'), "version 4.*upgrade"),
         (lambda text: text.replace('"version": 1', '"version": "1"'), "damaged"),
         (lambda text: text.replace('"OpenStub"', '"Diode"'), "Diode"),
         (lambda text: text.replace('"var": 0', '"var": 99'), "damaged"),

@@ -28,7 +28,7 @@ def test_each_response_and_each_distant_band_has_a_chart_with_its_limits():
         ("Gain (dB)", [-2, -1], 20 * np.log10(0.8)),
         ("Gain (dB), load 75 ohm", [-30], 10 * np.log10(4 * 50 * 75 / 150**2)),
         ("Output reflection (dB)", [-12], 20 * np.log10(0.2)),
-        ("Stability factor mu", [1.2], 1),
+        ("Stability factor μ", [1.2], 1),
     ]
     for chart, (title, limits, level) in zip(found, expected, strict=True):
         assert chart["y"]["title"] == title

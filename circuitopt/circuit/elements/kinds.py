@@ -1,5 +1,7 @@
 """Every kind of element, by the name that saved designs use for it."""
 
+from typing import TypeVar
+
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.block import Block
 from circuitopt.circuit.elements.lines import (
@@ -18,6 +20,7 @@ from circuitopt.circuit.elements.microstrip import (
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
 from circuitopt.circuit.elements.transformer import Transformer
 from circuitopt.circuit.elements.traps import SeriesTrap, ShuntTrap
+from circuitopt.errors import InputError
 
 _ALL: tuple[type[Element], ...] = (
     *(Line, OpenStub, ShortStub, SeriesOpenStub, SeriesShortStub),
@@ -28,3 +31,41 @@ _ALL: tuple[type[Element], ...] = (
     Block,
 )
 KINDS = {kind.__name__: kind for kind in _ALL}
+
+_BUILT_IN = frozenset(KINDS)
+
+KindT = TypeVar("KindT", bound=type[Element])
+
+
+def register(kind: KindT) -> KindT:
+    """Let designs with your own kind of element be saved, and opened again.
+
+    A file holds the class's name and its fields, and never says what to import. So register the
+    class before `read_design` too. Registering a name again replaces the earlier class.
+
+    Parameters
+    ----------
+    kind : type
+        A subclass of `Element`. Its fields are numbers, variables, text, or tuples of these.
+
+    Returns
+    -------
+    type
+        The same class, so that this can be a decorator.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> @co.register
+    ... class Choke(co.SeriesL):
+    ...     pass
+    >>> design = co.evaluate(co.Cascade([Choke(1e-9)]), band="1-2 GHz")
+    >>> co.read_design(design.save("choke.json")).circuit.elements
+    (Choke(value=1e-09, q=None),)
+    """
+    if not (isinstance(kind, type) and issubclass(kind, Element)):
+        raise InputError(f"register takes a subclass of Element itself, not {kind!r:.60}")
+    if kind.__name__ in _BUILT_IN and KINDS[kind.__name__] is not kind:
+        raise InputError(f"circuitopt has a {kind.__name__} of its own; give yours another name")
+    KINDS[kind.__name__] = kind
+    return kind

@@ -7,18 +7,23 @@
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.power import amplifies
 from circuitopt.minimax import Status
 from circuitopt.search.library.halves import Bound, Half
 from circuitopt.search.library.pairs import close_pairs
-from circuitopt.search.library.samples import INFEASIBLE, Picks, Samples, Selection, Slot
+from circuitopt.search.library.table import INFEASIBLE, Picks, Selection, Slot, Table
 from circuitopt.solving.exchange import Solution, as_given
+from circuitopt.solving.samples import Proposal
+from circuitopt.solving.survey import Survey
+from circuitopt.specs.goals.reflection import Reflection
+from circuitopt.specs.goals.transmission import Transmission
 from circuitopt.specs.specification import Specification
 
 #: Up to this many parts, every combination is searched.
@@ -55,17 +60,18 @@ class Chooser:
     """
 
     def __init__(
-        self, circuit: Cascade, specification: Specification, slots: Sequence[Slot]
+        self, circuit: BaseCircuit, specification: Specification, slots: Sequence[Slot]
     ) -> None:
-        self._specification, self.samples = specification, Samples(circuit, specification, slots)
+        self._specification, self.table = specification, Table(circuit, specification, slots)
         self.work, self.is_exact = 0, True
+        self._amplifies = amplifies(circuit.elements, specification.pass_bands)
         self._halves: dict[tuple[int, bool, tuple[Selection, ...]], tuple[float, Half]] = {}
-        self._points, self._failures = self.samples.edges, np.zeros(0, int)
+        self._points, self._failures = self.table.edges, np.zeros(0, int)
 
     def best(
         self,
         selections: Sequence[Selection],
-        build: Callable[[Picks], Cascade],
+        build: Callable[[Picks], BaseCircuit],
         below: float,
         budget: float,
         ceiling: float = -math.inf,
@@ -75,9 +81,13 @@ class Chooser:
         Its halves are kept, to serve later calls whose `below` is at most `ceiling`.
         """
         found, stop, tried = None, self.work + budget, set[Picks]()
-        while sampled := self.best_on_samples(selections, below, stop - self.work, ceiling):
-            cost, picks = sampled
-            surveyed = self.surveyed(build(picks), picks)
+
+        def optima() -> Iterator[Proposal[tuple[float, Picks]]]:
+            while sampled := self.best_on_samples(selections, below, stop - self.work, ceiling):
+                yield Proposal(build(sampled[1]), sampled)
+
+        for (circuit, (cost, picks), _), whole in self.table.samples.exchange(optima()):
+            surveyed = self.surveyed(circuit, picks, whole)
             if surveyed.cost < below:
                 found, below = surveyed, lower(surveyed.cost, RESOLUTION)
             if surveyed.cost <= cost + RESOLUTION:
@@ -86,14 +96,13 @@ class Chooser:
                 self.is_exact = False
                 break
             tried.add(picks)
-            self.samples.add(surveyed.solution.circuit, surveyed.solution.survey)
         self.is_exact &= self.work <= stop
         return found
 
-    def surveyed(self, circuit: Cascade, picks: Picks) -> Found:
-        """Measure one ladder over the whole of the specification."""
-        solution = as_given(circuit, self._specification, Status.CONVERGED)
-        return Found(self.samples.true_cost(solution.survey), picks, solution)
+    def surveyed(self, circuit: BaseCircuit, picks: Picks, whole: Survey | None = None) -> Found:
+        """Measure one ladder over the whole of the specification, unless that is given."""
+        solution = as_given(circuit, self._specification, Status.CONVERGED, whole)
+        return Found(self.table.true_cost(solution.survey), picks, solution)
 
     def best_on_samples(
         self,
@@ -106,16 +115,16 @@ class Chooser:
         slots, best, stop = [each.slot for each in selections], None, self.work + budget
         sizes = np.cumsum([0, *(math.log(len(each.numbers)) for each in selections)])
         cut = int(np.abs(sizes - sizes[-1] / 2).round(9).argmin())
-        passive = not self._specification.amplifies and all(slot.is_passive for slot in slots)
+        passive = not self._amplifies and all(slot.is_passive for slot in slots)
         left = self._half(selections[:cut], 1, passive, below, ceiling)
         right = self._half(selections[cut:][::-1], 2, passive, below, ceiling)
         limits = self._limits(below)
         for work, picks in close_pairs(left, right, limits):
-            self.work += work + CHECK_WORK * len(picks) * self.samples.ports.f.size
+            self.work += work + CHECK_WORK * len(picks) * self.table.ports.f.size
             if len(picks):
-                errors = self.samples.errors(slots, picks)
-                costs = self.samples.costs(errors)
-                self._count(errors > self.samples.allowed(below))
+                errors = self.table.errors(slots, picks)
+                costs = self.table.costs(errors)
+                self._count(errors > self.table.allowed(below))
                 if costs.min() < below:
                     best = float(costs.min()), tuple(picks[costs.argmin()].tolist())
                     below = lower(best[0], RESOLUTION / 2)
@@ -138,25 +147,27 @@ class Chooser:
             if sum(len(half.picks) for _, half in self._halves.values()) > KEPT_LEAVES:
                 self._halves.clear()
             cost = max(below, ceiling)
-            half = Half(self.samples, selections, port, self._limits(cost), passive=passive)
+            half = Half(self.table, selections, port, self._limits(cost), passive=passive)
             self._halves[key] = cost, half
         return self._halves[key][1]
 
     def _limits(self, below: float) -> dict[Bound, float]:
         """Return the bounds that a ladder which costs less than `below` passes."""
-        allowed = self.samples.allowed(below)
+        allowed = self.table.allowed(below)
         return dict(self._limit(k, float(allowed[k])) for k in self._points)
 
     def _limit(self, point: int, allowed: float) -> tuple[Bound, float]:
         """Return the bound for an error of at most `allowed` dB, and its limit on 2 / |t|."""
-        criterion = self.samples.criterion(point)
-        decades = math.log10(criterion.limit) + allowed / 20 / criterion.power
-        size = 10 ** min(max(decades, -DECADES), DECADES)
-        if criterion.response == "transmission":
-            return Bound(point, -1 if criterion.power > 0 else 1), 2 / size
-        if criterion.response == "instability" or criterion.power < 0 or size >= 1:
-            return Bound(point), 10.0**DECADES  # nothing is ruled out
-        return Bound(point, 1, 1 if criterion.response == "reflection" else 2, size), 2.0
+        criterion = self.table.criterion(point)
+        measure, is_upper = criterion.measure, criterion.is_upper_limit
+        if isinstance(measure, Transmission | Reflection):
+            decades = math.log10(criterion.limit) + allowed / 20 / criterion.power
+            size = 10 ** min(max(decades, -DECADES), DECADES)
+            if measure == Transmission():
+                return Bound(point, -1 if is_upper else 1), 2 / size
+            if isinstance(measure, Reflection) and is_upper and size < 1:
+                return Bound(point, 1, measure.port + 1, size), 2.0
+        return Bound(point), 10.0**DECADES  # no bound is known, so nothing is ruled out
 
     def _count(self, failed: NDArray[np.bool_]) -> None:
         """Count the points at which ladders fail, and bound at one where many do."""

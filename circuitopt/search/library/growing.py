@@ -6,7 +6,7 @@ from typing import NamedTuple
 from circuitopt.search.ladders import Ladder
 from circuitopt.search.library.exact import ANY, Chooser
 from circuitopt.search.library.improving import STEP_WORK, freed, nearby
-from circuitopt.search.library.samples import Picks
+from circuitopt.search.library.table import Picks
 from circuitopt.search.library.topologies import Topologies
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from circuitopt.arrays import Indices
 from circuitopt.search.library import balls
 from circuitopt.search.library.balls import Phasors, Singles
-from circuitopt.search.library.samples import Samples, Selection
+from circuitopt.search.library.table import Selection, Table
 
 #: A tree starts with up to this many nodes, and each has this many children. Wider levels test
 #: more pairs that a parent would have ruled out; narrower ones take more array operations.
@@ -39,14 +39,14 @@ class Half:
 
     def __init__(
         self,
-        samples: Samples,
+        table: Table,
         selections: Sequence[Selection],
         port: int,
         limits: Mapping[Bound, float],
         *,
         passive: bool,
     ) -> None:
-        self._samples, self._selections, self._port = samples, selections, port
+        self._table, self._selections, self._port = table, selections, port
         self._trees: dict[int, tuple[Bound, list[Singles]]] = {}
         shape = [len(selection.numbers) for selection in selections]
         self._leaves = np.arange(math.prod(shape))
@@ -82,7 +82,7 @@ class Half:
         self._trees[bound.point] = bound, [*nodes, leaves]
 
     def _leaf_balls(self, bound: Bound) -> Singles:
-        ports, point = self._samples.ports, bound.point
+        ports, point = self._table.ports, bound.point
         z = (ports.source if self._port == 1 else ports.load)[point]
         at, z0 = self._phasors(point, z), abs(ports.source[point])
         if bound.port == self._port:
@@ -97,7 +97,7 @@ class Half:
     def _phasors(self, point: int, termination: complex) -> Phasors:
         v, i = np.array(termination), np.array(1 + 0j)
         for slot, numbers in self._selections:
-            a, b, c, d, _ = self._samples.matrices[slot][:, :, point].take(numbers, axis=1)
+            a, b, c, d, _ = self._table.matrices[slot][:, :, point].take(numbers, axis=1)
             a, d = (d, a) if self._port == 1 else (a, d)
             v, i = v[..., None], i[..., None]
             v, i = a * v + b * i, c * v + d * i

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 
 from circuitopt.search.library.exact import RESOLUTION, Chooser, lower
-from circuitopt.search.library.samples import Picks, Selection, Slot
+from circuitopt.search.library.table import Picks, Selection, Slot
 
 #: A step that moves every part a little has up to this many combinations in each half. A last
 #: search, of the best few ladders only, has the second.

@@ -18,8 +18,8 @@ from circuitopt.search.ladders import Ladder
 from circuitopt.search.library.exact import ANY, EXACT_PARTS, RESOLUTION, Chooser, lower
 from circuitopt.search.library.growing import Candidate, grown
 from circuitopt.search.library.improving import WIDE_HALF, improved, nearby
-from circuitopt.search.library.samples import INFEASIBLE, Selection
 from circuitopt.search.library.slots import Mounting, Usable, thinned
+from circuitopt.search.library.table import INFEASIBLE, Selection
 from circuitopt.search.library.topologies import Topologies
 from circuitopt.solving.exchange import Solution, solve
 
@@ -122,13 +122,13 @@ class LibrarySearch:
         self._level[ladder] = within
         if not self._topologies.keeps_dc(ladder):
             return
-        cutoff, samples = self._cutoff(), self._chooser.samples
+        cutoff, table = self._cutoff(), self._chooser.table
         self._level[ladder], below = min(within, cutoff), min(lower(within, IDLE), cutoff)
         for order in self._topologies.orders(ladder):
             slots = self._topologies.slots(order)
             selections = whole = list(map(Selection.whole, slots))
             if self._length in MOST_OPTIONS:
-                selections = [thinned(samples, slot, MOST_OPTIONS[self._length]) for slot in slots]
+                selections = [thinned(table, slot, MOST_OPTIONS[self._length]) for slot in slots]
             if found := self._choose(ladder, order, selections, below, cutoff):
                 if selections != whole or not self._chooser.is_exact:
                     picks = improved(self._chooser, slots, found.cost, found.picks)[1]
@@ -189,14 +189,14 @@ class LibrarySearch:
 
     def _within(self, candidate: Candidate) -> float:
         """Return the least cost known with some of a candidate's parts left out."""
-        topologies, samples = self._topologies, self._chooser.samples
+        topologies, table = self._topologies, self._chooser.table
         shorter = topologies.within(candidate.ladder) & self._found.keys()
         costs = [ANY, *(self._found[ladder].cost for ladder in shorter)]
         for k in range(len(candidate.order)):
             order = candidate.order[:k] + candidate.order[k + 1 :]
             if order in topologies.within(candidate.order):
                 picks = np.delete([candidate.picks], k, axis=1)
-                costs.append(samples.costs(samples.errors(topologies.slots(order), picks)).item())
+                costs.append(table.costs(table.errors(topologies.slots(order), picks)).item())
         return min(costs)
 
     def _scaled(self, number: int) -> int:

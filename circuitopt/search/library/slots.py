@@ -11,7 +11,7 @@ from circuitopt.errors import InputError, require_positive
 from circuitopt.parts.library import Library
 from circuitopt.parts.models import Kind
 from circuitopt.parts.part import Part
-from circuitopt.search.library.samples import Samples, Selection, Slot
+from circuitopt.search.library.table import Selection, Slot, Table
 from circuitopt.specs.specification import Specification
 
 
@@ -72,12 +72,12 @@ class Usable:
         return [f"{parts} left out, for data that does not cover {self.span}."]
 
 
-def thinned(samples: Samples, slot: Slot, most: int) -> Selection:
+def thinned(table: Table, slot: Slot, most: int) -> Selection:
     """Return at most `most` options, spread over the values: the least lossy of each few."""
     count = len(slot.options)
     if count <= most:
         return Selection.whole(slot)
-    _, b, c, _, _ = samples.matrices[slot][..., 0]
+    _, b, c, _, _ = table.matrices[slot][..., 0]
     immittance = b if slot.options[0].connection == "series" else c
     loss = immittance.real / np.abs(immittance)
     groups = np.array_split(np.arange(count), most)

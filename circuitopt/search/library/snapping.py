@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lumped import Reactive
 from circuitopt.circuit.elements.parts import Mounted
@@ -18,8 +18,8 @@ from circuitopt.parts.library import Library
 from circuitopt.parts.models import NAMES, require_kind
 from circuitopt.search.library.exact import EXACT_PARTS, RESOLUTION, Chooser, Found, lower
 from circuitopt.search.library.improving import WIDE_HALF, improved, nearby
-from circuitopt.search.library.samples import Picks, Slot
 from circuitopt.search.library.slots import Mounting, Usable, renewed, thinned
+from circuitopt.search.library.table import Picks, Slot
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.stock import MAX_PARTS, REOPTIMISED
 from circuitopt.specs.specification import Specification
@@ -32,7 +32,7 @@ EXACT_WORK, NEARBY_WORK = 3e8, 3e7
 MAX_TURNS = 4
 
 
-def replaceable(circuit: Cascade) -> list[int]:
+def replaceable(circuit: BaseCircuit) -> list[int]:
     """Return the positions of the library parts, and of the L and C that are variables."""
     return [
         position
@@ -43,7 +43,7 @@ def replaceable(circuit: Cascade) -> list[int]:
 
 
 def solve_with_library(
-    circuit: Cascade,
+    circuit: BaseCircuit,
     specification: Specification,
     library: Library,
     *,
@@ -122,7 +122,7 @@ class _Stages:
 
     def __init__(
         self,
-        circuit: Cascade,
+        circuit: BaseCircuit,
         specification: Specification,
         options: dict[int, list[Mounted]],
         picks: dict[int, int],
@@ -158,14 +158,14 @@ class _Stages:
         picks = tuple(self._picks[self._varied[k]] if k in self._varied else 0 for k in stages)
         start = chooser.surveyed(self._circuit(picks), picks)
         if self._specification.tolerance is not None:  # the first samples have no corners
-            chooser.samples.add(start.solution.circuit, start.solution.survey)
+            chooser.table.samples.add(start.solution.survey)
         picks = improved(chooser, slots, start.cost, picks)[1]
         start = min(start, chooser.surveyed(self._circuit(picks), picks), key=lambda f: f.cost)
         if len(self._varied) > EXACT_PARTS:
             selections, work = nearby(slots, start.picks, WIDE_HALF), NEARBY_WORK
         else:
             selections, work = (
-                [thinned(chooser.samples, s, MOST_OPTIONS) for s in slots],
+                [thinned(chooser.table, s, MOST_OPTIONS) for s in slots],
                 EXACT_WORK,
             )
         return chooser.best(selections, self._circuit, lower(start.cost, RESOLUTION), work) or start
@@ -175,7 +175,7 @@ class _Stages:
         found = []
         for each in [picks, *self._neighbours(picks)[: count - 1]]:
             solution = solve(self._circuit(each), self._specification, warm=True)
-            found.append(Found(self._chooser.samples.true_cost(solution.survey), each, solution))
+            found.append(Found(self._chooser.table.true_cost(solution.survey), each, solution))
         return min(found, key=lambda each: each.cost)
 
     def _neighbours(self, picks: Picks) -> list[Picks]:
@@ -185,21 +185,21 @@ class _Stages:
         moved = {tuple(pick + steps.get(k, 0) for k, pick in enumerate(picks)) for steps in pairs}
         rows = np.array(sorted(moved), int).reshape(len(moved), len(picks))
         rows = rows[((rows >= 0) & (rows < [len(s.options) for s in self._slots])).all(axis=1)]
-        samples = self._chooser.samples
-        order = samples.costs(samples.errors(self._slots, rows)).argsort(kind="stable")
+        table = self._chooser.table
+        order = table.costs(table.errors(self._slots, rows)).argsort(kind="stable")
         return list(map(tuple, rows[order].tolist()))
 
-    def _circuit(self, picks: Picks) -> Cascade:
+    def _circuit(self, picks: Picks) -> BaseCircuit:
         chosen = self.by_position(picks).items()
         return _with(self._start, {k: self._options[k][pick] for k, pick in chosen})
 
 
-def _with(circuit: Cascade, parts: dict[int, Mounted]) -> Cascade:
+def _with(circuit: BaseCircuit, parts: dict[int, Mounted]) -> BaseCircuit:
     pairs = enumerate(circuit.elements)
     return circuit.with_elements(renewed(parts[k]) if k in parts else e for k, e in pairs)
 
 
-def _holder(circuit: Cascade, part: Element) -> int:
+def _holder(circuit: BaseCircuit, part: Element) -> int:
     """Return the number of the stage that models a part."""
     holds = [part.values[0] in stage.values for stage in circuit.netlist.stages]
     return holds.index(True)

@@ -8,8 +8,8 @@ from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.search.choices import Choice
 from circuitopt.search.job import Job
 from circuitopt.search.ladders import Ladder, Ladders
-from circuitopt.search.library.samples import Picks, Slot
 from circuitopt.search.library.slots import Mounting, Usable, renewed
+from circuitopt.search.library.table import Picks, Slot
 
 
 class Topologies(Ladders):

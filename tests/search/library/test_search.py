@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import circuitopt as co
-from circuitopt.search.library import halves, samples, search
+from circuitopt.search.library import halves, search, table
 from tests.conftest import ANTENNA, transistor
 from tests.parts.synthetic import measured_part
 from tests.search.library import brute_force
@@ -108,7 +108,7 @@ def test_any_load_gets_its_best_two_parts(ohms, picofarads, width, source):
 
 def test_a_peak_between_the_samples_is_fed_back(monkeypatch):
     monkeypatch.setattr(
-        samples, "_first_grid", lambda _, criterion: np.array(criterion.bands[0][:1])
+        table, "starting_grid", lambda _, criterion, **counts: np.array(criterion.bands[0][:1])
     )
     assert_exact(typical(6, 6), 3, goals=[HARMONIC])
 

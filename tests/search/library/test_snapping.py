@@ -51,7 +51,7 @@ def test_goals_alone_get_their_best_margin():
     margins = [
         g.weight * brute_force.margins(places(design, library), g, 50, [FREE]) for g in goals
     ]
-    assert not snapped.specification.by_gain
+    assert snapped.objective == "goals"
     assert min(np.multiply(snapped.margins, [1, 0.5])) == pytest.approx(
         np.min(margins, axis=0).max(), abs=0.002
     )
