@@ -36,11 +36,9 @@ from .circuit.nodal.circuit import Circuit as Circuit
 from .circuit.variables import IMPEDANCE as IMPEDANCE, Value as Value, Var as Var
 from .design.bandwidths import plot_widest_band as plot_widest_band
 from .design.deembedding import deembed as deembed
-from .design.matching import (
-    SearchInterrupted as SearchInterrupted,
-    design_match as design_match,
-)
+from .design.matching import design_match as design_match
 from .design.optimize import evaluate as evaluate, optimize as optimize
+from .design.searching import SearchInterrupted as SearchInterrupted
 from .design.transformer import design_transformer as design_transformer
 from .errors import InputError as InputError
 from .limit.bandwidth import widest_band as widest_band

@@ -13,7 +13,7 @@ from circuitopt.parts.library import Library, as_library
 from circuitopt.parts.part import Part
 from circuitopt.results.design import Design, require_design
 from circuitopt.search.library.exact import EXACT_PARTS
-from circuitopt.search.library.slots import Usable
+from circuitopt.search.library.slots import PartsInBand
 from circuitopt.search.library.snapping import replaceable, solve_with_library
 from circuitopt.solving.stock import solve_with_stock
 from circuitopt.specs.specification import Specification
@@ -103,7 +103,7 @@ def _with_library(
         "and self-resonance count, so the best values need not be the nearest.",
         *[f"With over {EXACT_PARTS} parts, not every combination was tried."]
         * (len(positions) > EXACT_PARTS),
-        *Usable(library, specification).remarks,
+        *PartsInBand(library, specification).remarks,
     ]
     provenance = dataclasses.replace(design.provenance.then(" ".join(said)), library=library)
     return design.continued(found, specification, provenance)

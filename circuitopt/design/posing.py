@@ -2,7 +2,9 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import TypeAlias
+
+import numpy as np
 
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.efficiency import Efficiency, EfficiencyLike
@@ -11,35 +13,24 @@ from circuitopt.circuit.power import power_gains
 from circuitopt.circuit.terminations import (
     Load,
 )
-from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE
-from circuitopt.errors import InputError, require_positive
+from circuitopt.circuit.variables import is_free
+from circuitopt.errors import InputError
+from circuitopt.search.choices import FixedChoice
 from circuitopt.search.rules import Rules
+from circuitopt.solving.exchange import solve
 from circuitopt.solving.peaks import find_peaks
 from circuitopt.specs.checks import check_job
 from circuitopt.specs.goals import Gain, Stability
 from circuitopt.specs.objectives import MostAmplification
 from circuitopt.specs.specification import Specification
-from circuitopt.specs.tolerances import quantity_key
 from circuitopt.units import format_si, loss_db
 
-QLike: TypeAlias = float | Mapping[Any, float]
 EfficienciesLike: TypeAlias = (
     EfficiencyLike | Mapping[str, EfficiencyLike] | Sequence[EfficiencyLike]
 )
 
 #: A fixed element whose power gain is this far from 1 is lossy or active, and no rounding error.
 LOSSLESS = 1e-6
-
-
-def parse_q(q: QLike | None) -> dict[str, float]:
-    """Return the quality factor under "L" and under "C"; a kind that is left out is lossless."""
-    keys = INDUCTANCE.key, CAPACITANCE.key
-    if not isinstance(q, Mapping):
-        return {} if q is None else dict.fromkeys(keys, require_positive("q", q))
-    parsed = {quantity_key(kind): require_positive("q", each) for kind, each in q.items()}
-    if not set(parsed) <= set(keys):
-        raise InputError('q is for inductors and capacitors; write it like {"L": 40, "C": 300}')
-    return parsed
 
 
 def parse_efficiencies(given: EfficienciesLike | None, load: Load) -> tuple[Efficiency, ...]:
@@ -76,31 +67,49 @@ def specify(
     )
     specification = specification.aimed_at(bare, objective, loses_power=lossy)
     if specification.objective == MostAmplification():
-        _require_stabilisable(specification, bare, footprint)
+        return _kept_stable(specification, bare, footprint)
     return specification
 
 
-def _require_stabilisable(
+def _kept_stable(
     specification: Specification, bare: Cascade, footprint: Sequence[str | Element]
-) -> None:
-    """Refuse a job whose fixed elements decide, whatever is fitted, that it may oscillate.
+) -> Specification:
+    """Refuse a job that may oscillate whatever is fitted; add a goal if free values decide that.
 
     Reactive parts outside a two-port cannot take its mu across 1. While mu is below 1, its gain
     rises without limit as it nears oscillation.
     """
     fixed_at = [k for k, each in enumerate(footprint) if isinstance(each, Element)]
     if len(fixed_at) <= fixed_at[-1] - fixed_at[0]:  # a part between them can change mu
-        return
+        return specification
     asked = [goal for goal in specification.goals if isinstance(goal, Stability)]
     is_capped = any(isinstance(g, Gain) and g.at_most is not None for g in specification.goals)
-    for goal in asked + [Stability(specification.bands)] * (not is_capped):
-        peaks = find_peaks(bare, dataclasses.replace(goal.criteria[0], limit=0.0))
-        if (mu := loss_db(peaks.errors[0])) < 1:
-            cure = "" if goal in asked else ", or give a Gain goal with at_most="
+    has_free_values = any(map(is_free, bare.variables))
+    implied = [Stability(specification.bands)] * (not is_capped)
+    for goal in asked + implied:
+        mu, f = _greatest_mu(bare, goal)
+        if mu < 1:
+            cure = "Widen the range of the resistor" if has_free_values else "Put a resistor"
             raise InputError(
-                f"the amplifier may oscillate: mu is {mu:.3g} at {format_si(peaks.f[0], 'Hz')}, "
-                f"and no L or C can mend that. Put a resistor beside it in the footprint{cure}"
+                f"the amplifier may oscillate: mu is {'at best ' * has_free_values}{mu:.3g} at "
+                f"{format_si(f, 'Hz')}, and no L or C can mend that. {cure} beside it in the "
+                f"footprint{'' if goal in asked else ', or give a Gain goal with at_most='}"
             )
+    if has_free_values and not asked:
+        return dataclasses.replace(specification, goals=(*specification.goals, *implied))
+    return specification
+
+
+def _greatest_mu(bare: Cascade, goal: Stability) -> tuple[float, float]:
+    """Return the least mu in a goal's bands, and where it is, with the best of any free values."""
+    choices, aim = FixedChoice.each_of(bare.elements), Specification(goals=(goal,))
+    starts = [bare]
+    for position in (0.0, 0.5, 1.0) if any(choice.ranges for choice in choices) else ():
+        drawn = (choice.element(np.full(len(choice.ranges), position)) for choice in choices)
+        starts.append(bare.with_elements(drawn))
+    best = min((solve(start, aim) for start in starts), key=lambda found: found.survey.score)
+    peaks = find_peaks(best.circuit, dataclasses.replace(goal.criteria[0], limit=0.0))
+    return loss_db(peaks.errors[0]), peaks.f[0]
 
 
 def _fixed(footprint: Iterable[str | Element]) -> list[Element]:

@@ -14,8 +14,8 @@ from circuitopt.errors import InputError
 from circuitopt.parts.library import Library
 from circuitopt.progress import progress_bar
 from circuitopt.search.choices import Choice
-from circuitopt.search.job import COUNT, Job, Match, Search, is_within, shortlist
-from circuitopt.search.library.slots import Usable
+from circuitopt.search.job import Job, Match, Search, is_within, shortlist
+from circuitopt.search.library.slots import PartsInBand
 from circuitopt.search.library.snapping import replaceable, solve_with_library
 from circuitopt.solving.board import require_drawable, solve_on_board
 from circuitopt.solving.exchange import Solution
@@ -24,11 +24,6 @@ from circuitopt.solving.exchange import Solution
 EXTRA_DESIGNS = 3
 #: Further parts must lower the objective by this share, which is less than the models' own error.
 WORTHWHILE = 0.01
-
-
-def designs_to_draw(count: int | None) -> int:
-    """Return how many designs are put on the board, to find the best `count` there."""
-    return max(count or 0, COUNT) + EXTRA_DESIGNS
 
 
 def on_board(choices: Sequence[Choice], board: Board, f: float) -> list[Choice]:
@@ -68,7 +63,7 @@ class BoardSearch:
         said = [f"Some were left out: {why}." for why in self._faults[:1]]
         if self._library is not None:
             said.append("The search is not exact: the best networks were found without junctions.")
-            return said + Usable(self._library, self._job.specification).remarks
+            return said + PartsInBand(self._library, self._job.specification).remarks
         if any(isinstance(e, Reactive) for circuit in self._drawn for e in circuit.elements):
             said.append(
                 "Ideal L and C have no pads or vias on the board. For what it would deliver, use "
@@ -86,28 +81,33 @@ class BoardSearch:
         self._unfinished = [s for s in self._unfinished if s.deepen(lambda x: advance(x / count))]
         return bool(self._unfinished)
 
-    def best(self, count: int | None) -> list[Match]:
-        """Return the best `count` boards so far and the best of each size, best first."""
-        each = math.ceil(designs_to_draw(count) / len(self._searches))
-        found, drawn = [match for search in self._searches for match in search.best(each)], []
+    def finish(self, count: int) -> None:
+        """Draw the other searches' best networks, a few more than `count` in all."""
+        each, found = math.ceil((count + EXTRA_DESIGNS) / len(self._searches)), []
+        for search in self._searches:
+            search.finish(each)
+            found += search.best(each)
         with progress_bar("drawing", len(found), shown=self._job.progress) as bar:
             for match in found:
-                drawn.append(self._draw(match))
+                self._draw(match)
                 bar.update()
+
+    def best(self, count: int | None) -> list[Match]:
+        """Return the best `count` boards that are drawn and the best of each size, best first."""
+        drawn = self._drawn.values()
         made = sorted(
             (m for m in drawn if isinstance(m, Match)), key=lambda m: m.solution.survey.score
         )
         feasible = [match for match in made if match.solution.survey.is_feasible] or made[:1]
         return shortlist([m for k, m in enumerate(feasible) if _is_distinct(k, feasible)], count)
 
-    def _draw(self, match: Match) -> Match | InputError:
-        """Return the match on the board, or why it cannot be made."""
+    def _draw(self, match: Match) -> None:
+        """Keep the match as it is on the board, or why it cannot be made."""
         if (circuit := match.solution.circuit) not in self._drawn:
             try:
                 self._drawn[circuit] = self._solved(match)
             except InputError as error:
                 self._drawn[circuit] = error
-        return self._drawn[circuit]
 
     def _solved(self, match: Match) -> Match:
         circuit, job = match.solution.circuit, self._job

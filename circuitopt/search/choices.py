@@ -21,7 +21,6 @@ from circuitopt.circuit.variables import (
     INDUCTANCE,
     RATIO,
     Quantity,
-    Value,
     Var,
     is_free,
 )
@@ -111,12 +110,14 @@ class FixedChoice(Choice):
     @classmethod
     def each_of(cls, fixed: Sequence[Element]) -> list["FixedChoice"]:
         """Return a choice for each element. A shared variable is left to the engine."""
-        uses = Counter(value for element in fixed for value in element.values if is_free(value))
+        uses = Counter(v.base for e in fixed for v in e.values if isinstance(v, Var) and is_free(v))
         choices = []
         for element in fixed:
             pairs = zip(element.values, element.parameters.values(), strict=True)
             ranges = tuple(
-                _own_range(value, quantity) if uses[value] == 1 else (float(value),) * 2
+                _own_range(value, quantity)
+                if isinstance(value, Var) and uses[value.base] == 1
+                else (float(value),) * 2
                 for value, quantity in pairs
             )
             choices.append(cls(element, ranges if any(lo < hi for lo, hi in ranges) else ()))
@@ -133,8 +134,7 @@ class FixedChoice(Choice):
         return dataclasses.replace(self.template, **moved) if moved else self.template
 
 
-def _own_range(var: Value, quantity: Quantity) -> Range:
-    assert isinstance(var, Var)
+def _own_range(var: Var, quantity: Quantity) -> Range:
     lo, hi = var.limits
     if quantity.is_length:
         return lo, hi if hi < math.inf else 2 * var.value

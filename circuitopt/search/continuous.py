@@ -54,6 +54,10 @@ class ContinuousSearch:
             self._textbook.deepen(lambda _: None)
         return not self._perfect or self._length < 2  # two parts can meet two equations
 
+    def finish(self, count: int) -> None:
+        """Optimise the best candidates. Beside a perfect match, only the best of each size."""
+        self._finisher.finish(1 if self._perfect else count)
+
     def best(self, count: int | None) -> list[Match]:
         """Return the best `count` networks so far and the best of each size, best first."""
         if not self._perfect:
@@ -66,6 +70,18 @@ class ContinuousSearch:
         fewest = len(perfect[0].solution.circuit.elements)
         shorter = [match for match in others if len(match.solution.circuit.elements) < fewest]
         return shortlist(perfect, count or len(perfect)) + shorter
+
+
+def with_best_free_values(job: Job, choices: Sequence[Choice]) -> Job:
+    """Return the job with the footprint's free values as its best network of `choices` has them."""
+    search = ContinuousSearch(job, choices)
+    for _ in range(min(job.max_elements, 4)):  # more take long, and move those values little
+        search.deepen(lambda _: None)
+    search.finish(1)
+    for solution, empty_places in search.best(1)[:1]:
+        rules = job.rules.with_fixed_from(solution.circuit.elements, empty_places)
+        job = job._replace(rules=rules, bare=job.bare.with_elements(rules.fixed))
+    return job
 
 
 def _with_system_impedance(job: Job, choices: Sequence[Choice]) -> ContinuousSearch | None:

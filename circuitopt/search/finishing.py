@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from circuitopt.circuit.cascade import Cascade
-from circuitopt.search.job import COUNT, Job, Match, shortlist
+from circuitopt.search.job import Job, Match, shortlist
 from circuitopt.search.ladders import Ladder, Ladders
 from circuitopt.search.screening import Candidate
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.survey import Survey, survey
 
-#: A part is idle unless the objective rises by IDLE, relatively, when it is taken out, and by
-#: REDUNDANT even after the rest is optimised again; and by NEGLIGIBLE absolutely.
+#: A part is worth having if the objective rises by the share IDLE when it is taken out, and still
+#: by the share REDUNDANT once the rest is optimised again. A rise below NEGLIGIBLE is none.
 IDLE, REDUNDANT, NEGLIGIBLE = 1e-3, 1e-4, 1e-6
 #: Finishing lowers a candidate's objective by up to about this share; with goals, the second.
 ROUGHNESS, ROUGHNESS_WITH_GOALS = 2e-3, 5e-2
@@ -51,25 +51,26 @@ class Finisher:
             c.ladder: c.objective for c in reversed(level) if c.violation < FAR_MISS
         }
 
+    def finish(self, count: int) -> None:
+        """Optimise the best candidates of each length, and runners-up until `count` are useful."""
+        for level in self._levels:
+            self._finish_best_of(level)
+        self._finish_runners_up(count)
+        if not self._useful():
+            for level in filter(None, self._levels):
+                self._finish(min(level, key=lambda candidate: candidate.violation))
+
     def best(self, count: int | None) -> list[Match]:
-        """Return the best `count` networks and the best of each length, with no idle parts.
+        """Return the best `count` finished networks and the best of each length, with no idle part.
 
         If none meets the goals, return the one that comes nearest.
         """
-        for level in self._levels:
-            self._finish_best_of(level)
-        self._finish_runners_up(max(count or 0, COUNT))  # a runner-up may turn out to be the best
         useful = self._useful()
         if len(useful) > 1:  # the bare load is no network, and is listed only if nothing helps
             useful.pop(self._ladders.root, None)
         ranked = sorted(useful, key=lambda ladder: (useful[ladder].survey.objective, len(ladder)))
         if ranked:
             return shortlist([self.match(ladder, useful[ladder]) for ladder in ranked], count)
-        for level in self._levels:
-            if level:
-                self._finish(min(level, key=lambda candidate: candidate.violation))
-        if self._useful():
-            return self.best(count)
         nearest = sorted(self._misses.items(), key=lambda pair: pair[1].survey.score)
         return [self.match(*pair) for pair in nearest[:1]]
 

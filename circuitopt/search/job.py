@@ -39,8 +39,11 @@ class Search(Protocol):
         `advance` is told each share of this work that is done.
         """
 
+    def finish(self, count: int) -> None:
+        """Work out enough of the candidates so far to list the best `count` networks."""
+
     def best(self, count: int | None) -> list[Match]:
-        """Return the best `count` networks so far and the best of each size, best first.
+        """Return the best `count` finished networks and the best of each size, best first.
 
         Each keeps the rules. If any meets the goals, all do. The list is empty only if no
         network so far keeps the rules.
@@ -51,7 +54,8 @@ class Search(Protocol):
         """What the user should know of the answer so far."""
 
 
-#: How many networks a search returns by default, besides the best of each size.
+#: How many networks compete for the first place, and are listed by default. A candidate's estimate
+#: can be twice its finished value, so fewer would save time and now and then lose the best.
 COUNT = 10
 
 

@@ -10,7 +10,7 @@ from circuitopt.circuit.adjoint import Effect, Stack, Sweep, SweepSlopes
 from circuitopt.circuit.response import batches
 from circuitopt.search.choices import Choice
 from circuitopt.search.cost import Cost, Sharpness
-from circuitopt.search.places import Place, Placed, Places
+from circuitopt.search.stages import StageBuilder, StageFunction, StageMatrices
 
 #: The longest step, as a share of a value's whole range. Longer ones jump out of narrow valleys.
 MAX_STEP = 0.12
@@ -21,7 +21,7 @@ FIRST_DAMPING = 1.0
 class Population:
     """Circuits, one to a row.
 
-    `kinds` (circuit, element) indexes the choices. `positions` (circuit, element, parameter) places
+    `kinds` (circuit, element) indexes the choices. `positions` (circuit, element, parameter) stages
     each value in its range. `family` numbers the circuits' ladders.
     """
 
@@ -48,7 +48,7 @@ class Descent:
 
     def __init__(self, choices: Sequence[Choice], cost: Cost) -> None:
         self._cost, self._f = cost, cost.ports.f
-        self._maker = Places(choices, self._f)
+        self._builder = StageBuilder(choices, self._f)
 
     def costs(self, population: Population, sharpness: Sharpness) -> Floats:
         """Return each circuit's cost."""
@@ -71,20 +71,20 @@ class Descent:
 
     def _sweeps(self, population: Population) -> Iterator[Sweep]:
         for batch in self._batches(population):
-            yield self._sweep(self._places(batch.kinds), batch.positions)[0]
+            yield self._sweep(self._stages(batch.kinds), batch.positions)[0]
 
     def _descend(
         self, batch: Population, sharpness: Sharpness, steps: int
     ) -> tuple[Floats, Floats]:
-        places, shape = self._places(batch.kinds), batch.positions.shape
+        stages, shape = self._stages(batch.kinds), batch.positions.shape
         x, damping = (
             batch.positions.reshape(len(batch), -1).copy(),
             np.full(len(batch), FIRST_DAMPING),
         )
-        cost, gradient, hessian = self._model(places, batch.positions, sharpness)
+        cost, gradient, hessian = self._model(stages, batch.positions, sharpness)
         for _ in range(steps):
             trial = (x + _damped_step(x, gradient, hessian, damping)).clip(0, 1)
-            new = self._model(places, trial.reshape(shape), sharpness)
+            new = self._model(stages, trial.reshape(shape), sharpness)
             better = new[0] < cost
             for kept, tried in zip((x, cost, gradient, hessian), (trial, *new), strict=True):
                 kept[better] = tried[better]
@@ -92,23 +92,27 @@ class Descent:
         return x.reshape(shape), cost
 
     def _model(
-        self, places: Sequence[Place], positions: Floats, sharpness: Sharpness
+        self, stages: Sequence[StageFunction], positions: Floats, sharpness: Sharpness
     ) -> tuple[Floats, Floats, Floats]:
-        (sweep, placed), width = self._sweep(places, positions), positions.shape[2]
+        (sweep, matrices), width = self._sweep(stages, positions), positions.shape[2]
 
         def by_variable(effect: Effect) -> list[Numbers]:
-            rows = [effect(k, each.slope(n)) for k, each in enumerate(placed) for n in range(width)]
+            rows = [
+                effect(k, each.slope(n)) for k, each in enumerate(matrices) for n in range(width)
+            ]
             return [np.concatenate(quantity) for quantity in zip(*rows, strict=True)]
 
         return self._cost.model(sweep, SweepSlopes(sweep, by_variable), sharpness)
 
-    def _places(self, kinds: Indices) -> list[Place]:
-        return [self._maker.place(column) for column in kinds.T]
+    def _stages(self, kinds: Indices) -> list[StageFunction]:
+        return [self._builder.stage(column) for column in kinds.T]
 
-    def _sweep(self, places: Sequence[Place], positions: Floats) -> tuple[Sweep, list[Placed]]:
-        placed = [place(positions[:, k]) for k, place in enumerate(places)]
-        stacks = [Stack([k], each.two_port) for k, each in enumerate(placed)]
-        return Sweep(stacks, self._cost.ports, (len(positions), self._f.size)), placed
+    def _sweep(
+        self, stages: Sequence[StageFunction], positions: Floats
+    ) -> tuple[Sweep, list[StageMatrices]]:
+        matrices = [stage(positions[:, k]) for k, stage in enumerate(stages)]
+        stacks = [Stack([k], each.two_port) for k, each in enumerate(matrices)]
+        return Sweep(stacks, self._cost.ports, (len(positions), self._f.size)), matrices
 
 
 def _damped_step(x: Floats, gradient: Floats, hessian: Floats, damping: Floats) -> Floats:

@@ -1,18 +1,18 @@
 """What the board allows: the places that it has, and what must happen at 0 Hz."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from circuitopt.circuit.element import Connection, DcPath, Element
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.errors import InputError
 
-Place: TypeAlias = Literal["series", "shunt"]
+PlaceKind: TypeAlias = Literal["series", "shunt"]
 FootprintLike: TypeAlias = str | Iterable[str | Element]
 
 MAX_PLACES = 8
-FOOTPRINTS: dict[str, tuple[Place, ...]] = {
+FOOTPRINTS: dict[str, tuple[PlaceKind, ...]] = {
     "pi": ("shunt", "series", "shunt"),
     "tee": ("series", "shunt", "series"),
 }
@@ -27,7 +27,7 @@ DC_RULES = {
 class Rules:
     """A footprint, from the source to the load, or None for any ladder; and the DC rules."""
 
-    footprint: tuple[Place | Element, ...] | None = None
+    footprint: tuple[PlaceKind | Element, ...] | None = None
     dc: tuple[str, ...] = ()
 
     @classmethod
@@ -41,7 +41,7 @@ class Rules:
         return tuple(each for each in self.footprint or () if isinstance(each, Element))
 
     @property
-    def places(self) -> tuple[Place, ...]:
+    def places(self) -> tuple[PlaceKind, ...]:
         """The places for parts."""
         return tuple(each for each in self.footprint or () if isinstance(each, str))
 
@@ -71,6 +71,17 @@ class Rules:
             else:
                 empty.append(EmptyPlace(placed, wanted))
         return tuple(empty) if placed == len(ladder) else None
+
+    def with_fixed_from(
+        self, elements: Sequence[Element], empty_places: Sequence[EmptyPlace]
+    ) -> "Rules":
+        """Return the rules with the fixed elements as they stand in a network on the footprint."""
+        laid: list[Element | None] = list(elements)
+        for place in reversed(empty_places):
+            laid.insert(place.position, None)
+        pairs = zip(self.footprint or (), laid, strict=True)
+        footprint = (own if isinstance(own, str) or new is None else new for own, new in pairs)
+        return replace(self, footprint=tuple(footprint))
 
     def keeps_dc(self, paths: Sequence[DcPath]) -> bool:
         """Whether elements that do these things at 0 Hz, from the source on, keep the DC rules."""
@@ -113,13 +124,13 @@ class Rules:
             )
 
 
-def _footprint(given: FootprintLike) -> tuple[Place | Element, ...]:
+def _footprint(given: FootprintLike) -> tuple[PlaceKind | Element, ...]:
     if isinstance(given, str) and given.lower() in FOOTPRINTS:
         return FOOTPRINTS[given.lower()]
     usage = 'a footprint is "pi", "tee", or a list of "series", "shunt" and fixed elements'
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"{usage}, not {given!r:.60}")
-    footprint: list[Place | Element] = []
+    footprint: list[PlaceKind | Element] = []
     for each in given:
         if not isinstance(each, Element) and each not in ("series", "shunt"):
             raise InputError(f"{usage}; {each!r:.60} is none of these")

@@ -82,7 +82,8 @@ class Screening:
         grids = [functools.partial(self._round_grid, stage.points) for stage in ROUNDS]
         self._descents = [Descent(ladders.choices, Cost(job, grid)) for grid in grids]
         self._scorer = Descent(ladders.choices, Cost(job, _scoring_grid))
-        self._latest = [Candidate(ladders.root, np.zeros((len(ladders.root), self._width)))]
+        undrawn = np.full((len(ladders.root), self._width), np.nan)
+        self._latest = [Candidate(ladders.root, undrawn)]
 
     def longer(self, advance: Callable[[float], object]) -> list[Candidate] | None:
         """Return circuits with one part more than last time, best first; None if none fits."""

@@ -90,7 +90,9 @@ class _Peaks:
         bands = [(lo**2, max(hi, lo + 0.02 * (lo - 1)) ** 2) for (lo, hi), _ in mask.stops]
         grids = [1 / (1 / lo + (1 / hi - 1 / lo) * crowded) for lo, hi in bands]
         self._wanted = np.sort(np.concatenate(grids))
-        self._stopped = np.union1d(self._wanted, np.geomspace(*self._wanted[[0, -1]], POINTS))
+        self._stopped = np.union1d(
+            self._wanted, np.geomspace(min(bands)[0], self._wanted[-1], POINTS)
+        )
         self._required = np.full(self._stopped.size, -3.0)
         for grid, stop in zip(grids, mask.stops, strict=True):
             inside = (grid[0] <= self._stopped) & (self._stopped <= grid[-1])

@@ -31,10 +31,10 @@ EXACT_PARTS = 4
 #: Costs that differ by less than this, in dB, count as equal.
 RESOLUTION = 0.001
 #: A cost that any circuit beats.
-ANY = 2 * INFEASIBLE
-#: Each point in the bounds costs a tree of balls for every half, and spares checks. One is added
-#: once it would have spared this many ladders times samples, up to the most.
-SPARED, MAX_BOUNDS = 30_000, 16
+WORST_COST = 2 * INFEASIBLE
+#: Bounding at one more point takes time to prepare, and then saves checks. A point is added once it
+#: would have saved this many checks of a ladder at a sample. There are at most MAX_BOUNDS.
+CHECKS_PER_BOUND, MAX_BOUNDS = 30_000, 16
 #: A ladder's check at one sample takes about as long as this many tests of a pair of nodes.
 CHECK_WORK = 15
 #: Limits stay within this many decades of 1, for single precision.
@@ -45,7 +45,7 @@ MAX_ROUNDS = 40
 KEPT_LEAVES = 1_000_000
 
 
-class Found(NamedTuple):
+class ChosenParts(NamedTuple):
     """A ladder's true cost, its picks, and its circuit."""
 
     cost: float
@@ -53,7 +53,7 @@ class Found(NamedTuple):
     solution: Solution
 
 
-class Chooser:
+class BranchAndBound:
     """Chooses parts for ladders between the same source and load.
 
     Work is counted in tests of pairs. `is_exact` turns false once `best` has been cut short.
@@ -75,7 +75,7 @@ class Chooser:
         below: float,
         budget: float,
         ceiling: float = -math.inf,
-    ) -> Found | None:
+    ) -> ChosenParts | None:
         """Return the best ladder, if it costs less than `below`. `build` makes its circuit.
 
         Its halves are kept, to serve later calls whose `below` is at most `ceiling`.
@@ -89,7 +89,7 @@ class Chooser:
         for (circuit, (cost, picks), _), whole in self.table.samples.exchange(optima()):
             surveyed = self.surveyed(circuit, picks, whole)
             if surveyed.cost < below:
-                found, below = surveyed, lower(surveyed.cost, RESOLUTION)
+                found, below = surveyed, cost_to_beat(surveyed.cost, RESOLUTION)
             if surveyed.cost <= cost + RESOLUTION:
                 break
             if picks in tried or len(tried) == MAX_ROUNDS:
@@ -99,10 +99,12 @@ class Chooser:
         self.is_exact &= self.work <= stop
         return found
 
-    def surveyed(self, circuit: BaseCircuit, picks: Picks, whole: Survey | None = None) -> Found:
+    def surveyed(
+        self, circuit: BaseCircuit, picks: Picks, whole: Survey | None = None
+    ) -> ChosenParts:
         """Measure one ladder over the whole of the specification, unless that is given."""
         solution = as_given(circuit, self._specification, Status.CONVERGED, whole)
-        return Found(self.table.true_cost(solution.survey), picks, solution)
+        return ChosenParts(self.table.true_cost(solution.survey), picks, solution)
 
     def best_on_samples(
         self,
@@ -127,7 +129,7 @@ class Chooser:
                 self._count(errors > self.table.allowed(below))
                 if costs.min() < below:
                     best = float(costs.min()), tuple(picks[costs.argmin()].tolist())
-                    below = lower(best[0], RESOLUTION / 2)
+                    below = cost_to_beat(best[0], RESOLUTION / 2)
                 limits.clear()
                 limits |= self._limits(below)
             if self.work > stop:
@@ -174,12 +176,12 @@ class Chooser:
         counts = failed.sum(axis=0)
         counts[: self._failures.size] += self._failures
         counts[self._points] = 0
-        if counts.max() * counts.size >= SPARED and len(self._points) < MAX_BOUNDS:
+        if counts.max() * counts.size >= CHECKS_PER_BOUND and len(self._points) < MAX_BOUNDS:
             self._points.append(int(counts.argmax()))
             counts[:] = 0
         self._failures = counts
 
 
-def lower(cost: float, step: float) -> float:
-    """Return the cost to beat, to be better by `step` dB; meeting the goals always is."""
+def cost_to_beat(cost: float, step: float) -> float:
+    """Return the cost that is `step` dB better. To meet missed goals is always enough."""
     return max(cost - step, INFEASIBLE) if cost > INFEASIBLE else cost - step

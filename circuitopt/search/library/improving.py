@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from circuitopt.search.library.exact import RESOLUTION, Chooser, lower
+from circuitopt.search.library.exact import RESOLUTION, BranchAndBound, cost_to_beat
 from circuitopt.search.library.table import Picks, Selection, Slot
 
 #: A step that moves every part a little has up to this many combinations in each half. A last
@@ -15,15 +15,15 @@ STEP_WORK = 2e6
 
 
 def improved(
-    chooser: Chooser, slots: Sequence[Slot], cost: float, picks: Picks
+    solver: BranchAndBound, slots: Sequence[Slot], cost: float, picks: Picks
 ) -> tuple[float, Picks]:
     """Take steps, each the best of its kind on the samples, until none lowers the cost."""
     places = [k for k, slot in enumerate(slots) if len(slot.options) > 1]
     steps = [(), *itertools.combinations(places, 2)]
     untried = len(steps)
     for free in itertools.cycle(steps):
-        selections = freed(slots, picks, free) if free else nearby(slots, picks)
-        better = chooser.best_on_samples(selections, lower(cost, RESOLUTION), STEP_WORK)
+        selections = all_options_at(slots, picks, free) if free else nearby_options(slots, picks)
+        better = solver.best_on_samples(selections, cost_to_beat(cost, RESOLUTION), STEP_WORK)
         cost, picks = better or (cost, picks)
         untried = len(steps) if better else untried - 1
         if not untried:
@@ -31,13 +31,17 @@ def improved(
     return cost, picks
 
 
-def freed(slots: Sequence[Slot], picks: Sequence[int], free: Sequence[int]) -> list[Selection]:
+def all_options_at(
+    slots: Sequence[Slot], picks: Sequence[int], free: Sequence[int]
+) -> list[Selection]:
     """Return every option at the positions `free`, and the picked one elsewhere."""
     pairs = enumerate(zip(slots, picks, strict=True))
     return [Selection.whole(s) if k in free else Selection(s, (pick,)) for k, (s, pick) in pairs]
 
 
-def nearby(slots: Sequence[Slot], picks: Sequence[int], half: int = NEARBY_HALF) -> list[Selection]:
+def nearby_options(
+    slots: Sequence[Slot], picks: Sequence[int], half: int = NEARBY_HALF
+) -> list[Selection]:
     """Return the options of the nearest values to each picked one."""
     per_half = math.ceil(sum(len(slot.options) > 1 for slot in slots) / 2)
     reach = max(1, int(half ** (1 / max(per_half, 1)) / 2))

@@ -1,6 +1,5 @@
 """From a library to the slots of a ladder."""
 
-import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,12 +40,7 @@ class Mounting:
         )
 
 
-def renewed(element: Mounted) -> Mounted:
-    """Return the part with a variable of its own, so that one used twice is two components."""
-    return dataclasses.replace(element, value=0.0, nominal=None)
-
-
-class Usable:
+class PartsInBand:
     """The parts of a library that are known wherever a specification looks, by kind and value."""
 
     def __init__(self, library: Library, specification: Specification) -> None:
@@ -72,7 +66,7 @@ class Usable:
         return [f"{parts} left out, for data that does not cover {self.span}."]
 
 
-def thinned(table: Table, slot: Slot, most: int) -> Selection:
+def least_lossy_options(table: Table, slot: Slot, most: int) -> Selection:
     """Return at most `most` options, spread over the values: the least lossy of each few."""
     count = len(slot.options)
     if count <= most:

@@ -16,9 +16,15 @@ from circuitopt.errors import InputError
 from circuitopt.minimax import Status
 from circuitopt.parts.library import Library
 from circuitopt.parts.models import NAMES, require_kind
-from circuitopt.search.library.exact import EXACT_PARTS, RESOLUTION, Chooser, Found, lower
-from circuitopt.search.library.improving import WIDE_HALF, improved, nearby
-from circuitopt.search.library.slots import Mounting, Usable, renewed, thinned
+from circuitopt.search.library.exact import (
+    EXACT_PARTS,
+    RESOLUTION,
+    BranchAndBound,
+    ChosenParts,
+    cost_to_beat,
+)
+from circuitopt.search.library.improving import WIDE_HALF, improved, nearby_options
+from circuitopt.search.library.slots import Mounting, PartsInBand, least_lossy_options
 from circuitopt.search.library.table import Picks, Slot
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.stock import MAX_PARTS, REOPTIMISED
@@ -61,16 +67,16 @@ def solve_with_library(
     positions = replaceable(circuit) if positions is None else sorted(positions)
     if len(positions) > MAX_PARTS:
         raise InputError(f"there are {len(positions)} parts to snap; the limit is {MAX_PARTS}")
-    usable = Usable(library, specification)
-    options = {k: _options(circuit.elements[k], usable, mounting) for k in positions}
+    in_band = PartsInBand(library, specification)
+    options = {k: _options(circuit.elements[k], in_band, mounting) for k in positions}
     picks = {k: _nearest(circuit.elements[k], options[k], specification.centre) for k in positions}
-    turns, is_exact = list[Found](), True
+    turns, is_exact = list[ChosenParts](), True
     while len(turns) < (MAX_TURNS if thorough else 1):
         stages = _Stages(circuit, specification, options, picks)
         found, is_exact = stages.best(), is_exact and stages.is_exact
         if has_free_values := any(map(is_free, found.solution.circuit.variables)):
             found = stages.optimised(found.picks, REOPTIMISED if thorough else 1)
-        has_gained = not turns or found.cost < lower(turns[-1].cost, RESOLUTION)
+        has_gained = not turns or found.cost < cost_to_beat(turns[-1].cost, RESOLUTION)
         turns.append(found)
         if not has_gained or not (has_free_values or circuit.junctions):
             break
@@ -83,7 +89,9 @@ def solve_with_library(
     return best._replace(result=result)
 
 
-def _options(element: Element, usable: Usable, mounting: Mapping[str, float]) -> list[Mounted]:
+def _options(
+    element: Element, in_band: PartsInBand, mounting: Mapping[str, float]
+) -> list[Mounted]:
     """Return the library's parts that can take an element's place."""
     if not isinstance(element, Mounted | Reactive):
         raise InputError(
@@ -92,14 +100,14 @@ def _options(element: Element, usable: Usable, mounting: Mapping[str, float]) ->
             "design_match(parts=library), which can use a part's self-resonance as a trap"
         )
     kind = require_kind(element.parameters["value"].key)
-    if kind not in usable.kinds:
+    if kind not in in_band.kinds:
         raise InputError(
             f"the design has a {element.connection} {NAMES[kind]}, and the library has none with "
-            f"data over {usable.span}; add some, as in library + read_parts(...)"
+            f"data over {in_band.span}; add some, as in library + read_parts(...)"
         )
     own = {field.name: getattr(element, field.name, 0.0) for field in dataclasses.fields(Mounting)}
     mounted = Mounting(**{**own, **mounting})
-    return [mounted.element(part, element.connection) for part in usable.kinds[kind]]
+    return [mounted.element(part, element.connection) for part in in_band.kinds[kind]]
 
 
 def _nearest(element: Element, options: Sequence[Mounted], f: float) -> int:
@@ -140,42 +148,45 @@ class _Stages:
                 others = [_with(self._start, {position: part}) for part in parts]
                 stages = [c.netlist.stages[_holder(c, c.elements[position])] for c in others]
             self._slots[stage] = Slot(tuple(stages), stage)
-        self._chooser = Chooser(self._start, specification, self._slots)
+        self._solver = BranchAndBound(self._start, specification, self._slots)
 
     @property
     def is_exact(self) -> bool:
         """Whether `best` could try every combination that it meant to."""
         largest = max((len(slot.options) for slot in self._slots), default=0)
-        return self._chooser.is_exact and largest <= MOST_OPTIONS
+        return self._solver.is_exact and largest <= MOST_OPTIONS
 
     def by_position(self, picks: Picks) -> dict[int, int]:
         """Return the option at each position of the circuit, given that of each stage."""
         return self._picks | {position: picks[stage] for stage, position in self._varied.items()}
 
-    def best(self) -> Found:
+    def best(self) -> ChosenParts:
         """Improve the start a few parts at a time, and then search for whatever beats that."""
-        slots, chooser, stages = self._slots, self._chooser, range(len(self._slots))
+        slots, solver, stages = self._slots, self._solver, range(len(self._slots))
         picks = tuple(self._picks[self._varied[k]] if k in self._varied else 0 for k in stages)
-        start = chooser.surveyed(self._circuit(picks), picks)
+        start = solver.surveyed(self._circuit(picks), picks)
         if self._specification.tolerance is not None:  # the first samples have no corners
-            chooser.table.samples.add(start.solution.survey)
-        picks = improved(chooser, slots, start.cost, picks)[1]
-        start = min(start, chooser.surveyed(self._circuit(picks), picks), key=lambda f: f.cost)
+            solver.table.samples.add(start.solution.survey)
+        picks = improved(solver, slots, start.cost, picks)[1]
+        start = min(start, solver.surveyed(self._circuit(picks), picks), key=lambda f: f.cost)
         if len(self._varied) > EXACT_PARTS:
-            selections, work = nearby(slots, start.picks, WIDE_HALF), NEARBY_WORK
+            selections, work = nearby_options(slots, start.picks, WIDE_HALF), NEARBY_WORK
         else:
             selections, work = (
-                [thinned(chooser.table, s, MOST_OPTIONS) for s in slots],
+                [least_lossy_options(solver.table, s, MOST_OPTIONS) for s in slots],
                 EXACT_WORK,
             )
-        return chooser.best(selections, self._circuit, lower(start.cost, RESOLUTION), work) or start
+        return (
+            solver.best(selections, self._circuit, cost_to_beat(start.cost, RESOLUTION), work)
+            or start
+        )
 
-    def optimised(self, picks: Picks, count: int) -> Found:
+    def optimised(self, picks: Picks, count: int) -> ChosenParts:
         """Optimise free values for `picks` and its neighbours, `count` in all; take the best."""
         found = []
         for each in [picks, *self._neighbours(picks)[: count - 1]]:
             solution = solve(self._circuit(each), self._specification, warm=True)
-            found.append(Found(self._chooser.table.true_cost(solution.survey), each, solution))
+            found.append(ChosenParts(self._solver.table.true_cost(solution.survey), each, solution))
         return min(found, key=lambda each: each.cost)
 
     def _neighbours(self, picks: Picks) -> list[Picks]:
@@ -185,7 +196,7 @@ class _Stages:
         moved = {tuple(pick + steps.get(k, 0) for k, pick in enumerate(picks)) for steps in pairs}
         rows = np.array(sorted(moved), int).reshape(len(moved), len(picks))
         rows = rows[((rows >= 0) & (rows < [len(s.options) for s in self._slots])).all(axis=1)]
-        table = self._chooser.table
+        table = self._solver.table
         order = table.costs(table.errors(self._slots, rows)).argsort(kind="stable")
         return list(map(tuple, rows[order].tolist()))
 
@@ -196,7 +207,9 @@ class _Stages:
 
 def _with(circuit: BaseCircuit, parts: dict[int, Mounted]) -> BaseCircuit:
     pairs = enumerate(circuit.elements)
-    return circuit.with_elements(renewed(parts[k]) if k in parts else e for k, e in pairs)
+    return circuit.with_elements(
+        parts[k].with_part(parts[k].part) if k in parts else e for k, e in pairs
+    )
 
 
 def _holder(circuit: BaseCircuit, part: Element) -> int:

@@ -8,7 +8,7 @@ from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.search.choices import Choice
 from circuitopt.search.job import Job
 from circuitopt.search.ladders import Ladder, Ladders
-from circuitopt.search.library.slots import Mounting, Usable, renewed
+from circuitopt.search.library.slots import Mounting, PartsInBand
 from circuitopt.search.library.table import Picks, Slot
 
 
@@ -19,18 +19,18 @@ class Topologies(Ladders):
     topology, but pads make it a slightly different circuit.
     """
 
-    def __init__(self, job: Job, usable: Usable, mounting: Mounting) -> None:
+    def __init__(self, job: Job, in_band: PartsInBand, mounting: Mounting) -> None:
         free = [
             Slot(tuple(mounting.element(part, connection) for part in parts))
             for connection in ("series", "shunt")
-            for parts in usable.kinds.values()
+            for parts in in_band.kinds.values()
         ]
         firsts = [slot.options[0] for slot in free]
         job.rules.require_possible([(e.connection, e.dc) for e in firsts], job.max_elements)
         super().__init__(list(map(Choice, firsts)), job.rules)
         self._bare, self.all_slots = job.bare, free + [Slot((e,)) for e in job.rules.fixed]
-        has_pads = mounting.pad_capacitance or not all(part.typical for part in usable.library)
-        self._swapped = range(len(usable.kinds) if has_pads else 0)
+        has_pads = mounting.pad_capacitance or not all(part.typical for part in in_band.library)
+        self._swapped = range(len(in_band.kinds) if has_pads else 0)
 
     def slots(self, order: Ladder) -> list[Slot]:
         """Return the slots from the source to the load."""
@@ -46,9 +46,9 @@ class Topologies(Ladders):
             yield tuple(itertools.chain(*parts))
 
     def circuit(self, order: Ladder, picks: Picks) -> Cascade:
-        """Return the circuit that has the picked option in each slot."""
+        """Return the circuit that has the picked options, each with a variable of its own."""
         elements = [slot.options[pick] for slot, pick in zip(self.slots(order), picks, strict=True)]
         return self._bare.with_elements(
-            renewed(element) if isinstance(element, Mounted) and index not in self.root else element
-            for index, element in zip(order, elements, strict=True)
+            e.with_part(e.part) if isinstance(e, Mounted) and index not in self.root else e
+            for index, e in zip(order, elements, strict=True)
         )

@@ -1,4 +1,4 @@
-"""One place in a batch of ladders, where different rows hold different kinds of element."""
+"""One stage in a batch of ladders, where different rows hold different kinds of element."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from circuitopt.circuit.elements.lumped import Lumped
 from circuitopt.search.choices import Choice
 
 
-class Placed(NamedTuple):
+class StageMatrices(NamedTuple):
     """Elements at given positions in their ranges.
 
     `slope` maps a parameter's number to the matrix's derivative by that parameter's position.
@@ -29,16 +29,16 @@ class Placed(NamedTuple):
 
 
 #: From positions, with a row for each element and a column for each parameter, to those elements.
-Place: TypeAlias = Callable[[Floats], Placed]
+StageFunction: TypeAlias = Callable[[Floats], StageMatrices]
 
 
-class Places:
-    """Makes places out of some choices, at the frequencies `f` in Hz."""
+class StageBuilder:
+    """Makes stages out of some choices, at the frequencies `f` in Hz."""
 
     def __init__(self, choices: Sequence[Choice], f: Floats) -> None:
         self._choices, self._f = choices, f
         # A lumped part's one entry is its value at position 0 times exp(rate * position), so all
-        # the lumped rows of a place are computed together, whatever their kinds.
+        # the lumped rows of a stage are computed together, whatever their kinds.
         self._is_lumped = np.array(
             [isinstance(c.template, Lumped) and bool(c.ranges) for c in choices]
         )
@@ -50,8 +50,8 @@ class Places:
                 self._rates[index] = sign * part.exponent * math.log(hi / lo)
                 _, self._entries[0, index], self._entries[1, index], _ = part.two_port(f, lo).matrix
 
-    def place(self, kinds: Indices) -> Place:
-        """Return the place whose rows hold the choices numbered `kinds`."""
+    def stage(self, kinds: Indices) -> StageFunction:
+        """Return the stage whose rows hold the choices numbered `kinds`."""
         lumped = self._is_lumped[kinds]
         members = [
             (np.flatnonzero(kinds == i), self._one_kind(i)) for i in np.unique(kinds[~lumped])
@@ -60,25 +60,25 @@ class Places:
             members.append((np.flatnonzero(lumped), self._lumped(kinds[lumped])))
         return members[0][1] if len(members) == 1 else _mixture(members, (kinds.size, self._f.size))
 
-    def _lumped(self, kinds: Indices) -> Place:
+    def _lumped(self, kinds: Indices) -> StageFunction:
         rates, (series, shunt) = self._rates[kinds, None], self._entries[:, kinds]
 
-        def place(positions: Floats) -> Placed:
+        def stage(positions: Floats) -> StageMatrices:
             scale = np.exp(rates * positions[:, :1])
             z, y = scale * series, scale * shunt
-            return Placed(
+            return StageMatrices(
                 Chain(1, z, y, 1), lambda k: NO_CHANGE if k else Chain(0, rates * z, rates * y, 0)
             )
 
-        return place
+        return stage
 
-    def _one_kind(self, index: int) -> Place:
+    def _one_kind(self, index: int) -> StageFunction:
         choice, element = self._choices[index], self._choices[index].template
         if not choice.ranges:
             matrix, _, determinant = element.two_port(self._f, *map(float, element.values))
-            return lambda _: Placed(matrix, lambda _: NO_CHANGE, determinant)
+            return lambda _: StageMatrices(matrix, lambda _: NO_CHANGE, determinant)
 
-        def place(positions: Floats) -> Placed:
+        def stage(positions: Floats) -> StageMatrices:
             values, rates = zip(*choice.values(positions.T[:, :, None]), strict=True)
             matrix, by_name, determinant = element.two_port(self._f, *values)
 
@@ -87,13 +87,15 @@ class Places:
                     return NO_CHANGE
                 return Chain(*(times(e, rates[k]) for e in by_name(list(element.parameters)[k])))
 
-            return Placed(matrix, slope, determinant)
+            return StageMatrices(matrix, slope, determinant)
 
-        return place
+        return stage
 
 
-def _mixture(members: Sequence[tuple[Indices, Place]], shape: tuple[int, int]) -> Place:
-    """Return the place in which each of several has some of the rows."""
+def _mixture(
+    members: Sequence[tuple[Indices, StageFunction]], shape: tuple[int, int]
+) -> StageFunction:
+    """Return the stage in which each of several has some of the rows."""
 
     def entry(entries: Sequence[Entry]) -> Entry:
         if all(type(each) is int and each is entries[0] for each in entries):
@@ -106,12 +108,12 @@ def _mixture(members: Sequence[tuple[Indices, Place]], shape: tuple[int, int]) -
     def chain(chains: Sequence[Chain]) -> Chain:
         return Chain(*map(entry, zip(*chains, strict=True)))
 
-    def place(positions: Floats) -> Placed:
+    def stage(positions: Floats) -> StageMatrices:
         parts = [member(positions[rows]) for rows, member in members]
-        return Placed(
+        return StageMatrices(
             chain([part.matrix for part in parts]),
             lambda k: chain([part.slope(k) for part in parts]),
             entry([part.determinant for part in parts]),
         )
 
-    return place
+    return stage
