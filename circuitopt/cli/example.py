@@ -1,11 +1,12 @@
 """The 3-section 10:1 transformer of the 1981 report (SOC-280, example 2)."""
 
 from circuitopt.circuit.cascade import Cascade
-from circuitopt.circuit.elements.lines import SPEED_OF_LIGHT, Line
+from circuitopt.circuit.elements.lines import Line
 from circuitopt.circuit.variables import Var
 from circuitopt.design.optimize import optimize
 from circuitopt.results.design import Design
 from circuitopt.tables import Table
+from circuitopt.units import SPEED_OF_LIGHT
 
 F0 = 1e9
 GIGAHERTZ = (0.5, 0.6, 0.7, 0.77, 0.9, 1.0, 1.1, 1.23, 1.3, 1.4, 1.5)

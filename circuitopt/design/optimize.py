@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from circuitopt.circuit.base import as_frequencies
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.variables import is_free
+from circuitopt.design.lines import made_of
 from circuitopt.design.posing import EfficienciesLike, parse_efficiencies
 from circuitopt.errors import InputError, require_count
+from circuitopt.media.medium import Medium
 from circuitopt.minimax import Status
 from circuitopt.minimax.objective import Callback
 from circuitopt.results.board_report import board_caution
@@ -39,6 +41,7 @@ def optimize(
     goals: Goal | Iterable[Goal] | None = None,
     objective: ObjectiveName | None = None,
     tolerance: ToleranceLike | None = None,
+    medium: Medium | None = None,
     method: Method = "minimize",
     maxfun: int = MAX_EVALUATIONS,
     callback: Callback | None = None,
@@ -66,6 +69,9 @@ def optimize(
     tolerance : float or dict, optional
         Optimise the worst corner of the tolerance box instead of the nominal circuit. One
         fraction for all variables, or one for each kind, such as ``{"L": 0.05, "C": 0.02}``.
+    medium : Medium, optional
+        What the ideal lines are made of. They get its dispersion and loss, their impedances stay
+        within its range, and the table gives their dimensions.
     method : {"minimize", "mini5w"}
         The default engine, or the method of 1981 with the controls of its report.
     maxfun : int
@@ -105,6 +111,8 @@ def optimize(
         raise InputError(f"there are {free} free variables; the limit is {MAX_FREE_VARIABLES}")
 
     specification = _pose(circuit, band, frequencies, goals, objective, tolerance)
+    if medium is not None:
+        start = made_of(start, medium, specification.span, adjust=True)
     maxfun = require_count("maxfun", maxfun)
     found = solve(start, specification, method=method, maxfun=maxfun, callback=callback)
     if found.result.success and (other := solve_for_gain_instead(found, start, specification)):
@@ -118,7 +126,7 @@ def optimize(
         )
     if isinstance(circuit, Design):
         return _checked(circuit.continued(found, specification))
-    return _checked(Design(found.circuit, circuit, found.result, specification))
+    return _checked(Design(found.circuit, start, found.result, specification))
 
 
 def evaluate(
@@ -129,6 +137,7 @@ def evaluate(
     goals: Goal | Iterable[Goal] | None = None,
     objective: ObjectiveName | None = None,
     efficiency: EfficienciesLike | None = None,
+    medium: Medium | None = None,
 ) -> Design:
     """Give the table, plots and files of a circuit that is already chosen. Nothing is changed.
 
@@ -140,6 +149,8 @@ def evaluate(
         As for `optimize`, in Hz and dB. The objective is the one that later steps will keep.
     efficiency : float, path, or a dict or list of these, optional
         As for `design_match`.
+    medium : Medium, optional
+        What the ideal lines are made of, as for `optimize`.
 
     Returns
     -------
@@ -155,6 +166,8 @@ def evaluate(
     """
     chosen = _circuit(circuit, "evaluate")
     specification = _pose(circuit, band, frequencies, goals, objective, None)
+    if medium is not None:
+        chosen = made_of(chosen, medium, specification.span, adjust=False)
     if efficiency is not None:
         efficiencies = parse_efficiencies(efficiency, chosen.terminations.load)
         specification = dataclasses.replace(specification, efficiencies=efficiencies)

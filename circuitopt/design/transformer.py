@@ -13,7 +13,9 @@ from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.lines import Line
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count, require_positive, require_range
+from circuitopt.media.medium import Medium, require_medium
 from circuitopt.results.design import Design
+from circuitopt.search.choices import Range
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.survey import survey
 from circuitopt.specs.goals import ReturnLoss
@@ -40,6 +42,7 @@ def design_transformer(
     vswr: float | None = None,
     z0_range: Sequence[float] | None = None,
     free_lengths: bool = False,
+    medium: Medium | None = None,
     objective: ObjectiveName | None = None,
 ) -> Design:
     """Design the quarter-wave transformer with the least worst-case reflection.
@@ -61,6 +64,8 @@ def design_transformer(
         The impedances that can be built, in ohms.
     free_lengths : bool
         Whether to optimise the lengths too, from 0 to 180 degrees.
+    medium : Medium, optional
+        What the sections are made of, such as a `Coax`. The table then gives their dimensions.
     objective : {"reflection", "gain"}, optional
         What later steps are to make best, once the lines have loss. Ideal lines serve both alike.
 
@@ -95,10 +100,13 @@ def design_transformer(
     goals = () if target is None else (ReturnLoss(bands, at_least=target),)
     specification = Specification(bands, goals=goals)
     kept = specification.aimed_at(bare, objective)
+    if medium is not None:
+        limits = _limits_in(medium, limits, bare, specification)
+        specification = kept  # with loss, the most gain is not the least reflection
 
     @functools.cache
     def design(count: int) -> Design:
-        taper = _taper(bare, count, specification.centre, limits)
+        taper = _taper(bare, count, specification.centre, limits, medium)
         found = solve(taper, specification, maxfun=MAX_EVALUATIONS)
         if free_lengths:
             found = _with_free_lengths(found, specification)
@@ -109,7 +117,7 @@ def design_transformer(
 
     if target is None:
         return design(require_count("sections", sections, most=MAX_SECTIONS))
-    return _fewest(design, target, limited=limits is not None)
+    return _fewest(design, target, limited=z0_range is not None or not _spans(limits, bare))
 
 
 def _target(return_loss: float | None, vswr: float | None) -> float:
@@ -127,11 +135,35 @@ def _target(return_loss: float | None, vswr: float | None) -> float:
     return db
 
 
-def _taper(bare: Cascade, count: int, f0: float, limits: tuple[float, float] | None) -> Cascade:
+def _limits_in(
+    medium: Medium, limits: Range | None, bare: Cascade, specification: Specification
+) -> Range:
+    """Return the impedances that are both allowed and possible."""
+    require_medium(medium).require_wave(specification.span)
+    lower, upper = medium.narrowed(limits or (0, math.inf), specification.centre)
+    least, most = sorted((bare.source, bare.load))
+    if lower == upper and not least < lower < most:
+        raise InputError(
+            f"sections of {lower:g} ohm cannot step from {bare.source:g} to {bare.load:g} ohm; "
+            "use a cable of an impedance between those or a Coax, or match with stubs"
+        )
+    return lower, upper
+
+
+def _spans(limits: Range | None, bare: Cascade) -> bool:
+    """Whether the limits allow every impedance from the source's to the load's."""
+    return limits is None or all(limits[0] <= end <= limits[1] for end in (bare.source, bare.load))
+
+
+def _taper(
+    bare: Cascade, count: int, f0: float, limits: Range | None, medium: Medium | None
+) -> Cascade:
     impedances = np.geomspace(bare.source, bare.load, count + 2)[1:-1].clip(
         *limits or (0, math.inf)
     )
-    return bare.with_elements([Line(Var(z0, *limits or ()), 90, f0) for z0 in impedances])
+    return bare.with_elements(
+        Line(Var(z0, *limits or ()), 90, f0, medium=medium) for z0 in impedances
+    )
 
 
 def _with_free_lengths(fixed: Solution, specification: Specification) -> Solution:
@@ -139,9 +171,7 @@ def _with_free_lengths(fixed: Solution, specification: Specification) -> Solutio
 
     def attempt(unevenness: float) -> Solution:
         lines = [
-            Line(
-                line.values[0], Var(90 + unevenness * math.cos(2 * k), 0, 180), specification.centre
-            )
+            line.changed(degrees=Var(90 + unevenness * math.cos(2 * k), 0, 180))
             for k, line in enumerate(fixed.circuit.elements)
         ]
         return solve(

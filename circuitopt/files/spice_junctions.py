@@ -10,11 +10,11 @@ from circuitopt.circuit.board.ladder import Ladder, Segment, Series, Shunt, Spur
 from circuitopt.circuit.board.stages import Junction
 from circuitopt.circuit.chain import Entry
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.lines import NEPERS_PER_DB, Line
+from circuitopt.circuit.elements.lines import Line
 from circuitopt.circuit.elements.parts import SeriesPart
 from circuitopt.circuit.elements.transformer import Transformer
 from circuitopt.files.spice_cards import Card, Place, cards, passive
-from circuitopt.units import Band, format_si
+from circuitopt.units import NEPERS_PER_DB, Band, format_si
 
 
 def junction_cards(junction: Junction, place: Place, f: float, span: Band) -> list[Card | str]:

@@ -8,9 +8,9 @@ from scipy.constants import mu_0, speed_of_light
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
-from circuitopt.media.medium import NEPERS_PER_DB, Medium
+from circuitopt.media.medium import Medium
 from circuitopt.media.stack import COPPER, FREE_SPACE_IMPEDANCE, require_tan_delta
-from circuitopt.units import format_si
+from circuitopt.units import NEPERS_PER_DB, format_si
 
 
 def require_velocity_factor(value: object) -> float:

@@ -12,9 +12,14 @@ from scipy.optimize import brentq
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
 from circuitopt.tables import Displayable, Table
-from circuitopt.units import SPEED_OF_LIGHT, format_si, parse_frequency
-
-NEPERS_PER_DB = math.log(10) / 20
+from circuitopt.units import (
+    LEAST_FREQUENCY,
+    NEPERS_PER_DB,
+    SPEED_OF_LIGHT,
+    Band,
+    format_si,
+    parse_frequency,
+)
 
 
 class Medium(ABC):
@@ -134,6 +139,22 @@ class Medium(ABC):
         if not lowest * (1 - 1e-9) <= z0 <= highest * (1 + 1e-9):
             span = f"{lowest:.4g} to {highest:.4g}" if lowest < highest else f"only {lowest:g}"
             raise InputError(f"the medium ({self}) cannot give {z0:.4g} ohm; it gives {span} ohm")
+
+    def narrowed(self, impedances: tuple[float, float], f: float) -> tuple[float, float]:
+        """Return the part of a range of impedances, in ohms, that there is at `f` Hz."""
+        (lower, upper), (lowest, highest) = impedances, self.impedance_range(f)
+        if lower > highest or upper < lowest:
+            self.require_impedance(lower if lower > highest else upper, f)
+        return min(max(lower, lowest), highest), max(min(upper, highest), lowest)
+
+    def require_wave(self, span: Band) -> None:
+        """Raise an error, unless it carries a wave at both ends of a band."""
+        for f in span:
+            self.impedance_range(max(f, LEAST_FREQUENCY))
+
+    def is_lossy(self, f: float) -> bool:
+        """Whether its lines lose power at `f` Hz."""
+        return any(self.at(width, f)[1].imag for width in self.widths)
 
     def width_for(self, z0: float, f: float) -> float:
         """Return the width, in m, that has `z0` ohms at `f` Hz, or the nearest that there is."""

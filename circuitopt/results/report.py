@@ -8,6 +8,7 @@ from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.circuit.variables import is_free
+from circuitopt.media.substrate import Substrate
 from circuitopt.minimax import Result, Status
 from circuitopt.parts.library import TYPICAL_NOTE
 from circuitopt.results.board_report import board_blocks
@@ -82,8 +83,11 @@ def _introduction(circuit: BaseCircuit, specification: Specification) -> Iterato
             yield f"{words}: {', '.join(format_part(size, unit) for size in sorted(sizes))} each."
     given = circuit.junctions.substrate if circuit.junctions else None
     boards = [e.substrate for e in circuit.elements if isinstance(e, Strip)]
-    for board in dict.fromkeys(filter(None, [given, *boards])):
-        yield f"Substrate: {board}"
+    media = [getattr(element, "medium", None) for element in circuit.elements]
+    for medium in dict.fromkeys(filter(None, [given, *boards, *media])):
+        yield medium.title
+    if any(isinstance(medium, Substrate) for medium in media):
+        yield "The lines' steps, tees and ends are not modelled."
 
 
 def _elements(after: Performance, empty_places: Sequence[EmptyPlace]) -> Table:

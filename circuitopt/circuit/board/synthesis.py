@@ -9,7 +9,7 @@ import numpy as np
 from circuitopt.circuit.board.discontinuities import Guide
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.lines import NEPERS_PER_DB, IdealLine
+from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.elements.microstrip import (
     Microstrip,
     MicrostripOpenStub,
@@ -22,7 +22,7 @@ from circuitopt.circuit.variables import Value, Var, is_free
 from circuitopt.errors import InputError, require_positive
 from circuitopt.media.stack import NARROWEST, WIDEST
 from circuitopt.media.substrate import Substrate
-from circuitopt.units import format_si
+from circuitopt.units import NEPERS_PER_DB, format_si
 
 #: The narrowest strip that most makers offer, in m.
 MIN_WIDTH = 1e-4
@@ -115,11 +115,7 @@ def as_strips(elements: Sequence[Element], board: Board, f: float) -> list[Eleme
     made: dict[object, Value] = {}
 
     def strip(line: IdealLine) -> Strip:
-        if line.connection == "series":
-            raise InputError(
-                f"a {type(line).__name__} cannot be made on a board, whose lines all return "
-                "through the ground plane; use stubs in shunt, or a lumped part in series"
-            )
+        line.require_ground_return()
         width = made.setdefault(line.z0, _width(line.z0, board, f))
         length = _length(line, board.propagation(float(width), f).real, f)
         length = made.setdefault((line.z0, line.degrees, line.f0), length)

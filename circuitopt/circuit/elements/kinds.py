@@ -1,6 +1,6 @@
 """Every kind of element, by the name that saved designs use for it."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.block import Block
@@ -21,6 +21,8 @@ from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
 from circuitopt.circuit.elements.transformer import Transformer
 from circuitopt.circuit.elements.traps import SeriesTrap, ShuntTrap
 from circuitopt.errors import InputError
+from circuitopt.media.kinds import MEDIA
+from circuitopt.media.medium import Medium
 
 _ALL: tuple[type[Element], ...] = (
     *(Line, OpenStub, ShortStub, SeriesOpenStub, SeriesShortStub),
@@ -32,13 +34,13 @@ _ALL: tuple[type[Element], ...] = (
 )
 KINDS = {kind.__name__: kind for kind in _ALL}
 
-_BUILT_IN = frozenset(KINDS)
+_BUILT_IN = frozenset([*KINDS.values(), *MEDIA.values()])
 
-KindT = TypeVar("KindT", bound=type[Element])
+KindT = TypeVar("KindT", bound=type[Element] | type[Medium])
 
 
 def register(kind: KindT) -> KindT:
-    """Let designs with your own kind of element be saved, and opened again.
+    """Let designs with your own kind of element or medium be saved, and opened again.
 
     A file holds the class's name and its fields, and never says what to import. So register the
     class before `read_design` too. Registering a name again replaces the earlier class.
@@ -46,7 +48,8 @@ def register(kind: KindT) -> KindT:
     Parameters
     ----------
     kind : type
-        A subclass of `Element`. Its fields are numbers, variables, text, or tuples of these.
+        A subclass of `Element`, or of `Medium` that is a dataclass. Its fields are numbers,
+        variables, text, or tuples of these.
 
     Returns
     -------
@@ -63,9 +66,12 @@ def register(kind: KindT) -> KindT:
     >>> co.read_design(design.save("choke.json")).circuit.elements
     (Choke(value=1e-09, q=None),)
     """
-    if not (isinstance(kind, type) and issubclass(kind, Element)):
-        raise InputError(f"register takes a subclass of Element itself, not {kind!r:.60}")
-    if kind.__name__ in _BUILT_IN and KINDS[kind.__name__] is not kind:
+    if not (isinstance(kind, type) and issubclass(kind, Element | Medium)):
+        raise InputError(f"register takes a subclass of Element or Medium itself, not {kind!r:.60}")
+    if not hasattr(kind, "__dataclass_fields__"):
+        raise InputError(f"a medium is saved by its fields; make {kind.__name__} a dataclass")
+    known: dict[str, Any] = KINDS if issubclass(kind, Element) else MEDIA
+    if (earlier := known.get(kind.__name__)) in _BUILT_IN and earlier is not kind:
         raise InputError(f"circuitopt has a {kind.__name__} of its own; give yours another name")
-    KINDS[kind.__name__] = kind
+    known[kind.__name__] = kind
     return kind

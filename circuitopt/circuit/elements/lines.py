@@ -15,9 +15,10 @@ from circuitopt.circuit.element import Connection, Element
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, Quantity, Value
 from circuitopt.errors import InputError
 from circuitopt.media.cables import require_velocity_factor
-from circuitopt.media.medium import NEPERS_PER_DB as NEPERS_PER_DB, Medium, require_medium
+from circuitopt.media.medium import Medium, require_medium
 from circuitopt.media.sizing import Sized
-from circuitopt.units import SPEED_OF_LIGHT as SPEED_OF_LIGHT
+from circuitopt.media.substrate import Substrate
+from circuitopt.units import NEPERS_PER_DB, SPEED_OF_LIGHT
 
 #: Added to a stub's angle, so that a shorted stub of no length is a very good short, not 1/0.
 _LEAST_ANGLE = 1e-40
@@ -131,6 +132,16 @@ class IdealLine(Distributed):
             require_medium(self.medium)
             if self.loss or self.velocity_factor != 1:
                 raise InputError("a medium has its own loss and velocity_factor; leave them out")
+            if isinstance(self.medium, Substrate):
+                self.require_ground_return()
+
+    def require_ground_return(self) -> None:
+        """Raise an error if it is a stub in series, which a board cannot have."""
+        if self.connection == "series":
+            raise InputError(
+                f"a {type(self).__name__} cannot be made on a board, whose lines all return "
+                "through the ground plane; use stubs in shunt, or a lumped part in series"
+            )
 
     def wave(self, f: Floats, *values: Values) -> Wave:
         """Return the line's impedance and angle at the frequencies `f`, in Hz."""
