@@ -137,7 +137,7 @@ def _convertible(design: Design, kinds: tuple[type, ...]) -> tuple[Cascade, Spec
     if not any(isinstance(each, kinds) for each in require_design(design).circuit.elements):
         raise InputError(
             "the design has no ideal line or stub to turn into microstrip; match with "
-            'parts="lines", or first snap its L and C to a library (--package 0402)'
+            'parts="lines", or first snap its L and C to a library'
         )
     _require_board_tolerances(design.specification)
     return require_cascade(design.circuit), design.specification
@@ -161,7 +161,7 @@ def _with_parts_chosen_again(made: Design, design: Design) -> Design:
     if made.worst_gain * MAX_EXTRA_LOSS < design.worst_gain:
         warnings.warn(
             "the parts were kept, and their pads and vias detune the design; snap it to a library "
-            "(--package or --library) to choose them again",
+            "to choose them again",
             stacklevel=3,
         )
     return made

@@ -104,10 +104,18 @@ def _transformer(parser: Parser) -> None:
     size("--vswr", type=float, help="the fewest sections that reach this")
     add("--z0-range", **_range("impedances that can be built, in ohms"))
     add("--free-lengths", action="store_true", help="optimise the lengths too")
+    _objective(parser)
 
 
 def _job(parser: Parser) -> None:
     _ends(parser)
+    parser.add_argument(
+        "--present",
+        type=impedance_or_path,
+        metavar="Z",
+        help="what a device is to see, in place of --source",
+    )
+    _objective(parser)
     _band(parser, required=parser.prog.endswith("match"))
     kinds = ", ".join(values.GOALS)
     parser.add_argument(
@@ -137,6 +145,14 @@ def _band(parser: Parser, *, required: bool) -> None:
     )
 
 
+def _objective(parser: Parser) -> None:
+    parser.add_argument(
+        "--objective",
+        choices=("reflection", "gain"),
+        help="what is made best in the band (default: gain for an amplifier or real parts)",
+    )
+
+
 def _efficiency(parser: Parser) -> None:
     parser.add_argument(
         "--efficiency",
@@ -149,12 +165,6 @@ def _efficiency(parser: Parser) -> None:
 
 def _search(parser: Parser) -> None:
     add = parser.add_argument
-    add(
-        "--present",
-        type=impedance_or_path,
-        metavar="Z",
-        help="what a device is to see, in place of --source",
-    )
     add("--return-loss", type=float, metavar="DB", help="the fewest parts that reach this")
     add = parser.add_argument_group("the search").add_argument
     add(

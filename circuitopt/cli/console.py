@@ -3,12 +3,20 @@
 import json
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 
 from circuitopt.encoding import for_console
-from circuitopt.errors import InputError
 from circuitopt.units import printable
+
+#: Calls that the library's advice names, and the flags that do the same.
+_CALLS = {
+    r'(?:parts=)?typical_parts\("(\d+)"\)': r"--package \1",
+    r"(?:parts=)?read_parts\([^)]*\)": "--library",
+    r"\bto_board\b": "--board",
+    r"\bdesign\.limit\b": "circuitopt limit",
+}
+#: These are also written inside a flag's value, as in ``--goal ...,load=50``.
+_ALSO_INSIDE_VALUES = "source", "load", "z0", "gap", "width", "frequency", "power"
 
 
 def show(text: object) -> None:
@@ -26,11 +34,22 @@ def note(text: str) -> None:
     print(f"circuitopt: {for_console(printable(text))}", file=sys.stderr)
 
 
-@contextmanager
-def naming_flags(*options: str) -> Iterator[None]:
-    """Reword an error's advice for the command line: ``unit="MHz"`` becomes ``--unit="MHz"``."""
-    try:
-        yield
-    except InputError as error:
-        message = re.sub(rf"\b({'|'.join(options)})=(?=[\s,]|$)", r"--\1", str(error))
-        raise InputError(re.sub(rf"\b({'|'.join(options)})=", r"--\1=", message)) from None
+def in_flag_words(text: str, options: Collection[str]) -> str:
+    """Reword the library's advice for a command that has flags for these options.
+
+    The library knows nothing of the command line, so it says ``unit="MHz"`` for ``--unit="MHz"``.
+    """
+    for call, flag in _CALLS.items():
+        text = re.sub(call, flag, text)
+
+    def reworded(match: re.Match[str]) -> str:
+        name, equals, has_value = match[1], match[2], bool(match[3])
+        name = {"goals": "goal"}.get(name, name)
+        is_option = bool(equals) or "_" in name  # and not a plain word
+        if name not in options or not is_option or (has_value and name in _ALSO_INSIDE_VALUES):
+            return match[0]
+        return f"--{name.replace('_', '-')}{'=' * has_value}{match[3]}"
+
+    return re.sub(
+        r"""(?<![\w\-./\\,'"])(\w+)(?![\w\-/\\]|\.\w)(=?)((?<==)[\w"]|)""", reworded, text
+    )

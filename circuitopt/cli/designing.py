@@ -31,7 +31,9 @@ def run(flags: Flags) -> bool:
         title = ranking and f"{ranking}\n\nDesign {flags['pick']}{changed}:"
         text = "\n\n".join(str(block) for block in (title, design, spread) if block is not None)
     try:
-        show_json(summary(design, ranking, spread)) if "json" in flags else show(text)
+        show_json(summary(design, ranking, spread)) if "json" in flags else show(
+            flags.reworded(text)
+        )
     finally:  # the files are wanted even if nobody reads the text
         _write(design, ranking, spread, flags)
     if not design.result.success and design.result.status is not co.minimax.Status.EVALUATED:
@@ -45,7 +47,7 @@ def run(flags: Flags) -> bool:
 def _match(flags: Flags) -> co.Ranking:
     options = flags.given("source", "present", "return_loss", "dc", "parts", "max_elements", "q")
     options |= flags.given("reactance_range", "z0_range", "degrees_range", "count", "effort")
-    options |= flags.efficiency | flags.medium
+    options |= flags.efficiency | flags.medium | flags.given("objective")
     if isinstance(footprint := flags["footprint"], list):
         footprint = [flags.made(e) if isinstance(e, values.Call) else e for e in footprint]
     if flags.library is not None:
@@ -71,7 +73,9 @@ def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
         design = co.read_design(flags["file"])
         return co.correct(design, flags["correct"]) if "correct" in flags else design
     if flags["command"] == "transformer":
-        options = flags.given("sections", "return_loss", "vswr", "z0_range", "free_lengths")
+        options = flags.given(
+            "sections", "return_loss", "vswr", "z0_range", "free_lengths", "objective"
+        )
         return co.design_transformer(
             flags["source"], flags["load"], flags["band"], **options, **flags.medium
         )
@@ -79,9 +83,10 @@ def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
         raise InputError("say what the circuit is for, with --band, --goal or both")
     free = flags["command"] == "optimize"
     elements = [flags.made(call, free=free) for call in flags["circuit"]]
-    circuit = co.Cascade(elements, load=flags.load, **flags.given("source"))
+    circuit = co.Cascade(elements, load=flags.load, **flags.given("source", "present"))
     run = co.optimize if free else co.evaluate
-    return run(circuit, band=flags["band"], goals=flags.goals, **flags.efficiency, **flags.medium)
+    options = flags.efficiency | flags.medium | flags.given("objective")
+    return run(circuit, band=flags["band"], goals=flags.goals, **options)
 
 
 def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:

@@ -9,13 +9,11 @@ from typing import Any
 
 import circuitopt as co
 from circuitopt.cli import values
-from circuitopt.cli.console import naming_flags
+from circuitopt.cli.console import in_flag_words
 from circuitopt.errors import InputError
 
 #: A cable's loss is given at this frequency, in Hz.
 CABLE_FREQUENCY = 1e9
-#: The flags that say how to read a load's file.
-READING = "port", "unit", "columns", "reference"
 
 
 class Flags:
@@ -23,6 +21,7 @@ class Flags:
 
     def __init__(self, arguments: Namespace) -> None:
         self._given = {k: v for k, v in vars(arguments).items() if v is not None and v is not False}
+        self._options = set(vars(arguments))
 
     def __getitem__(self, name: str) -> Any:
         return self._given.get(name)
@@ -33,6 +32,10 @@ class Flags:
     def given(self, *names: str) -> dict[str, Any]:
         """Return those of some options that were given, so that the defaults are the library's."""
         return {name: self[name] for name in names if name in self}
+
+    def reworded(self, advice: object) -> str:
+        """Return what the library says, with this command's flags in place of its options."""
+        return in_flag_words(str(advice), self._options)
 
     def input_files(self) -> Iterator[Path]:
         """Yield every file that the command will read."""
@@ -66,8 +69,7 @@ class Flags:
                     "--delay, --cable and --through apply to a load's file, not to ohms"
                 )
             return given
-        with naming_flags(*READING):
-            load = co.read_load(given, **self.given(*READING))
+        load = co.read_load(given, **self.given("port", "unit", "columns", "reference"))
         if "delay" in self:
             load = co.deembed(
                 load, co.Line(50, 360 * self["delay"] * CABLE_FREQUENCY, CABLE_FREQUENCY)

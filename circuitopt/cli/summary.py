@@ -20,7 +20,7 @@ def summary(design: Design, ranking: Ranking | None, spread: Spread | None) -> d
         "design": _design(design),
         "designs": [_design(each) for each in ranking or [design]],
         "remarks": ranking.remarks if ranking else [],
-        "limit": limit_summary(design.limit),
+        "limit": limit_summary(design.quick_limit),
         "tolerance": spread and _spread(spread),
     }
 
@@ -42,6 +42,7 @@ def _design(design: Design) -> dict[str, Any]:
         "return_loss": _finite(design.return_loss),
         "vswr": _finite(design.vswr),
         "worst_gain": design.worst_gain,
+        "objective": design.objective,
         "bands": design.bands,
         "elements": [_element(element) for element in design.circuit.elements],
         "designators": design.circuit.designators,

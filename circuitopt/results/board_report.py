@@ -38,7 +38,7 @@ def board_caution(performance: Performance) -> str:
 def _with_junctions(performance: Performance, substrate: Substrate) -> str:
     circuit, specification = performance.circuit, performance.specification
     junctions = Board(substrate).junctions(circuit, specification.centre)
-    opening, cure = "Junctions are not modelled here.", "to_board (--board) allows for them."
+    opening, cure = "Junctions are not modelled here.", "to_board allows for them."
     if faults := junctions.faults(circuit.elements):
         opening += f" The board cannot be drawn: {'; '.join(faults)}."
     drawn = Performance(circuit.on_board(circuit.elements, junctions), specification)

@@ -160,7 +160,7 @@ class Ranking(Displayable, Sequence[Design]):
             return
         losses = [loss_db(_typical_gain(design)) / 2 for design in self]
         best = losses.index(min(losses))
-        cure = f'Search real parts with parts=typical_parts("{PACKAGE}") (--package {PACKAGE}).'
+        cure = f'Search real parts with parts=typical_parts("{PACKAGE}").'
         if losses[0] > losses[best] + BAD_CHOICE:
             yield (
                 f"Design 1 is a bad choice for the bench: it would lose {losses[0]:.1f} dB, where "

@@ -21,7 +21,27 @@ def lossy_omega(f: Floats, q: float | None) -> Numbers:
 
 @dataclass(frozen=True)
 class Lumped(Element):
-    """A part whose impedance is ``value ** exponent`` times a function of frequency."""
+    """The base of parts whose impedance is ``value ** exponent`` times a function of frequency.
+
+    A subclass sets `parameters` and `connection`, and writes `unit_impedance`. It then has its
+    matrix, its derivative and a SPICE model.
+
+    Parameters
+    ----------
+    value : float or Var
+        In the unit of its one parameter.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> class SkinResistor(co.Lumped):
+    ...     parameters, connection = {"value": co.IMPEDANCE}, "series"
+    ...
+    ...     def unit_impedance(self, f):
+    ...         return (f / 1e9) ** 0.5
+    >>> print(abs(co.Cascade([SkinResistor(50)]).reflection(4e9)).round(3))
+    0.5
+    """
 
     value: Value
     exponent: ClassVar[int] = 1
