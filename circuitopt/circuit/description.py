@@ -23,6 +23,8 @@ class Description(NamedTuple):
     #: What the medium calls its width.
     dimension: str = "width"
     velocity_factor: float = 1.0
+    #: Between coupled strips, in m.
+    gap: float | None = None
 
     @property
     def value_and_loss(self) -> str:
@@ -44,7 +46,8 @@ class Description(NamedTuple):
         if self.width is not None:
             size = f"{1e3 * self.width:.3f} mm"
             across = f"{size} wide" if self.dimension == "width" else f"{self.dimension} {size}"
-            return f"{1e3 * self.length:.3f} mm long, {across}"
+            gap = "" if self.gap is None else f", gap {1e3 * self.gap:.3f} mm"
+            return f"{1e3 * self.length:.3f} mm long, {across}{gap}"
         in_centimetres = 0.01 <= self.length < 1
         length = f"{100 * self.length:#.5g} cm" if in_centimetres else format_si(self.length, "m")
         if self.velocity_factor == 1:

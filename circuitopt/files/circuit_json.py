@@ -1,6 +1,7 @@
 """Circuits as plain JSON values. Decoding builds only known elements, through their own checks."""
 
 import dataclasses
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,10 +9,12 @@ import numpy as np
 import skrf
 
 from circuitopt.arrays import Numbers
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.kinds import KINDS
 from circuitopt.circuit.junctions import Junctions
+from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count
 from circuitopt.loads.measured import Measured, make_network
@@ -24,18 +27,24 @@ from circuitopt.parts.models import Model
 from circuitopt.parts.part import Part, Tolerance
 
 
-def encode_circuits(circuit: Cascade, initial: Cascade) -> dict[str, Any]:
-    """Encode two circuits that share their source and load."""
-    return {
-        "circuit": _encode_elements(circuit),
-        "initial": _encode_elements(initial),
-        "source": encode_value(circuit.source),
-        "load": encode_value(circuit.load),
-    }
+def encode_circuits(circuit: BaseCircuit, initial: BaseCircuit) -> dict[str, Any]:
+    """Encode two circuits that share their terminations."""
+    ends = [encode_value(end.given) for end in circuit.terminations.by_port]
+    both = {"circuit": _encode_elements(circuit), "initial": _encode_elements(initial)}
+    if isinstance(circuit, Circuit):
+        pairs = zip(circuit.terminals, ends, strict=True)
+        return both | {"ports": [{"nodes": nodes, "termination": end} for nodes, end in pairs]}
+    return both | dict(zip(("source", "load"), ends, strict=True))
 
 
-def decode_circuits(data: dict[str, Any]) -> tuple[Cascade, Cascade]:
+def decode_circuits(data: dict[str, Any]) -> tuple[BaseCircuit, BaseCircuit]:
     """Reverse `encode_circuits`."""
+    if "ports" in data:
+        ports = {tuple(port["nodes"]): decode_value(port["termination"]) for port in data["ports"]}
+        circuit, initial = (
+            Circuit(_decode_branches(data[k]), ports) for k in ("circuit", "initial")
+        )
+        return circuit, initial.between(circuit.terminations)
     bare = Cascade([], decode_value(data["source"]), decode_value(data["load"]))
     return _decode_circuit(data["circuit"], bare), _decode_circuit(data["initial"], bare)
 
@@ -59,24 +68,55 @@ def decode_array(data: Any) -> Numbers:
     return array
 
 
-def _encode_elements(circuit: Cascade) -> dict[str, Any]:
+def _encode_elements(circuit: BaseCircuit) -> dict[str, Any]:
     index = {var: i for i, var in enumerate(circuit.variables)}
     elements = []
     for element in circuit.elements:
         if type(element) not in KINDS.values():
             raise InputError(
-                f"a {type(element).__name__} has no form in JSON; save the design as .s2p"
+                f"a {type(element).__name__} has no form in JSON; save the design as Touchstone"
             )
         values = {field.name: getattr(element, field.name) for field in dataclasses.fields(element)}
-        encoded = {
-            n: {"var": index[v]} if isinstance(v, Var) else encode_value(v)
-            for n, v in values.items()
-        }
+        encoded = {name: _encode_argument(value, index) for name, value in values.items()}
         elements.append({"kind": type(element).__name__, **encoded})
-    board = {"junctions": dataclasses.asdict(circuit.junctions)} if circuit.junctions else {}
+    board: dict[str, Any] = (
+        {"junctions": dataclasses.asdict(circuit.junctions)} if circuit.junctions else {}
+    )
     if (difference := circuit.netlist.correction) is not None:
         board["correction"] = encode_value(difference.network(difference.name))
+    if isinstance(circuit, Circuit):
+        board["branches"] = [
+            {"elements": len(branch.elements), "nodes": branch.given[1:]}
+            for branch in circuit.branches
+        ]
     return {"variables": [dataclasses.asdict(var) for var in index], "elements": elements, **board}
+
+
+def _encode_argument(value: Any, index: dict[Var, int]) -> Any:
+    if isinstance(value, tuple):
+        return [_encode_argument(each, index) for each in value]
+    if not isinstance(value, Var):
+        return encode_value(value)
+    return {"var": index[value.base]} | ({} if value.factor == 1 else {"times": value.factor})
+
+
+def _decode_argument(data: Any, variables: Sequence[Var]) -> Any:
+    match data:
+        case list():
+            return [_decode_argument(each, variables) for each in data]
+        case {"var": index}:
+            var = variables[require_count("a variable's index", index, least=0)]
+            return var * data["times"] if "times" in data else var
+    return decode_value(data)
+
+
+def _decode_branches(data: dict[str, Any]) -> list[tuple[Any, ...]]:
+    elements = _decode_elements(data)
+    counts = [require_count("a branch's elements", each["elements"]) for each in data["branches"]]
+    if sum(counts) != len(elements):
+        raise InputError(f"its branches hold {sum(counts)} elements, but it lists {len(elements)}")
+    ends = zip(itertools.accumulate(counts), counts, data["branches"], strict=True)
+    return [(elements[end - count : end], *branch["nodes"]) for end, count, branch in ends]
 
 
 def _decode_circuit(data: dict[str, Any], bare: Cascade) -> Cascade:
@@ -99,7 +139,7 @@ def _decode_elements(data: dict[str, Any]) -> list[Element]:
     variables = [Var(**var) for var in data["variables"]]
     return [
         KINDS[element["kind"]](
-            **{n: decode_value(v, variables) for n, v in element.items() if n != "kind"}
+            **{n: _decode_argument(v, variables) for n, v in element.items() if n != "kind"}
         )
         for element in data["elements"]
     ]
@@ -120,13 +160,11 @@ def encode_value(value: Any) -> Any:
     return encode_array(np.array(value)) if isinstance(value, complex) else value
 
 
-def decode_value(data: Any, variables: Sequence[Var] = ()) -> Any:
-    """Reverse `encode_value`. An argument may also refer to one of `variables`."""
+def decode_value(data: Any) -> Any:
+    """Reverse `encode_value`."""
     match data:
         case None | float() | int():
             return data
-        case {"var": index}:
-            return variables[require_count("a variable's index", index, least=0)]
         case {"states": dict(states)}:
             return {name: decode_value(state) for name, state in states.items()}
         case {"re": _}:

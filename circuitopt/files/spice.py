@@ -5,49 +5,46 @@ from collections.abc import Iterator, Sequence
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from circuitopt.circuit.board.stages import Junction
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.nodal.branches import GROUND
+from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.files.comments import commented
-from circuitopt.files.spice_cards import Card, Place, cards, passive
-from circuitopt.files.spice_junctions import junction_cards
+from circuitopt.files.spice_branches import RESERVED, chain_cards, circuit_cards, node_names
+from circuitopt.files.spice_cards import Card, passive
 from circuitopt.units import Band
 
-#: ngspice rewrites these words wherever they stand, in any case, even as a subcircuit's name.
-RESERVED = ("gnd", "temper")
 #: In ohms: resistors that give the operating point a solution, and change S by less than 1e-6.
 LEAK, LOOP_RESISTANCE = 1e12, 1e-9
 
 
 def subcircuit(
-    circuit: Cascade, name: str, f: float, description: str, *, span: Band | None = None
+    circuit: BaseCircuit, name: str, f: float, description: str, *, span: Band | None = None
 ) -> str:
-    """Return a subcircuit with the pins ``in`` and ``out``.
+    """Return a subcircuit, with the pins ``in`` and ``out`` or with the nodes of a circuit's ports.
 
     Ideal elements have their losses at `f` Hz. Library parts are fitted over `span`, or at `f`.
     """
     name = re.sub(r"\W", "_", name, flags=re.A)
     name = name if name[:1].isalpha() and name.lower() not in RESERVED else f"net_{name}"
-    stages = circuit.netlist.stages
-    in_path = [k for k, stage in enumerate(stages) if stage.connection != "shunt"]
-    path, lines = ["in"], list[Card | str]()
-    for k, (stage, designator) in enumerate(zip(stages, _designators(circuit), strict=True)):
-        far = "0" if stage.connection == "shunt" else "out" if k == in_path[-1] else f"n{k + 1}"
-        where = Place(designator, path[-1], far), float(f), span or Band(f, f)
-        lines += (
-            junction_cards(stage, *where) if isinstance(stage, Junction) else cards(stage, *where)
-        )
-        path += [far] * (far != "0")
-    if not in_path:
-        lines.append(Card("Vthrough", "in", "out", "0", "short"))
-    lines = [*_without_loops(lines), *_leaks(lines, path)]
-    about = (
-        "Written by circuitopt. Pin in faces the source, pin out the load; ground is node 0.\n\n"
-    )
+    at = float(f), span or Band(f, f)
+    if isinstance(circuit, Circuit):
+        names, lines = node_names(circuit), circuit_cards(circuit, *at)
+        ports = [[names[node] for node in port if node != GROUND] for port in circuit.terminals]
+        pins = list(dict.fromkeys(node for port in ports for node in port))
+        about = ", ".join(f"port {k} is {' to '.join(p)}" for k, p in enumerate(ports, start=1))
+        grounded = [port[0] for port in ports if len(port) == 1]
+    else:
+        stages = zip(circuit.netlist.stages, _designators(circuit), strict=True)
+        lines, pins = chain_cards(list(stages), "in", "out", "n", *at), ["in", "out"]
+        about, grounded = "pin in faces the source, pin out the load", pins
+    lines = [*_without_loops(lines), *_leaks(lines, grounded)]
+    about = f"Written by circuitopt. {about[0].upper()}{about[1:]}; ground is node 0.\n\n"
     body = "".join(commented(x, "*") if isinstance(x, str) else f"{x}\n" for x in lines)
-    return f"{commented(about + description, '*')}.subckt {name} in out\n{body}.ends {name}\n"
+    header = f".subckt {name} {' '.join(pins)}"
+    return f"{commented(about + description, '*')}{header}\n{body}.ends {name}\n"
 
 
-def _designators(circuit: Cascade) -> Iterator[str]:
+def _designators(circuit: BaseCircuit) -> Iterator[str]:
     """Name each stage: an element by its designator, and a junction's model by its number."""
     unused = list(zip(circuit.elements, circuit.designators, strict=True))
     for k, stage in enumerate(circuit.netlist.stages, start=1):
@@ -58,7 +55,7 @@ def _designators(circuit: Cascade) -> Iterator[str]:
 def _without_loops(lines: Sequence[Card | str]) -> Iterator[Card | str]:
     """Put a resistor in each loop of inductors and lines, whose current at 0 Hz is undefined.
 
-    A ladder's loops close at ground, where even so small a resistor causes no rounding error.
+    At ground, even a very small one causes no rounding error. Between two nodes it must be larger.
     """
     shorted: DisjointSet[str] = DisjointSet()
     for line in lines:
@@ -68,17 +65,19 @@ def _without_loops(lines: Sequence[Card | str]) -> Iterator[Card | str]:
             node, resistor = f"loop_{line.name}", f"Rdc_{line.name}"
             yield f"{resistor} is no part: it opens a loop of shorts at 0 Hz, for .op."
             yield line._replace(far=node)
-            yield passive(resistor, node, line.far, LOOP_RESISTANCE)
+            yield passive(resistor, node, line.far, LOOP_RESISTANCE if line.far == "0" else 1e-6)
 
 
-def _leaks(lines: Sequence[Card | str], path: Sequence[str]) -> Iterator[Card | str]:
-    """Tie to ground each group of nodes that has no path at 0 Hz to ground or to a pin."""
-    joined = DisjointSet(["0", "out", *path])
-    joined.merge("0", "in")
-    joined.merge("0", "out")
-    for line in lines:
-        if isinstance(line, Card) and line.dc != "open":
-            _join(joined, line)
+def _leaks(lines: Sequence[Card | str], pins: Sequence[str]) -> Iterator[Card | str]:
+    """Tie to ground each group of nodes that has no path at 0 Hz to ground or to one of `pins`."""
+    devices = [line for line in lines if isinstance(line, Card) and line.name[0] != "K"]
+    path = dict.fromkeys(node for card in devices for node in (card.near, card.far))
+    joined = DisjointSet(["0", *pins, *path])
+    for pin in pins:
+        joined.merge("0", pin)
+    for card in devices:
+        if card.dc != "open":
+            _join(joined, card)
     for node in path:
         if joined.merge("0", node):
             yield f"Rdc_{node} is no part: it gives node {node} a path to ground at 0 Hz, for .op."

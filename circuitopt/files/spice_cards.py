@@ -67,7 +67,8 @@ def cards(element: Element, place: Place, f: float, span: Band) -> Sequence[Card
         case Transformer():
             return _transformer(place, float(element.ratio))
     raise InputError(
-        f"{place.name}, a {type(element).__name__}, has no SPICE model; save the design as .s2p"
+        f"{place.name}, a {type(element).__name__}, has no SPICE model; save the design as "
+        "Touchstone (.s2p, .s3p, ...)"
     )
 
 

@@ -31,7 +31,7 @@ STEP, HEIGHT = 5.2, 3.8
 LEAD, HEADROOM = 2.0, 3.6
 #: Longer cascades continue on further rows, this far apart.
 PER_ROW, ROW_PITCH = 7, 8.8
-INCHES_PER_UNIT = 0.3
+INCHES_PER_UNIT, MOST_INCHES = 0.3, 60
 #: Type size in points when a unit is an inch long; labels shrink with the drawing.
 POINTS_PER_UNIT = 31
 #: The most characters on a line of a label.
@@ -58,13 +58,12 @@ def plot_schematic(
     per_row = math.ceil(len(items) / math.ceil(len(items) / PER_ROW)) if items else 1
     rows = [items[k : k + per_row] for k in range(0, len(items) or 1, per_row)]
     width, height = STEP * per_row + 2 * LEAD + 6.5, ROW_PITCH * len(rows)
-    ax = axes_or_new(ax, (INCHES_PER_UNIT * width, INCHES_PER_UNIT * height))
-    sheet = Sheet(ax, size=min(10.0, POINTS_PER_UNIT * _inches_per_unit(ax, width, height)))
+    ax, sheet = new_sheet(ax, width, height)
 
     source, load = circuit.terminations.source, circuit.terminations.load
     words = ("device, to see", str(source.conjugate())) if presents else ("source", str(source))
     _to_ground(sheet, drawn.SourceSin, 0, 0)
-    sheet.text((0.8, 0.3), _label(*words), "right", "bottom")
+    sheet.text((0.8, 0.3), label_of(*words), "right", "bottom")
     x = y = 0.0
     for number, row in enumerate(rows):
         x, y = LEAD, -ROW_PITCH * number
@@ -75,37 +74,34 @@ def plot_schematic(
             if isinstance(item, EmptyPlace):
                 _empty_place(sheet, item, x, y)
             else:
-                _element(sheet, *item, x, y, f)
+                draw_element(sheet, *item, x, y, f)
             x += STEP
         sheet.wire((x, y), (x + LEAD, y))
         x += LEAD
         if number < len(rows) - 1:
             sheet.text((x + 0.2, y), "…", "left", "center")
     _to_ground(sheet, drawn.RBox, x, y)
-    sheet.text((x - 0.8, y + 0.3), _label("load", str(load)), "left", "bottom")
+    sheet.text((x - 0.8, y + 0.3), label_of("load", str(load)), "left", "bottom")
     sheet.finish()
     ax.set(xlim=(-3, width - 3), ylim=(HEADROOM - height, HEADROOM), aspect="equal")
     ax.set_axis_off()
     return ax
 
 
-def _element(sheet: Sheet, name: str, element: Element, x: float, y: float, f: float) -> None:
-    label, symbol = _label(*_figures(name, element, f)), _symbol(element)
+def new_sheet(ax: Axes | None, width: float, height: float) -> tuple[Axes, Sheet]:
+    """Return the axes, and a sheet on them whose type suits a drawing of this size, in units."""
+    scale = min(INCHES_PER_UNIT, MOST_INCHES / max(width, height))
+    ax = axes_or_new(ax, (scale * width, scale * height))
+    return ax, Sheet(ax, size=min(10.0, POINTS_PER_UNIT * _inches_per_unit(ax, width, height)))
+
+
+def draw_element(sheet: Sheet, name: str, element: Element, x: float, y: float, f: float) -> None:
+    """Draw an element with its label, on the stretch of the path that begins at (x, y)."""
+    label, symbol = label_of(*figures(name, element, f)), symbol_of(element)
     is_open = getattr(element, "far_end", None) == "open"
     if element.connection == "shunt":
         sheet.wire((x, y), (x + STEP, y))
-        x += 0.3
-        sheet.dot((x, y))
-        if isinstance(element, Trap):
-            sheet.part(drawn.Inductor, (x, y), (x, y - 0.6 * HEIGHT))
-            sheet.part(drawn.Capacitor, (x, y - 0.6 * HEIGHT), (x, y - HEIGHT))
-        else:
-            sheet.part(symbol, (x, y), (x, y - HEIGHT))
-        if is_open:
-            sheet.dot((x, y - HEIGHT), hollow=True)
-        else:
-            sheet.ground((x, y - HEIGHT))
-        sheet.text((x + 0.6, y - HEIGHT / 2), label, "left", "center")
+        draw_shunt(sheet, name, element, x + 0.3, y, f)
         return
     middle, rise = x + STEP / 2, 1.1 if isinstance(element, Block) else 0.6
     if isinstance(element, Trap):
@@ -121,7 +117,23 @@ def _element(sheet: Sheet, name: str, element: Element, x: float, y: float, f: f
     sheet.text((middle, y + rise), label, "center", "bottom")
 
 
-def _symbol(element: Element) -> Symbol:
+def draw_shunt(sheet: Sheet, name: str, element: Element, x: float, y: float, f: float) -> None:
+    """Draw a shunt element with its label, hanging from (x, y)."""
+    sheet.dot((x, y))
+    if isinstance(element, Trap):
+        sheet.part(drawn.Inductor, (x, y), (x, y - 0.6 * HEIGHT))
+        sheet.part(drawn.Capacitor, (x, y - 0.6 * HEIGHT), (x, y - HEIGHT))
+    else:
+        sheet.part(symbol_of(element), (x, y), (x, y - HEIGHT))
+    if getattr(element, "far_end", None) == "open":
+        sheet.dot((x, y - HEIGHT), hollow=True)
+    else:
+        sheet.ground((x, y - HEIGHT))
+    sheet.text((x + 0.6, y - HEIGHT / 2), label_of(*figures(name, element, f)), "left", "center")
+
+
+def symbol_of(element: Element) -> Symbol:
+    """Return the symbol that stands for an element between two points."""
     if isinstance(element, Block):
         has_gain = np.abs(element.network.s[:, 1, 0]).max() > 1.05  # more than a VNA's error
         return symbols.Amplifier if has_gain else symbols.TwoPort
@@ -130,7 +142,7 @@ def _symbol(element: Element) -> Symbol:
     return _SYMBOLS.get(element.symbol, symbols.TwoPort)
 
 
-def _figures(name: str, element: Element, f: float) -> list[str]:
+def figures(name: str, element: Element, f: float) -> list[str]:
     """Return the lines of an element's label."""
     shown = element.describe(f)
     if isinstance(element, Trap):
@@ -138,11 +150,13 @@ def _figures(name: str, element: Element, f: float) -> list[str]:
         values = [f"{own}  {component.describe(f).value}" for own, component in pairs]
         stops = f"stops {format_si(element.resonance, 'Hz', 4)}"
         return [*values, *(shown.part.split(", ") if shown.part else [stops, shown.loss])]
-    lines = [name, shown.value, shown.loss, shown.part]
+    lines = [name, *shown.value.split(", "), shown.loss, shown.part]
     if shown.degrees is not None:
         lines.append(f"{shown.degrees:.2f}° at {format_si(shown.frequency, 'Hz', 4)}")
     if shown.width is not None and shown.length is not None:
         lines.append(f"{1e3 * shown.length:.3f} × {1e3 * shown.width:.3f} mm")
+    if shown.gap is not None:
+        lines.append(f"gap {1e3 * shown.gap:.3f} mm")
     return lines
 
 
@@ -192,7 +206,7 @@ def _series_stub(sheet: Sheet, middle: float, y: float, is_open: bool) -> None:
         sheet.wire(*ends)
 
 
-def _label(*lines: str) -> str:
+def label_of(*lines: str) -> str:
     """Join the lines. A long one takes two, and loses its middle if that is not enough."""
     wrapped = []
     for line in (line.replace(" ohm", " Ω") for line in lines):

@@ -26,6 +26,8 @@ from circuitopt.circuit.variables import (
     Var,
 )
 from circuitopt.errors import InputError
+from circuitopt.media.medium import Medium
+from circuitopt.media.substrate import Substrate
 from circuitopt.units import format_part
 
 MAX_COILS = 16
@@ -56,7 +58,7 @@ def is_chainable(element: Element) -> bool:
 
 @dataclass(frozen=True)
 class CoupledLines(Multiport):
-    """Two equal TEM lines side by side.
+    """Two equal lines side by side.
 
     Its four nodes are the near and the far end of one line, and then those of the other. An end
     is left open by giving it a node of its own, and is shorted by ``"ground"``.
@@ -66,11 +68,16 @@ class CoupledLines(Multiport):
     z_even, z_odd : float or Var
         The impedance of one line to ground in the even and in the odd mode, in ohms.
     degrees : float or Var
-        The electrical length of both modes at `f0`, in degrees.
+        The mean electrical length of the two modes at `f0`, in degrees.
     f0 : float
         The frequency at which the length is given, in Hz.
     loss, velocity_factor : float, optional
         As for `Line`, and the same for both modes.
+    odd_speed : float, optional
+        The odd mode's speed over the even mode's. It is 1 in stripline, and more in microstrip.
+    medium : Substrate, optional
+        The board, for which the table gives the strips' width, gap and length, and their true
+        `odd_speed`. It does not change the response.
 
     Examples
     --------
@@ -91,6 +98,8 @@ class CoupledLines(Multiport):
     _: KW_ONLY
     loss: float = 0.0
     velocity_factor: float = 1.0
+    odd_speed: float = 1.0
+    medium: Medium | None = None
 
     parameters: ClassVar[dict[str, Quantity]] = {
         "z_even": IMPEDANCE,
@@ -102,19 +111,28 @@ class CoupledLines(Multiport):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in "f0", "loss", "velocity_factor":
+        for name in "f0", "loss", "velocity_factor", "odd_speed":
             self._check_positive(name, or_zero=name == "loss")
-        self.mode(self.z_even)  # a line checks the rest
+        if not isinstance(self.medium, Substrate | None):
+            raise InputError(f"coupled lines are made on a Substrate, not on {self.medium!r:.40}")
+        self.modes()  # a line checks the rest
 
-    def mode(self, z0: Value) -> Line:
-        """Return the line that a mode of this impedance, in ohms, travels on."""
-        return Line(z0, self.degrees, self.f0, loss=self.loss, velocity_factor=self.velocity_factor)
+    def modes(self) -> tuple[Line, Line]:
+        """Return the lines that the even and the odd mode travel on."""
+        even_f0 = self.f0 * (1 + 1 / self.odd_speed) / 2  # where that mode is `degrees` long
+        even, odd = (
+            Line(z0, self.degrees, f0, loss=self.loss, velocity_factor=self.velocity_factor)
+            for z0, f0 in ((self.z_even, even_f0), (self.z_odd, even_f0 * self.odd_speed))
+        )
+        return even, odd
 
     def scattering(self, f: Floats, *values: Values) -> Scattering:
         """Return the sum and the difference of the two modes' S-parameters."""
-        degrees = values[2]
-        line, shape = self.mode(1.0), np.broadcast(f, *values).shape
-        even, odd = (line.scattering(f, np.broadcast_to(z, shape), degrees) for z in values[:2])
+        shape = np.broadcast(f, *values).shape
+        even, odd = (
+            line.scattering(f, np.broadcast_to(z0, shape), values[2])
+            for line, z0 in zip(self.modes(), values, strict=False)
+        )
 
         def joined(of_even: Numbers | float, of_odd: Numbers | float) -> Numbers:
             s = np.empty((4, 4, *shape), complex)
@@ -134,9 +152,20 @@ class CoupledLines(Multiport):
         return math.degrees(self.f0 / f)
 
     def describe(self, f: float) -> Description:
-        """Return both impedances, the electrical length and the length to cut."""
+        """Return both impedances, the electrical length and the dimensions to make."""
+        line = Line(1, self.degrees, self.f0, loss=self.loss, velocity_factor=self.velocity_factor)
         impedances = f"{self.z_even:#.5g} ohm even, {self.z_odd:#.5g} ohm odd"
-        return self.mode(self.z_even).describe(f)._replace(value=impedances)
+        ideal = line.describe(f)._replace(value=impedances)
+        if not isinstance(self.medium, Substrate):
+            return ideal
+        try:
+            pair = self.medium.pair(self.f0, z_even=float(self.z_even), z_odd=float(self.z_odd))
+        except InputError:
+            return ideal._replace(length=None, loss="no pair of strips on this board has these")
+        speed, length = math.sqrt(pair.eps_even / pair.eps_odd), pair.length(float(self.degrees))
+        if abs(speed - self.odd_speed) > 0.005:
+            ideal = ideal._replace(loss=f"simulated without the board's odd_speed of {speed:.3f}")
+        return ideal._replace(length=length, width=pair.width, gap=pair.gap)
 
     @property
     def port_count(self) -> int:

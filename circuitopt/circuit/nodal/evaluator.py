@@ -183,7 +183,7 @@ class NodalSlopes(Slopes):
                 parts.append(part.reshape(len(part) * part.shape[1], -1))
             total = (rule @ np.concatenate(parts).view(float)).view(complex)
             self._found[across, source] = total.reshape(len(total), -1, *factor.shape[1:])
-        return (2 * factor * self._found[across, source]).reshape(-1, *response.shape)
+        return np.reshape(2 * factor * self._found[across, source], (-1, *response.shape))
 
     @cached_property
     def _changes(self) -> dict[int, Numbers]:

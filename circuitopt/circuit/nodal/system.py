@@ -16,7 +16,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.linalg.lapack import zgbtrf, zgbtrs
 from scipy.sparse.csgraph import reverse_cuthill_mckee
@@ -81,7 +81,7 @@ def _inverse(matrix: Numbers) -> Numbers:
         return np.ascontiguousarray(1 / matrix)
     if len(matrix) == 2:
         (a, b), (c, d) = matrix
-        return np.array([[d, -b], [-c, a]]) * (1 / (a * d - b * c))
+        return np.asarray(np.array([[d, -b], [-c, a]]) * (1 / (a * d - b * c)))
     nudged = np.moveaxis(matrix, (0, 1), (-2, -1)) + 1e-30j * np.eye(len(matrix))
     return np.ascontiguousarray(np.moveaxis(np.linalg.inv(nudged), (-2, -1), (0, 1)))
 
@@ -147,7 +147,7 @@ def _terms(ends: Indices, waves: Indices, kept: NDArray[np.bool_], first: int) -
     entries = first + np.arange(count * waves.size).reshape(count, *waves.shape)
     rows, columns = ends[:, None, :, None], ends[None, :, None, :]
     signs = (sign[:, None] * sign)[..., None]
-    terms = [
+    terms: list[tuple[ArrayLike, ...]] = [
         (rows, columns, entries, 2 * signs * ~kept),
         (ends[:, None], ends, 0, -sign[:, None] * sign),
         (ends, waves, 0, 2 * sign),
@@ -224,7 +224,7 @@ class State:
 
     def voltages(self, nodes: Indices | int) -> Numbers:
         """Return the voltages of the numbered nodes."""
-        return self._unknowns[self._system.pattern.nodes[nodes]]
+        return np.asarray(self._unknowns[self._system.pattern.nodes[nodes]])
 
     def waves(self, group: int) -> Numbers:
         """Return the waves into a group's branches, on the axes (port, branch)."""
