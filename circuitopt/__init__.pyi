@@ -8,14 +8,18 @@ from .circuit.chain import Chain as Chain, TwoPort as TwoPort
 from .circuit.element import Element as Element
 from .circuit.elements.block import Block as Block
 from .circuit.elements.coupled import CoupledCoils as CoupledCoils, CoupledLines as CoupledLines
+from .circuit.elements.kinds import register as register
 from .circuit.elements.lines import (
+    Distributed as Distributed,
     Line as Line,
     OpenStub as OpenStub,
     SeriesOpenStub as SeriesOpenStub,
     SeriesShortStub as SeriesShortStub,
     ShortStub as ShortStub,
+    Wave as Wave,
 )
 from .circuit.elements.lumped import (
+    Lumped as Lumped,
     SeriesC as SeriesC,
     SeriesL as SeriesL,
     SeriesR as SeriesR,
@@ -33,7 +37,15 @@ from .circuit.elements.transformer import Transformer as Transformer
 from .circuit.elements.traps import SeriesTrap as SeriesTrap, ShuntTrap as ShuntTrap
 from .circuit.junctions import Junctions as Junctions
 from .circuit.nodal.circuit import Circuit as Circuit
-from .circuit.variables import IMPEDANCE as IMPEDANCE, Value as Value, Var as Var
+from .circuit.variables import (
+    ANGLE as ANGLE,
+    CAPACITANCE as CAPACITANCE,
+    IMPEDANCE as IMPEDANCE,
+    INDUCTANCE as INDUCTANCE,
+    RESISTANCE as RESISTANCE,
+    Value as Value,
+    Var as Var,
+)
 from .design.bandwidths import plot_widest_band as plot_widest_band
 from .design.deembedding import deembed as deembed
 from .design.matching import design_match as design_match

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from circuitopt.arrays import Floats
 from circuitopt.building.monte_carlo import sampled_envelope
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.deviation import BOARD_QUANTITIES
 from circuitopt.plots.figures import AFTER, WORST
 from circuitopt.plots.response import Curve, Limit, Panel, plot_panels
 from circuitopt.results.curves import goal_limits, samples_in
@@ -14,6 +15,7 @@ from circuitopt.results.report import heading
 from circuitopt.solving.display import neighbouring, sweep_around
 from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.specification import Specification
+from circuitopt.specs.tolerances import format_spread
 from circuitopt.units import loss_magnitude
 
 
@@ -51,6 +53,10 @@ def plot_envelope(
                 if goal.measure == Reflection() and not goal.has_own_terminations:
                     panel.limits += goal_limits(goal, [b for b in goal.bands if b in bands])
         columns.append([panel])
-    sizes = sorted({f"±{100 * x:.3g} %" for x in spreads if x}, key=lambda text: (len(text), text))
+    kinds = zip([*[None] * len(nominal.variables), *BOARD_QUANTITIES], spreads, strict=False)
+    sizes = sorted(
+        {f"±{format_spread(*kind)}" for kind in kinds if kind[1]},
+        key=lambda text: (len(text), text),
+    )
     title = f"With tolerances of {', '.join(sizes[:5] or ['0'])}{', …' * (len(sizes) > 5)}"
     return plot_panels(ax, columns, f"{title}\n{heading(nominal, specification)}")

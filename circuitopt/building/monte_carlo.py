@@ -10,6 +10,7 @@ from scipy.special import betaincinv
 from circuitopt.arrays import Floats
 from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.deviation import at_corners
 from circuitopt.circuit.response import batches
 from circuitopt.progress import progress_bar
 from circuitopt.solving.peaks import find_peaks, resolved_grid
@@ -41,7 +42,7 @@ def _draw(
 ) -> Floats:
     """Draw a batch of circuits' values, in the shape that the evaluator takes."""
     offsets = random.uniform(-1, 1, (batch.stop - batch.start, spread.size))
-    return (circuit.netlist.values * (1 + spread * offsets)).T[:, :, None]
+    return at_corners(circuit.netlist.values[:, None], (1 + spread * offsets).T)[:, :, None]
 
 
 def count_passes(

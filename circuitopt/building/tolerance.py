@@ -12,6 +12,9 @@ import numpy as np
 from circuitopt.arrays import Floats
 from circuitopt.building.monte_carlo import clopper_pearson, count_passes
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.deviation import BOARD_QUANTITIES, as_made
+from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.netlist import Use
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import require_count, require_positive
@@ -21,7 +24,13 @@ from circuitopt.results.design import Design, require_design
 from circuitopt.results.pictures import Scale
 from circuitopt.solving.corners import EXHAUSTIVE, worst_peaks
 from circuitopt.solving.peaks import find_peaks
-from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance, require_spread, spreads
+from circuitopt.specs.tolerances import (
+    ToleranceLike,
+    format_spread,
+    parse_tolerance,
+    require_spread,
+    spreads,
+)
 from circuitopt.tables import Displayable, Table
 from circuitopt.units import loss_db, loss_magnitude
 
@@ -29,6 +38,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_SAMPLES = 10_000_000
+_BOARD = {quantity.name: quantity for quantity in BOARD_QUANTITIES}
 
 
 class Sensitivity(NamedTuple):
@@ -39,7 +49,7 @@ class Sensitivity(NamedTuple):
     name : str
         Where it stands, such as ``"2 SeriesL value"``; elements count from 1 at the source.
     tolerance : float
-        Its relative tolerance.
+        Its relative tolerance; for the etching, in m.
     rise : float
         How much the worst |rho| rises with this variable alone at the worse end of its tolerance.
     """
@@ -144,7 +154,12 @@ class Spread(Displayable):
             for at in self._circuit.netlist.uses.values()
         }
         rows = [
-            (names[s.name], s.name, f"+-{100 * s.tolerance:.3g} %", f"{s.rise:+.4f}")
+            (
+                names.get(s.name, "board"),
+                s.name,
+                f"+-{format_spread(_BOARD.get(s.name), s.tolerance)}",
+                f"{s.rise:+.4f}",
+            )
             for s in self.sensitivities
         ]
         return [
@@ -165,7 +180,7 @@ def analyze_tolerance(
     """Find a design's worst corner, its yield, and which of its variables matter most.
 
     Every `Var` varies, stock parts included; plain numbers do not, unless the design comes from
-    `evaluate`. Tied values vary together.
+    `evaluate`, directly or by way of a board. Tied values vary together.
 
     Parameters
     ----------
@@ -174,7 +189,9 @@ def analyze_tolerance(
     tolerance : float or dict, optional
         A fraction for all variables, or one for each kind, such as ``{"L": 0.05, "C": 0.02}``.
         The kinds are "L", "C", "R", "z0", "degrees", "width", "length" and "ratio". For a kind
-        left out, a library part has its own tolerance, and anything else is exact.
+        left out, a library part has its own tolerance, and anything else is exact. A board has
+        three more, which move all its strips together: "height", "er", and "etch", which is by how
+        many metres every strip may be narrower or wider, with any coplanar gap wider or narrower.
     return_loss : float, optional
         The least return loss, in dB, with which a sample passes. By default a sample must meet
         the design's goals; if it has none, there is no yield.
@@ -190,7 +207,7 @@ def analyze_tolerance(
     Spread
     """
     circuit, specification = require_design(design).circuit, design.specification
-    if design.result.status is Status.EVALUATED:
+    if design.provenance.from_evaluation or design.result.status is Status.EVALUATED:
         circuit = circuit.with_numbers_pinned()
     table = {} if tolerance is None else parse_tolerance(tolerance)
     require_spread(circuit, table)
@@ -203,11 +220,10 @@ def analyze_tolerance(
         limits = [dataclasses.replace(reflection, limit=limit)]
 
     peaks = worst_peaks(circuit, reflection, spread)
-    moved = zip(circuit.variables, peaks.factors[:, 0], strict=True)
     passed = count_passes(circuit, limits, spread, samples, random, progress) if limits else None
     return Spread(
         worst=float(peaks.errors[0]),
-        corner=circuit.with_variables({var: Var(var.value * factor) for var, factor in moved}),
+        corner=_at_corner(circuit, peaks.factors[:, 0]),
         exhaustive=bool(np.count_nonzero(spread) <= EXHAUSTIVE),
         yield_=None if passed is None else passed / samples,
         yield_interval=None if passed is None else clopper_pearson(passed, samples),
@@ -220,14 +236,34 @@ def analyze_tolerance(
     )
 
 
+def _at_corner(circuit: BaseCircuit, factors: Floats) -> BaseCircuit:
+    own, board = np.split(factors, [len(circuit.variables)])
+    moved = zip(circuit.variables, own, strict=True)
+    circuit = circuit.with_variables({var: Var(var.value * factor) for var, factor in moved})
+    if not board.size:
+        return circuit
+
+    def made(strip: Strip) -> Strip:
+        width = float(strip.width) - float(board[0] - 1)
+        return dataclasses.replace(strip, width=width, substrate=as_made(strip.substrate, board))
+
+    elements = [made(each) if isinstance(each, Strip) else each for each in circuit.elements]
+    if isinstance(circuit, Cascade) and circuit.junctions and circuit.junctions.substrate:
+        substrate = as_made(circuit.junctions.substrate, board)
+        return circuit.on_board(
+            elements, dataclasses.replace(circuit.junctions, substrate=substrate)
+        )
+    return circuit.with_elements(elements)
+
+
 def _sensitivities(circuit: BaseCircuit, design: Design, spread: Floats) -> tuple[Sensitivity, ...]:
     found = []
-    for i, places in enumerate(circuit.netlist.uses.values()):
+    names = [*(_name(circuit, at) for at in circuit.netlist.uses.values()), *_BOARD]
+    for i, name in enumerate(names[: spread.size]):
         if spread[i]:
             ends = np.ones((spread.size, 2))
             ends[i] = 1 - spread[i], 1 + spread[i]
             worst = find_peaks(circuit, design.specification.reflection, ends).errors[0]
-            name = _name(circuit, places)
             found.append(Sensitivity(name, float(spread[i]), float(worst - design.worst)))
     return tuple(sorted(found, key=lambda sensitivity: -sensitivity.rise))
 

@@ -39,7 +39,7 @@ class Description(NamedTuple):
         return f"{self.degrees:.2f} deg at {format_si(self.frequency, 'Hz')}"
 
     @property
-    def physical_length(self) -> str:
+    def size(self) -> str:
         """The length to cut, or a strip's dimensions to the micrometre."""
         if self.length is None:
             return ""
@@ -49,7 +49,13 @@ class Description(NamedTuple):
             gap = "" if self.gap is None else f", gap {1e3 * self.gap:.3f} mm"
             return f"{1e3 * self.length:.3f} mm long, {across}{gap}"
         in_centimetres = 0.01 <= self.length < 1
-        length = f"{100 * self.length:#.5g} cm" if in_centimetres else format_si(self.length, "m")
+        return f"{100 * self.length:#.5g} cm" if in_centimetres else format_si(self.length, "m")
+
+    @property
+    def physical_length(self) -> str:
+        """The `size`, and the speed that a length to cut holds for."""
+        if self.length is None or self.width is not None:
+            return self.size
         if self.velocity_factor == 1:
-            return f"{length} in air"
-        return f"{length} at velocity factor {self.velocity_factor:g}"
+            return f"{self.size} in air"
+        return f"{self.size} at velocity factor {self.velocity_factor:g}"

@@ -9,6 +9,7 @@ import numpy as np
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.adjoint import Effect, Ports, Stack, Sweep, SweepSlopes
 from circuitopt.circuit.correction import Corrected, reference_ports
+from circuitopt.circuit.deviation import on_board
 from circuitopt.circuit.netlist import Group, Netlist
 from circuitopt.circuit.response import BATCH_POINTS
 
@@ -65,9 +66,10 @@ class CascadeEvaluator:
         if self.ports.load.ndim > 1:  # the states share the elements' matrices
             values = values[..., None, :]
         groups = self._netlist.groups(max(1, BATCH_POINTS // math.prod(shape)))
-        stacks = [
-            Stack(positions, template.two_port(self.ports.f, *[c.values(values) for c in columns]))
-            for positions, template, columns in groups
-        ]
+        stacks, board = [], values[len(self._netlist.uses) :]
+        for positions, template, columns in groups:
+            own = [column.values(values) for column in columns]
+            element, parameters = on_board(template, own, len(positions), board)
+            stacks.append(Stack(positions, element.two_port(self.ports.f, *parameters)))
         ports = self.ports if self._netlist.correction is None else reference_ports(self.ports)
         return Sweep(stacks, ports, shape), groups, stacks

@@ -6,6 +6,7 @@ from typing import Any
 
 from circuitopt.building.tolerance import Spread
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.variables import Var
 from circuitopt.limit.matching import Limit
 from circuitopt.parts.part import Part
@@ -70,6 +71,9 @@ def _element(element: Element) -> dict[str, Any]:
             described[name] = value.name
         elif dataclasses.is_dataclass(value):
             described[name] = vars(value)
+    if isinstance(element, IdealLine) and element.medium:
+        shown = element.describe(element.f0)
+        described |= {"width": shown.width, "length": shown.length}
     return described
 
 

@@ -97,15 +97,16 @@ def design_match(
         goals=goals if target is None else (ReturnLoss(bands, at_least=target), *goals),
         efficiencies=efficiencies,
     )
+    lossy = materials.are_lossy(specification.centre)
     specification = posing.specify(
-        specification, bare, rules, objective, lossy=materials.are_lossy or bool(efficiencies)
+        specification, bare, rules, objective, lossy=lossy or bool(efficiencies)
     )
     most = (len(rules.places) or ELEMENTS) if max_elements is None else max_elements
     most = min(require_count("max_elements", most, most=MAX_ELEMENTS), len(rules.places) or most)
     job = chosen.job(bare, specification, rules, most)
 
     if target is not None:
-        require_reachable(bare, bands, target, lossy_parts=materials.are_lossy)
+        require_reachable(bare, bands, target, lossy_parts=lossy)
     search = materials.search(job)
     ranking = require_found(run_search(job, search, chosen, until_met=target is not None))
     if target is not None:

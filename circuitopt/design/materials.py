@@ -1,5 +1,6 @@
 """What a match may be made of, and the search that goes with it."""
 
+import dataclasses
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,8 +10,10 @@ import numpy as np
 
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE, is_free
 from circuitopt.errors import InputError, require_positive
+from circuitopt.media.medium import Medium
 from circuitopt.parts.library import Library
 from circuitopt.parts.part import Part
 from circuitopt.results.realism import CAPACITOR_Q, INDUCTOR_Q
@@ -27,24 +30,28 @@ QLike: TypeAlias = float | Mapping[Any, float]
 
 #: The default reactances, as multiples of the source resistance.
 REACTANCES = (0.01, 100.0)
+#: The lines' default impedances, in ohms.
+IMPEDANCES = (20.0, 120.0)
 
 
 @dataclass(frozen=True)
 class Materials:
-    """Ideal kinds of element or a library's parts, with their ranges, and any board."""
+    """Ideal kinds of element or a library's parts, with their ranges, and any board or medium."""
 
     kinds: Sequence[type[Element]]
     library: Library | None
     mounting: Mounting
     board: Board | None
+    medium: Medium | None
     q: dict[str, float]
     reactance_range: tuple[float, float] | None
-    z0_range: tuple[float, float]
+    z0_range: tuple[float, float] | None
     degrees_range: tuple[float, float]
 
-    @property
-    def are_lossy(self) -> bool:
-        """Whether a network of these could lower |rho| by burning power."""
+    def are_lossy(self, f: float) -> bool:
+        """Whether a network of these could lower |rho| by burning power at `f` Hz."""
+        if self.medium is not None and self.medium.is_lossy(f):
+            return True
         return bool(self.q) or self.library is not None or self.board is not None
 
     def search(self, job: Job) -> Search:
@@ -71,6 +78,9 @@ class Materials:
         """Return the kinds with their ranges. Typical losses stand in for a library's parts."""
         q = self.q if self.library is None else {"L": INDUCTOR_Q, "C": CAPACITOR_Q}
         choices = make_choices(self.kinds, self._ranges(job), q)
+        if self.medium is not None:
+            self.medium.require_wave(job.specification.span)
+            return [_made_of(choice, self.medium) for choice in choices]
         if self.board is None:
             return choices
         return on_board(choices, self.board, job.specification.centre)
@@ -86,10 +96,24 @@ class Materials:
         if self.library is None and self.board is None and np.abs(ends.imag).max() > reactance[1]:
             warnings.warn(
                 f"a reactance of {np.abs(ends.imag).max():.4g} ohm must be tuned out, and parts go "
-                f"up to {reactance[1]:.4g} ohm; widen reactance_range (--reactance-range)",
+                f"up to {reactance[1]:.4g} ohm; widen reactance_range",
                 stacklevel=6,
             )
-        return Ranges(f0, reactance, self.z0_range, self.degrees_range)
+        return Ranges(f0, reactance, self._impedances(f0), self.degrees_range)
+
+    def _impedances(self, f: float) -> tuple[float, float]:
+        asked = self.z0_range or IMPEDANCES
+        if self.medium is None:
+            return asked
+        lowest, highest = own = self.medium.impedance_range(f)
+        is_apart = lowest > asked[1] or highest < asked[0]
+        return own if is_apart and self.z0_range is None else self.medium.narrowed(asked, f)
+
+
+def _made_of(choice: Choice, medium: Medium) -> Choice:
+    if not isinstance(choice.template, IdealLine):
+        return choice
+    return dataclasses.replace(choice, template=dataclasses.replace(choice.template, medium=medium))
 
 
 def parse_q(q: QLike | None) -> dict[str, float]:

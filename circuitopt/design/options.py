@@ -7,10 +7,12 @@ from typing import TypedDict, TypeVar
 
 from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board
 from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.junctions import VIA_DIAMETER
-from circuitopt.circuit.substrate import Substrate
 from circuitopt.design.materials import Materials, PartsLike, QLike, parse_q
 from circuitopt.errors import InputError, require_count, require_positive, require_range
+from circuitopt.media.medium import Medium, require_medium
+from circuitopt.media.substrate import Substrate
 from circuitopt.parts.library import as_library
 from circuitopt.search.choices import parse_kinds
 from circuitopt.search.job import Job
@@ -27,6 +29,7 @@ class SearchOptions(TypedDict, total=False):
     """The keywords of `parse_options`, for type checkers."""
 
     board: Substrate | None
+    medium: Medium | None
     min_width: float
     via_diameter: float
     feed_widths: tuple[float, float] | None
@@ -35,7 +38,7 @@ class SearchOptions(TypedDict, total=False):
     via_inductance: float
     pad_capacitance: float
     reactance_range: Sequence[float] | None
-    z0_range: Sequence[float]
+    z0_range: Sequence[float] | None
     degrees_range: Sequence[float]
     count: int | None
     effort: float
@@ -53,7 +56,7 @@ class Options:
 
     def job(self, bare: Cascade, specification: Specification, rules: Rules, most: int) -> Job:
         """Return the job of finding networks of up to `most` parts."""
-        lossy = self.materials.are_lossy
+        lossy = self.materials.are_lossy(specification.centre)
         return Job(bare, specification, rules, most, self.effort, self.progress, lossy)
 
 
@@ -62,6 +65,7 @@ def parse_options(
     /,
     *,
     board: Substrate | None = None,
+    medium: Medium | None = None,
     min_width: float = MIN_WIDTH,
     via_diameter: float = VIA_DIAMETER,
     feed_widths: tuple[float, float] | None = None,
@@ -70,7 +74,7 @@ def parse_options(
     via_inductance: float = 0.0,
     pad_capacitance: float = 0.0,
     reactance_range: Sequence[float] | None = None,
-    z0_range: Sequence[float] = (20, 120),
+    z0_range: Sequence[float] | None = None,
     degrees_range: Sequence[float] = (5, 180),
     count: int | None = None,
     effort: float = 1.0,
@@ -83,6 +87,9 @@ def parse_options(
     board : Substrate, optional
         Make the lines strips, and rank by what the board delivers, with its loss and its
         junctions. The parts are then lines and stubs by default; with a library, both.
+    medium : Medium, optional
+        In place of a board: make the lines of a `Cable`, a `Coax` or any other medium, with its
+        dispersion and loss but no junctions. The parts are then lines and stubs by default.
     min_width, via_diameter, feed_widths : optional
         For the board, in m, as in `to_board`.
     parts : {"lumped", "lines", "all", "traps"}, a list of element classes, or a Library
@@ -96,7 +103,8 @@ def parse_options(
         The size of an L's or C's reactance, in ohms; by default 0.01 to 100 times the source
         resistance. All ranges hold at the frequency midway between the outermost band edges.
     z0_range, degrees_range : (float, float)
-        The lines' impedances in ohms, and their electrical lengths in degrees.
+        The lines' impedances in ohms, and their electrical lengths in degrees. The impedances are
+        20 to 120 ohm by default, or a medium's own if it has none of those.
     count : int, optional
         How many designs to return, besides the best for each number of parts. By default 10, or
         every perfect match at one frequency. It does not change which design is first.
@@ -119,21 +127,35 @@ def parse_options(
             "q= and reactance_range= are for ideal parts, and a library's have their own "
             "losses and values; leave them out"
         )
-    default = lumped if board is None else "lines"
+    default = lumped if board is None and medium is None else "lines"
     materials = Materials(
         parse_kinds("all" if library is not None else default if given is None else given),
         library,
         mounting,
         None if board is None else Board(board, **making, feed_widths=feed_widths),
+        None if medium is None else require_medium(medium),
         parse_q(q),
         None if reactance_range is None else require_range("reactance_range", reactance_range),
-        require_range("z0_range", z0_range),
+        None if z0_range is None else require_range("z0_range", z0_range),
         require_range("degrees_range", degrees_range),
     )
+    if medium is not None:
+        _require_lines(materials)
     if require_positive("effort", effort) > MAX_EFFORT:
         raise InputError(f"effort must be at most {MAX_EFFORT}, not {effort}")
     count = None if count is None else require_count("count", count, most=MAX_COUNT)
     return Options(materials, count, effort, progress)
+
+
+def _require_lines(materials: Materials) -> None:
+    """Raise an error, unless the search has ideal lines to make of its medium."""
+    if materials.board is not None or materials.library is not None:
+        raise InputError(
+            "medium= is for lines without junctions, alone or among ideal parts; for strips with "
+            "their junctions or with library parts, give only board="
+        )
+    if not any(issubclass(kind, IdealLine) for kind in materials.kinds):
+        raise InputError('medium= is what lines are made of; give parts="lines" or parts="all"')
 
 
 def takes_search_options(function: _Function) -> _Function:

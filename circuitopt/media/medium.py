@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import lru_cache
 from typing import ClassVar
@@ -58,10 +59,7 @@ class Medium(ABC):
 
     def slopes(self, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
         """Return the derivatives of the `constants` by the width; here, central differences."""
-        step = 1e-5 * width
-        both = np.array([width + step, width - step]).reshape(2, *np.shape(width) or [1])
-        z0, k, _ = np.broadcast_arrays(*self.constants(both, f), both)
-        return (z0[0] - z0[1]) / (2 * step), (k[0] - k[1]) / (2 * step)
+        return differences(lambda widths: self.constants(widths, f), width)
 
     def line(
         self, f: float | str, *, z0: float | None = None, width: float | None = None
@@ -170,6 +168,16 @@ def _width_for(medium: Medium, z0: float, f: float) -> float:
     if not lowest < z0 < highest:
         return first if z0 <= lowest else last
     return float(brentq(excess, *medium.widths, xtol=1e-18))
+
+
+def differences(
+    constants: Callable[[Floats], tuple[Numbers, Numbers]], width: Values
+) -> tuple[Numbers, Numbers]:
+    """Return the derivatives of a line's constants by its width, good to about 1e-10."""
+    step = 1e-5 * width
+    both = np.array([width + step, width - step]).reshape(2, *np.shape(width) or [1])
+    z0, k, _ = np.broadcast_arrays(*constants(both), both)
+    return (z0[0] - z0[1]) / (2 * step), (k[0] - k[1]) / (2 * step)
 
 
 def one_frequency(f: object) -> float:

@@ -12,16 +12,16 @@ from scipy.constants import speed_of_light
 from skrf.media import mline
 
 from circuitopt.arrays import Floats, Numbers, Values
-from circuitopt.media.stack import FREE_SPACE_IMPEDANCE, Deviation, Stack, Statics
+from circuitopt.media.stack import AS_DRAWN, FREE_SPACE_IMPEDANCE, Deviation, Stack, Statics
 
 #: Below this permittivity, the dispersion of the impedance is kept away from its pole.
 _FOAM_BELOW = 1.5
 
 
-def statics(stack: Stack, width: Values, deviation: Deviation) -> Statics:
+def statics(stack: Stack, width: Values) -> Statics:
     """Return a strip's figures without dispersion."""
-    z0, eps, _ = _statics(stack, width, stack.er * deviation.er, deviation)
-    return Statics(z0, eps, np.ones(np.shape(z0)))
+    z0, eps, _ = _statics(stack, width, stack.er, AS_DRAWN)
+    return Statics(z0, eps, 1.0)
 
 
 def constants(

@@ -36,9 +36,9 @@ class _Figures(NamedTuple):
     filled_by_gap: Numbers
 
 
-def statics(stack: Stack, width: Values, deviation: Deviation) -> Statics:
+def statics(stack: Stack, width: Values) -> Statics:
     """Return a strip's figures without dispersion."""
-    return _statics(stack, _figures(stack, width - deviation.etch), deviation)
+    return _statics(stack, _figures(stack, width), AS_DRAWN)
 
 
 def constants(
@@ -49,14 +49,14 @@ def constants(
     return resistance + 1j * reactance if stack.tan_delta else resistance, beta - 1j * alpha
 
 
-def slopes(stack: Stack, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
+def slopes(stack: Stack, width: Values, f: Floats, deviation: Deviation) -> tuple[Numbers, Numbers]:
     """Return the derivatives of the `constants` by the width, exact to rounding.
 
     Their real and imaginary parts are each analytic in the width. After a tiny imaginary step in
     it, the imaginary part of each is its derivative, with no difference taken.
     """
     step = 1e-30
-    parts = _parts(stack, np.asarray(width + 1j * step), f, AS_DRAWN)
+    parts = _parts(stack, np.asarray(width + 1j * step), f, deviation)
     resistance, reactance, beta, alpha = (part.imag / step for part in parts)
     return resistance + 1j * reactance, beta - 1j * alpha
 

@@ -9,7 +9,7 @@ import numpy as np
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
 from circuitopt.media import microstrip, solved
-from circuitopt.media.medium import Medium, one_frequency
+from circuitopt.media.medium import Medium, differences, one_frequency
 from circuitopt.media.pairs import Pair, pair_of_impedances, pair_of_size
 from circuitopt.media.stack import (
     AS_DRAWN,
@@ -104,16 +104,18 @@ class Substrate(Stack, Medium):
             return z0[rows], k[rows]
         return model(self, width, f, deviation)
 
-    def slopes(self, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
+    def slopes(
+        self, width: Values, f: Floats, deviation: Deviation = AS_DRAWN
+    ) -> tuple[Numbers, Numbers]:
         """Return the derivatives of the `constants` by the width."""
         if self.is_bare_microstrip:
-            return super().slopes(width, f)
-        return solved.slopes(self, width, f)
+            return differences(lambda widths: self.constants(widths, f, deviation), width)
+        return solved.slopes(self, width, f, deviation)
 
-    def statics(self, width: Values, deviation: Deviation = AS_DRAWN) -> Statics:
+    def statics(self, width: Values) -> Statics:
         """Return a strip's impedance and effective permittivity, without dispersion or loss."""
         model = microstrip.statics if self.is_bare_microstrip else solved.statics
-        return model(self, width, deviation)
+        return model(self, width)
 
     def pair(
         self,

@@ -93,6 +93,7 @@ def decode_provenance(data: dict[str, Any], elements: int) -> Provenance:
             "fixed_elements", data["fixed_elements"], least=0, most=elements
         ),
         empty_places=tuple(places),
+        from_evaluation=data.get("from_evaluation") is True,
         stock={quantity_key(kind): parse_stock(stock) for kind, stock in data["stock"].items()},
         steps=tuple(map(printable, data["steps"])),
     )

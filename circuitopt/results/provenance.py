@@ -19,6 +19,8 @@ class Provenance:
     empty_places: tuple[EmptyPlace, ...] = ()
     #: For each snapped kind of value, such as "L": the name of its series, or its values.
     stock: Mapping[str, Stock] = field(default_factory=dict)
+    #: Whether a board was made of a circuit that was only evaluated.
+    from_evaluation: bool = False
     #: A sentence for each rule that the search kept, and each building step since.
     steps: tuple[str, ...] = ()
     #: The library that the parts were chosen from. It is not saved.

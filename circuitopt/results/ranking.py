@@ -183,6 +183,8 @@ def _one_line(design: Design) -> str:
     for element, remark in zip(design.circuit.elements, design.after.buying_remarks, strict=True):
         shown = element.describe(design.specification.centre)
         length = "" if shown.degrees is None else f" {shown.degrees:.2f} deg"
+        if getattr(element, "medium", None):
+            length += f" ({shown.size})"
         advice = f" ({remark.advice})" if remark and remark.advice else ""
         cells.append(
             f"{type(element).__name__} {shown.value}{length}{'*' if remark else ''}{advice}"

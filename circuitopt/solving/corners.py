@@ -4,6 +4,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.deviation import at_corners
 from circuitopt.circuit.response import Evaluator, batches
 from circuitopt.solving.peaks import Peaks, find_peaks
 from circuitopt.solving.sampling import scan_grid, thinned
@@ -29,7 +30,9 @@ def worst_peaks(circuit: BaseCircuit, criterion: Criterion, spreads: Floats) -> 
     if np.count_nonzero(spreads) <= EXHAUSTIVE:
         corners = 1 + spreads[:, None] * _all_signs(spreads)
     else:
-        corners = _climbed(prepared, criterion, values, spreads)
+        own, board = np.split(spreads, [len(values)])
+        boards = 1 + board[:, None] * _all_signs(board)
+        corners = np.hstack([_climbed(prepared, criterion, values, own, b) for b in boards.T])
     return find_peaks(circuit, criterion, _shortlist(prepared, criterion, values, corners))
 
 
@@ -40,20 +43,23 @@ def _all_signs(spreads: Floats) -> Floats:
     return signs
 
 
-def _climbed(prepared: Evaluator, criterion: Criterion, values: Floats, spreads: Floats) -> Floats:
+def _climbed(
+    prepared: Evaluator, criterion: Criterion, values: Floats, spreads: Floats, board: Floats
+) -> Floats:
     """At each frequency, go to the corner that the error's gradient points to, repeatedly.
 
-    Near a null of a complex error the gradient says little, so start in four directions.
+    Near a null of a complex error the gradient says little, so start in four directions. Any
+    factors of the `board` stay as they are.
     """
-    found = []
+    found, held = [], np.repeat(board[:, None], prepared.size, axis=1)
     for first_turn in 1, -1, 1j, -1j:
         corners, turn = np.ones((values.size, prepared.size)), first_turn
         for _ in range(4):
-            at = prepared.linearise(values * corners)
+            at = prepared.linearise(np.vstack([values * corners, held]))
             residuals, slopes = criterion.residuals(*at)
             rising = (turn * residuals.conj() * slopes).real >= 0
             corners, turn = 1 + np.where(rising, 1, -1) * spreads[:, None], 1
-            found.append(corners)
+            found.append(np.vstack([corners, held]))
     return np.unique(np.hstack(found), axis=1)
 
 
@@ -64,7 +70,7 @@ def _shortlist(
     points = prepared.size
     overall, envelope, owner = np.empty(corners.shape[1]), np.zeros(points), np.zeros(points, int)
     for batch in batches(corners.shape[1], points):
-        errors = criterion.errors(prepared.sweep((values * corners[:, batch])[:, :, None]))
+        errors = criterion.errors(prepared.sweep(at_corners(values, corners[:, batch])[:, :, None]))
         overall[batch] = errors.max(axis=1)
         owner = np.where(errors.max(axis=0) > envelope, batch.start + errors.argmax(axis=0), owner)
         envelope = np.maximum(envelope, errors.max(axis=0))

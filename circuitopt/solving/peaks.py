@@ -7,6 +7,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.deviation import at_corners
 from circuitopt.circuit.response import Response
 from circuitopt.solving.sampling import measured_points, scan_grid
 from circuitopt.specs.criteria import Criterion
@@ -31,7 +32,7 @@ MAX_PEAKS = 300
 class Peaks(NamedTuple):
     """Local maxima, highest first, each with its state of the load and its worst corner.
 
-    `factors` has a row for each variable, and scales it to that corner.
+    `factors` has a row for each variable, and scales it to that corner. A board's may follow.
     """
 
     f: Floats
@@ -47,7 +48,7 @@ def find_peaks(circuit: BaseCircuit, criterion: Criterion, corners: Floats | Non
     """
     circuit = criterion.terminated(circuit)
     nominal, count = circuit.netlist.values, circuit.terminations.state_count
-    values = None if corners is None else (nominal[:, None] * corners)[:, :, None]
+    values = None if corners is None else at_corners(nominal[:, None], corners)[:, :, None]
 
     def sweep(f: Floats) -> Response:
         return circuit.evaluator(f).sweep(values)

@@ -14,11 +14,13 @@ import numpy as np
 from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.deviation import at_corners
 from circuitopt.circuit.response import Evaluator, Points
 from circuitopt.solving.sampling import starting_grid
 from circuitopt.solving.survey import Survey, excess, score, survey
 from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.specification import Specification
+from circuitopt.specs.tolerances import spreads
 
 #: From a circuit between its terminations and an error function, to the frequencies to start with.
 Grid: TypeAlias = Callable[[BaseCircuit, Criterion], Floats]
@@ -79,7 +81,7 @@ class Samples:
         self.owners = np.repeat(np.arange(len(parts)), [part.f.size for part in parts])
         #: What scales each variable to each point's corner. With no tolerance, one column does.
         columns = 1 if specification.tolerance is None else self.size
-        self.factors = np.ones((len(circuit.variables), columns))
+        self.factors = np.ones((spreads(circuit, specification.tolerance).size, columns))
 
     @property
     def size(self) -> int:
@@ -137,13 +139,13 @@ class Samples:
 
     def linearise(self, values: Floats) -> Linearisation:
         """Evaluate at the variables' `values`. The Jacobians have a column for each."""
-        response, slopes = self._evaluator.linearise(values[:, None] * self.factors)
+        response, slopes = self._evaluator.linearise(at_corners(values[:, None], self.factors))
         rows, jacobians = [], []
         for k, (criterion, points) in enumerate(zip(self.criteria, self.points, strict=True)):
             linearised = criterion.residuals if k < self.traded else criterion.moduli
             own, own_slopes = linearised(response.at(points), slopes.at(points))
             if self._specification.tolerance is not None:
-                own_slopes = own_slopes * self.factors[:, points]
+                own_slopes = own_slopes * self.factors[: values.size, points]
             rows.append(own)
             jacobians.append(own_slopes.T)
         errors = np.concatenate([[], *rows[self.traded :]])
@@ -157,7 +159,7 @@ class Samples:
 
     def scores(self, values: Floats) -> Floats:
         """Return a lower bound of each circuit's `Survey.score`; `values` has a column for each."""
-        response = self._evaluator.sweep(values[:, :, None] * self.factors[:, None, :])
+        response = self._evaluator.sweep(at_corners(values[:, :, None], self.factors[:, None, :]))
         pairs = zip(self.criteria, self.points, strict=True)
         worst = np.array([each.errors(response.at(own)).max(axis=1) for each, own in pairs])
         violations = excess(worst[self.traded :]).max(axis=0, initial=0.0)

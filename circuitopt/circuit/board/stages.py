@@ -14,7 +14,7 @@ from circuitopt.circuit.board.discontinuities import Guide, guides
 from circuitopt.circuit.board.geometry import ground_pad, pads
 from circuitopt.circuit.board.ladder import Ladder, Segment, Series, Shunt, Spur, Turns, chain
 from circuitopt.circuit.chain import Chain, TwoPort
-from circuitopt.circuit.element import Element
+from circuitopt.circuit.deviation import Etched
 from circuitopt.circuit.elements.parts import ShuntPart
 from circuitopt.circuit.variables import LENGTH, WIDTH, Quantity, Value
 from circuitopt.media.substrate import Substrate
@@ -27,8 +27,11 @@ End: TypeAlias = Literal["open", "short"] | ShuntPart
 
 
 @dataclass(frozen=True)
-class Junction(Element):
-    """An equivalent circuit between two lines, of the widths `before` and `after`."""
+class Junction(Etched):
+    """An equivalent circuit between two lines, of the widths `before` and `after`.
+
+    A board's deviation changes its branches and vias, and not the small corrections between them.
+    """
 
     substrate: Substrate
     before: Value
@@ -121,7 +124,7 @@ class Tee(Junction):
         """Return a branch, from `shift` m off the axis to its end."""
 
         def line(guide: Guide, length: Values, extra: Values) -> Segment:
-            z0, per_metre = self.substrate.constants(guide.width, guide.f)
+            z0, per_metre = self.substrate.constants(guide.width, guide.f, self.deviation)
             return Segment(z0, per_metre * length + per_metre.real * extra)
 
         turn = Series(strip.radiation_resistance)
@@ -130,11 +133,11 @@ class Tee(Junction):
             width, length = ground_pad(end, self.via_diameter)
             pad = Guide(self.substrate, width, strip.f)
             part = Series(1 / end.two_port(strip.f, size).matrix.c, end)
-            via = Series(pad.via_impedance(self.via_diameter))
+            via = Series(pad.via_impedance(self.via_diameter) * self.deviation.height)
             ladder = turn, line(strip, reach, -shift), part, line(pad, length, 0.0), via
             return Spur(ladder, grounded=True)
         if end == "short":
-            via = Series(strip.via_impedance(self.via_diameter))
+            via = Series(strip.via_impedance(self.via_diameter) * self.deviation.height)
             return Spur((turn, line(strip, size, -shift), via), grounded=True)
         radiation = Shunt(strip.radiation_resistance / strip.z0**2)
         return Spur((turn, line(strip, size, strip.end_extension - shift), radiation))

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.chain import Chain, Entry, TwoPort, dot, times
 from circuitopt.circuit.description import Description
-from circuitopt.circuit.element import Connection, Element
+from circuitopt.circuit.element import Connection, DcPath, Element
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, Quantity, Value
 from circuitopt.errors import InputError
 from circuitopt.media.cables import require_velocity_factor
@@ -25,9 +25,22 @@ _LEAST_ANGLE = 1e-40
 
 
 class Wave(NamedTuple):
-    """A line's impedance and its angle (beta - j alpha) l in radians.
+    """What a `Distributed` element says of itself, at some frequencies.
 
-    `slope` maps a parameter's name to the derivatives of those two.
+    Attributes
+    ----------
+    z0 : array_like
+        The impedance, in ohms.
+    theta : array_like
+        The angle (beta - j alpha) l, in radians.
+    slope : callable
+        From a parameter's name to the derivatives of those two by it.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> round(co.Line(50, 90, 1e9).wave(2e9, 50, 90).theta, 4)
+    3.1416
     """
 
     z0: Entry
@@ -52,7 +65,7 @@ class Distributed(Element):
     ...     seconds: float
     ...     parameters = {"z0": co.IMPEDANCE}
     ...     def wave(self, f, z0):
-    ...         return z0, 2 * math.pi * f * self.seconds, lambda name: (1, 0)
+    ...         return co.Wave(z0, 2 * math.pi * f * self.seconds, lambda name: (1, 0))
     >>> design = co.optimize(co.Cascade([Delay(co.Var(60), 0.25e-9)], 50, 200), band=1e9)
     >>> round(float(design.circuit.elements[0].z0), 3)
     100.0
@@ -67,7 +80,7 @@ class Distributed(Element):
 
     def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return the ABCD matrix of the line or stub."""
-        wave = Wave(*self.wave(f, *values))
+        wave = self.wave(f, *values)
         if self.far_end is None:
             return _through(wave)
         return _stub(wave, self.far_end, self.connection)
@@ -159,6 +172,11 @@ class IdealLine(Distributed):
             return math.degrees(self.f0 / f)
         line = Sized(self.medium, float(self.z0), self.f0, np.array([f]))
         return math.degrees(1 / float(line.angle.item().real))
+
+    @property
+    def dc(self) -> DcPath:
+        """What it does at 0 Hz. A medium need not have a model there."""
+        return super().dc if self.medium is None else replace(self, medium=None).dc
 
     def describe(self, f: float) -> Description:
         """Return the impedance, the electrical length and the dimensions to make."""

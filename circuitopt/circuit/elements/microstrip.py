@@ -7,6 +7,7 @@ from typing import ClassVar
 from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.chain import Entry
 from circuitopt.circuit.description import Description
+from circuitopt.circuit.deviation import Etched
 from circuitopt.circuit.elements.lines import Distributed, Wave
 from circuitopt.circuit.variables import LENGTH, WIDTH, Quantity, Value
 from circuitopt.errors import InputError
@@ -14,7 +15,7 @@ from circuitopt.media.substrate import Substrate
 
 
 @dataclass(frozen=True)
-class Strip(Distributed):
+class Strip(Distributed, Etched):
     """A strip on a board: microstrip, coplanar line or stripline, as its substrate says."""
 
     width: Value
@@ -32,12 +33,12 @@ class Strip(Distributed):
     def wave(self, f: Floats, *values: Values) -> Wave:
         """Return the strip's impedance and angle at the frequencies `f`, in Hz."""
         width, length = values
-        z0, per_metre = self.substrate.constants(width, f)
+        z0, per_metre = self.substrate.constants(width, f, self.deviation)
 
         def slope(parameter: str) -> tuple[Entry, Entry]:
             if parameter == "length":
                 return 0, per_metre
-            dz, dk = self.substrate.slopes(width, f)
+            dz, dk = self.substrate.slopes(width, f, self.deviation)
             return dz, dk * length
 
         return Wave(z0, per_metre * length, slope)

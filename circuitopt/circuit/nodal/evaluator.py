@@ -188,5 +188,5 @@ class NodalSlopes(Slopes):
     @cached_property
     def _changes(self) -> dict[int, Numbers]:
         """The derivatives of each group that has variables, by its number in the system."""
-        groups = list(enumerate(self.response.groups, start=1))
-        return {k: group.slopes() for k, group in groups[self.response.wiring.fixed :]}
+        pairs = zip(self.response.groups, self.response.wiring.groups, strict=True)
+        return {k: own.slopes() for k, (own, group) in enumerate(pairs, start=1) if group.columns}

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Indices, Numbers
+from circuitopt.arrays import Floats, Indices, Numbers, Values
 from circuitopt.circuit.adjoint import Ports, Stack, Sweep
+from circuitopt.circuit.deviation import Etched, on_board
+from circuitopt.circuit.element import Element
 from circuitopt.circuit.netlist import Column, likeness
 from circuitopt.circuit.nodal.branches import Branch, is_to_ground
 from circuitopt.circuit.scattering import REFERENCE, from_shunt, square
@@ -45,7 +47,7 @@ class Group:
         self.terminals: Indices = np.array(
             [[[nodes[node] for node in end] for end in branch.terminals] for branch in own]
         ).T
-        self._elements = own[0].elements
+        self._elements, self._variable_count = own[0].elements, len(variables)
         self._is_shunt = is_to_ground(self._elements) and len(own[0].terminals) == 1
         self._stages = [
             [Column(name, alike, variables) for name in alike[0].parameters]
@@ -59,14 +61,20 @@ class Group:
         ]
         #: The parameters that hold a variable in some of the branches.
         self.columns = [column for _, column in self._varied]
+        #: Whether it can change: with the variables, or with a board's tolerances.
+        self.varies = bool(self.columns) or any(isinstance(e, Etched) for e in self._elements)
 
     def scatter(self, f: Floats, variables: Floats) -> Scattered:
         """Evaluate at `f` Hz. `variables` has the axes (variable, circuit, state, frequency)."""
-        values = [[column.values(variables) for column in stage] for stage in self._stages]
+        board, count = variables[self._variable_count :], len(self.members)
+        stages = [
+            on_board(element, [column.values(variables) for column in columns], count, board)
+            for element, columns in zip(self._elements, self._stages, strict=True)
+        ]
         shape = len(self.members), *variables.shape[1:-1], f.size
         if len(self._elements) > 1:
-            return self._cascade(f, values, shape)
-        (element,), (own,) = self._elements, values
+            return self._cascade(f, stages, shape)
+        ((element, own),) = stages
         if self._is_shunt:
             s, slope = from_shunt(element.two_port(f, *own), shape)
         else:
@@ -76,13 +84,10 @@ class Group:
         return Scattered(s, lambda: np.array([slope(column.name) for column in self.columns]))
 
     def _cascade(
-        self, f: Floats, values: list[list[Floats | float]], shape: tuple[int, ...]
+        self, f: Floats, stages: Sequence[tuple[Element, Sequence[Values]]], shape: tuple[int, ...]
     ) -> Scattered:
         """Reduce each branch to one two-port, by the cascade's sweeps between 50 ohm."""
-        stacks = [
-            Stack([k], element.two_port(f, *own))
-            for k, (element, own) in enumerate(zip(self._elements, values, strict=True))
-        ]
+        stacks = [Stack([k], element.two_port(f, *own)) for k, (element, own) in enumerate(stages)]
         sweep = Sweep(stacks, Ports(f, (np.full(f.shape, REFERENCE + 0j),) * 2), shape)
         s = square(shape, *((sweep.s(to, 0), sweep.s(to, 1)) for to in (0, 1)))
         return Scattered(s, functools.partial(self._cascade_slopes, sweep, stacks, s))

@@ -17,7 +17,7 @@ from circuitopt.circuit.nodal.system import Topology
 class Wiring:
     """Numbered nodes, and the branches in groups. It holds for any values of the variables.
 
-    The `groups` that have no variable come first, and are `fixed` in number. In the system they are
+    The `groups` that cannot change come first, and are `fixed` in number. In the system they are
     preceded by the terminations: the ports', and a tie to ground for each piece that floats.
     """
 
@@ -34,8 +34,8 @@ class Wiring:
             alike.setdefault(group_key(branch), []).append(number)
         variables = {var: k for k, var in enumerate(netlist.uses)}
         groups = [Group(members, branches, self.nodes, variables) for members in alike.values()]
-        self.groups = sorted(groups, key=lambda group: bool(group.columns))
-        self.fixed = sum(not group.columns for group in groups)
+        self.groups = sorted(groups, key=lambda group: group.varies)
+        self.fixed = sum(not group.varies for group in groups)
         ends = [*ports, *(Terminal(min(piece)) for piece in self.floating)]
         terminals: list[Indices] = [
             np.array([[self.numbers(end) for end in ends]]).transpose(2, 0, 1)
