@@ -52,6 +52,11 @@ class BaseCircuit(ABC):
         return self.netlist.elements
 
     @property
+    def depth(self) -> int:
+        """About how many elements a wave meets on its way through, and so how many ripples."""
+        return len(self.elements)
+
+    @property
     def junctions(self) -> Junctions | None:
         """The geometry between its strips, if that is modelled."""
         return self.netlist.junctions

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
-from circuitopt.units import Band
+from circuitopt.units import LEAST_FREQUENCY, Band
 
 #: Noise can take a passive two-port's gain past 1. Only above this, 0.4 dB, is it an amplifier.
 AMPLIFIES = 1.1
@@ -22,7 +21,8 @@ def power_gains(
     gains = [1.0]
     for element in elements:
         f = np.unique([np.linspace(*band, points) for band in bands])
-        sizes = np.linalg.svd(Cascade([element]).to_network(f).s, compute_uv=False)
+        s = element.scattering(np.maximum(f, LEAST_FREQUENCY), *map(float, element.values)).s
+        sizes = np.linalg.svd(np.moveaxis(s, -1, 0), compute_uv=False)
         gains += [float(sizes.min()) ** 2, float(sizes.max()) ** 2]
     return min(gains), max(gains)
 

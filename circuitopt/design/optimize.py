@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
 
-from circuitopt.circuit.base import as_frequencies
+from circuitopt.circuit.base import BaseCircuit, as_frequencies
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.variables import is_free
 from circuitopt.design.lines import made_of
@@ -34,7 +34,7 @@ MAX_FREE_VARIABLES, MAX_FREQUENCIES = 200, 20_001
 
 
 def optimize(
-    circuit: Cascade | Design,
+    circuit: BaseCircuit | Design,
     *,
     band: BandLike | None = None,
     frequencies: ArrayLike | None = None,
@@ -52,15 +52,15 @@ def optimize(
 
     Parameters
     ----------
-    circuit : Cascade or Design
+    circuit : Cascade, Circuit or Design
         The start, with at least one `Var`. It is not changed. A design brings its own bands or
         goals, unless others are given, and keeps its objective.
     band : (float, float), str, or a list of them, optional
         Optimise the worst case over these continuous bands, in Hz or as text such as
-        ``"2.4-2.5 GHz"``.
+        ``"2.4-2.5 GHz"``. In a `Circuit`, the reflection is port 1's and the gain is to port 2.
     frequencies : array_like, optional
         Optimise the worst case at just these samples, in Hz.
-    goals : ReturnLoss, InsertionLoss, Gain, Stability, or a list of them, optional
+    goals : ReturnLoss, InsertionLoss or another goal, or a list of them, optional
         With a band or samples, these are constraints. Alone, their smallest weighted margin in dB
         is maximised, while those with ``hard=True`` are held.
     objective : {"reflection", "gain"}, optional
@@ -130,7 +130,7 @@ def optimize(
 
 
 def evaluate(
-    circuit: Cascade | Design,
+    circuit: BaseCircuit | Design,
     *,
     band: BandLike | None = None,
     frequencies: ArrayLike | None = None,
@@ -143,7 +143,7 @@ def evaluate(
 
     Parameters
     ----------
-    circuit : Cascade or Design
+    circuit : Cascade, Circuit or Design
         A design brings its own bands and goals, unless others are given.
     band, frequencies, goals, objective : optional
         As for `optimize`, in Hz and dB. The objective is the one that later steps will keep.
@@ -155,7 +155,7 @@ def evaluate(
     Returns
     -------
     Design
-        Its "before" is the bare load. In `analyze_tolerance`, its plain numbers vary too.
+        A cascade's "before" is the bare load. In `analyze_tolerance`, plain numbers vary too.
 
     Examples
     --------
@@ -169,18 +169,25 @@ def evaluate(
     if medium is not None:
         chosen = made_of(chosen, medium, specification.span, adjust=False)
     if efficiency is not None:
+        if not isinstance(chosen, Cascade):
+            raise InputError(
+                "an efficiency belongs to a Cascade's load; leave it out for a Circuit"
+            )
         efficiencies = parse_efficiencies(efficiency, chosen.terminations.load)
         specification = dataclasses.replace(specification, efficiencies=efficiencies)
         require_data(chosen, specification)
     found = as_given(chosen, specification, Status.EVALUATED)
     if isinstance(circuit, Design):
         return _checked(circuit.continued(found, specification))
-    return _checked(Design(chosen, chosen.on_board([], None), found.result, specification))
+    before = chosen.on_board([], None) if isinstance(chosen, Cascade) else chosen
+    return _checked(Design(chosen, before, found.result, specification))
 
 
-def _circuit(given: Cascade | Design, caller: str) -> Cascade:
-    if not isinstance(given, Cascade | Design):
-        raise InputError(f"{caller} takes a Cascade or a Design, not a {type(given).__name__}")
+def _circuit(given: BaseCircuit | Design, caller: str) -> BaseCircuit:
+    if not isinstance(given, BaseCircuit | Design):
+        raise InputError(
+            f"{caller} takes a Cascade, a Circuit or a Design, not a {type(given).__name__}"
+        )
     return given.circuit if isinstance(given, Design) else given
 
 
@@ -196,7 +203,7 @@ def _checked(design: Design) -> Design:
 
 
 def _pose(
-    given: Cascade | Design,
+    given: BaseCircuit | Design,
     band: BandLike | None,
     frequencies: ArrayLike | None,
     goals: Goal | Iterable[Goal] | None,
@@ -224,7 +231,10 @@ def _pose(
         specification = dataclasses.replace(specification, tolerance=parse_tolerance(tolerance))
         require_spread(circuit, specification.tolerance)
     check_job(circuit, specification)
-    return specification.aimed_at(circuit, objective)
+    specification = specification.aimed_at(circuit, objective)
+    for criterion in specification.criteria:
+        criterion.measure.require_measurable(circuit, *specification.span)
+    return specification
 
 
 def _continuing(old: Specification, new: Specification) -> Specification:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from circuitopt import units
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.power import greatest_gain
 from circuitopt.circuit.terminations import LoadLike, TerminationLike, Terminations
 from circuitopt.errors import InputError
@@ -118,11 +119,13 @@ def match_limit(load: LoadLike, band: BandLike, *, source: TerminationLike = 50)
 def limit_of(circuit: BaseCircuit, bands: Iterable[Sequence[float]]) -> Limit | None:
     """Return the limit between a circuit's source and load, or None where it says nothing.
 
-    That is where there is no limit up to 80 dB, or an element or a termination is active. It never
-    warns. A lossy circuit's |rho| may be below the limit, but its gain is not above it.
+    That is where there is no limit up to 80 dB, an element or a termination is active, or the
+    circuit is no cascade. It never warns. A lossy circuit's |rho| may be below the limit, but its
+    gain is not above it.
     """
     parsed = tuple(Band(*band) for band in bands)
-    limit = _remembered(circuit.terminations, parsed) if parsed else None
+    applies = parsed and isinstance(circuit, Cascade)
+    limit = _remembered(circuit.terminations, parsed) if applies else None
     if limit is None or not limit.worst or greatest_gain(circuit.elements, parsed) > ACTIVE:
         return None
     return limit

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.errors import InputError, require_count
 from circuitopt.files.circuit_json import decode_circuits, encode_circuits
 from circuitopt.minimax import Result, Status
@@ -31,8 +31,8 @@ SAME_OBJECTIVE = 1e-6
 class Contents(NamedTuple):
     """Everything that a design is made of."""
 
-    circuit: Cascade
-    initial: Cascade
+    circuit: BaseCircuit
+    initial: BaseCircuit
     result: Result
     specification: Specification
     provenance: Provenance
@@ -56,7 +56,9 @@ def to_json(contents: Contents) -> str:
     try:
         _parsed(text.encode(), "its JSON")
     except InputError as error:
-        raise InputError(f"this design could not be opened again, so use .s2p: {error}") from None
+        raise InputError(
+            f"this design could not be opened again, so use Touchstone: {error}"
+        ) from None
     return text
 
 
@@ -139,7 +141,7 @@ def _decoded(document: dict[str, Any]) -> Contents:
     return Contents(circuit, initial, result, specification, provenance)
 
 
-def _verified(saved: Result, circuit: Cascade, specification: Specification) -> Result:
+def _verified(saved: Result, circuit: BaseCircuit, specification: Specification) -> Result:
     """Return the saved result if it is this circuit's, and else one that says that it is not."""
     now = as_given(circuit, specification, Status.EDITED).result
     unchanged = (

@@ -38,7 +38,9 @@ class Performance:
     @cached_property
     def worst_gain(self) -> float:
         """The nominal circuit's least transducer gain in the pass bands."""
-        return 1 / highest(self.circuit, self.specification.inverse_gain)
+        criterion = self.specification.inverse_gain
+        criterion.measure.require_measurable(self.circuit, *self.specification.span)
+        return 1 / highest(self.circuit, criterion)
 
     @cached_property
     def worst_corner(self) -> float:
@@ -55,11 +57,15 @@ class Performance:
 
     @cached_property
     def may_oscillate(self) -> bool:
-        """Whether either port shows a negative resistance in the pass bands."""
+        """Whether any port shows a negative resistance in the pass bands."""
         if all(element.is_passive for element in self.circuit.elements):
             return self.worst > ACTIVE_REFLECTION
-        at_output = dataclasses.replace(self.specification.reflection, measure=Reflection(1))
-        return max(self.worst, highest(self.circuit, at_output)) > ACTIVE_REFLECTION
+        others = (
+            dataclasses.replace(self.specification.reflection, measure=Reflection(port))
+            for port in range(1, self.circuit.terminations.port_count)
+        )
+        worst = max([self.worst, *(highest(self.circuit, each) for each in others)])
+        return worst > ACTIVE_REFLECTION
 
     @cached_property
     def with_typical_parts(self) -> "Performance | None":

@@ -5,6 +5,7 @@ import math
 from typing import NamedTuple
 
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lumped import Reactive
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
@@ -71,7 +72,8 @@ def buying_remarks(
             return None
         # A small L or a large C has little impedance: it fades out in series, the others in shunt.
         in_series = element.connection == "series"
-        if isinstance(element, Reactive) and sides == {element.exponent * (-1 if in_series else 1)}:
+        fades = isinstance(element, Reactive) and sides == {element.exponent * (1 - 2 * in_series)}
+        if fades and isinstance(circuit, Cascade):
             without = circuit.with_elements(circuit.elements[:k] + circuit.elements[k + 1 :])
             if highest(without, reflection) < worst + SMALL_RISE:
                 return NotForSale("use a wire" if in_series else "leave it out")

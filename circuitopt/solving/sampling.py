@@ -25,7 +25,7 @@ def clustered(band: Band, count: int) -> Floats:
 def ripples(circuit: BaseCircuit, band: Band) -> int:
     """Estimate from above how many ripples the response has in `band`."""
     radians = sum(element.radians(band.hi) for element in circuit.elements)
-    count = max(len(circuit.elements), math.ceil(radians * (1 - band.lo / band.hi) / math.pi)) + 1
+    count = max(circuit.depth, math.ceil(radians * (1 - band.lo / band.hi) / math.pi)) + 1
     if count > MAX_RIPPLES:
         raise InputError(
             f"the lines are {radians / (2 * math.pi):.3g} wavelengths long in the band {band}, "

@@ -52,12 +52,13 @@ def _require_terminations(circuit: BaseCircuit, criterion: Criterion) -> None:
 def _require_consistent(circuit: BaseCircuit, specification: Specification) -> None:
     """Raise an error if a goal asks for the power to be stopped where it is to be matched.
 
-    With a resistor or a measured two-port in the circuit, both can be had: that is an attenuator.
+    With a resistor, a measured two-port or a third port to take the power, both can be had.
     """
-    if not specification.bands or any(
+    is_lossy = any(
         element.measured or RESISTANCE in element.parameters.values()
         for element in circuit.elements
-    ):
+    )
+    if not specification.bands or is_lossy or circuit.terminations.port_count != 2:
         return
     for goal in (goal for goal in specification.goals if goal.is_stop_band):
         for band in specification.bands:

@@ -4,6 +4,7 @@ from typing import Any, TypeVar
 
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.block import Block
+from circuitopt.circuit.elements.coupled import CoupledCoils, CoupledLines
 from circuitopt.circuit.elements.lines import (
     Line,
     OpenStub,
@@ -30,7 +31,7 @@ _ALL: tuple[type[Element], ...] = (
     *(SeriesL, ShuntL, SeriesC, ShuntC, SeriesR, ShuntR),
     *(Microstrip, MicrostripOpenStub, MicrostripShortStub),
     *(SeriesPart, ShuntPart),
-    Block,
+    *(Block, CoupledLines, CoupledCoils),
 )
 KINDS = {kind.__name__: kind for kind in _ALL}
 

@@ -9,7 +9,7 @@ from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.netlist import Netlist
 from circuitopt.circuit.nodal.branches import Branch, TerminalLike, parse_branch, parse_terminal
-from circuitopt.circuit.nodal.connections import check_connections
+from circuitopt.circuit.nodal.connections import check_connections, depth, require_node
 from circuitopt.circuit.nodal.evaluator import NodalEvaluator
 from circuitopt.circuit.nodal.wiring import Wiring
 from circuitopt.circuit.terminations import LoadLike, PortTerminations, parse_load
@@ -81,6 +81,7 @@ class Circuit(BaseCircuit):
         )
         self.netlist = Netlist(elements, None, None)
         self.wiring = Wiring(self._branches, self.terminals, self.netlist)
+        self._depth = depth(self._branches, self.terminals[0])
 
     @property
     def branches(self) -> tuple[Branch, ...]:
@@ -92,6 +93,20 @@ class Circuit(BaseCircuit):
         """What ends each port, by its node or its pair of nodes."""
         pairs = zip(self.terminals, self.terminations.by_port, strict=True)
         return {terminal.given: end.given for terminal, end in pairs}
+
+    @property
+    def depth(self) -> int:
+        """About how many elements lie between the first port and the node furthest from it."""
+        return self._depth
+
+    def require_voltage(self, node: str, user: str) -> None:
+        """Raise an error unless the `node` that `user` names has a voltage against ground."""
+        require_node(node, self.wiring.nodes, user)
+        if any(node in piece for piece in self.wiring.floating):
+            raise InputError(
+                f'{user} needs the voltage of "{node}" against ground, to which it has no path; '
+                "end the floating port's nodes in two ports, of half its impedance each"
+            )
 
     def evaluator_at(self, ports: Ports) -> NodalEvaluator:
         """Prepare for sweeps at some points, each with its frequency and its terminations."""

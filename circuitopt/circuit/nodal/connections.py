@@ -1,10 +1,14 @@
 """Checks that branches and ports are joined as their author can have meant."""
 
 import difflib
+import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 
+import numpy as np
+from scipy import sparse
 from scipy.cluster.hierarchy import DisjointSet
+from scipy.sparse.csgraph import dijkstra
 
 from circuitopt.circuit.elements.coupled import CoupledLines
 from circuitopt.circuit.nodal.branches import GROUND, Branch, Terminal
@@ -42,6 +46,28 @@ def require_node(node: str, nodes: Collection[str], user: str) -> None:
             f'{user} is on the node "{node}", which no branch touches; {_hint(node, nodes)}'
             f"The nodes are {known}"
         )
+
+
+def depth(branches: Sequence[Branch], port: Terminal) -> int:
+    """Estimate the number of elements between a port and the node that is furthest from it.
+
+    Those that lead to ground count in proportion. Many side by side count as their number's root.
+    """
+    numbers: dict[str, int] = {port.plus if port.plus != GROUND else port.minus: 0}
+    lengths: dict[tuple[int, int], int] = {}
+    for branch in branches:
+        first, *others = (numbers.setdefault(node, len(numbers)) for node in branch.nodes)
+        lengths |= {(first, other): len(branch.elements) for other in others}
+    total = sum(len(branch.elements) for branch in branches)
+    through = sum(len(branch.elements) for branch in branches if len(branch.nodes) > 1)
+    if not through:
+        return total
+    graph = sparse.csr_array(
+        (list(lengths.values()), np.transpose(list(lengths))), (len(numbers),) * 2
+    )
+    distances = dijkstra(graph, directed=False, indices=0)
+    furthest = distances[np.isfinite(distances)].max()
+    return math.ceil(max(furthest * total / through, math.sqrt(total)))
 
 
 def _require_reached(branches: Sequence[Branch], at_ports: Collection[str]) -> None:
