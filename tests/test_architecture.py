@@ -11,39 +11,45 @@ from tests.conftest import ROOT
 
 #: From the bottom up. A package may import those before it, and the small modules at the top.
 LAYERS = [
-    *(
-        "minimax",
-        "loads",
-        "parts",
-        "circuit",
-        "synthesis",
-        "limit",
-        "layout",
-        "files",
-        "plots",
-        "specs",
-    ),
-    *("solving", "search", "tuning", "results", "design", "building", "cli"),
+    *("minimax", "loads", "parts", "media", "circuit", "synthesis", "limit", "layout", "files"),
+    *("plots", "specs", "solving", "search", "tuning", "results", "design", "building", "cli"),
 ]
 
 
-def is_module(package, name):
-    return ROOT.joinpath(*package.split("."), f"{name}.py").exists()
+def is_module(name):
+    path = ROOT.joinpath(*name.split("."))
+    return path.with_suffix(".py").exists() or (path / "__init__.py").exists()
+
+
+def imported(code):
+    """Yield the modules of the package that some code imports, in any form and at any depth."""
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "write imports in full"
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if is_module(name) else node.module for name in names)
 
 
 def imports():
-    """Map each module to those of the package that it imports, at any depth in its code."""
+    """Map each module to those of the package that it imports."""
     graph = {}
     for path in (ROOT / "circuitopt").rglob("*.py"):
         name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-        nodes = [n for n in ast.walk(ast.parse(path.read_bytes())) if isinstance(n, ast.ImportFrom)]
-        graph[name] = {
-            f"{node.module}.{alias.name}" if is_module(node.module, alias.name) else node.module
-            for node in nodes
-            if node.module.startswith("circuitopt.")
-            for alias in node.names
+        graph[name] = {m for m in imported(path.read_bytes()) if m.startswith("circuitopt")} - {
+            name
         }
     return graph
+
+
+def test_every_form_of_import_is_seen():
+    code = "from circuitopt import results\ndef f():\n    import circuitopt.cli.flags"
+    assert set(imported(code)) == {"circuitopt.results", "circuitopt.cli.flags"}
+
+
+def test_every_package_is_a_layer():
+    assert {path.parent.name for path in ROOT.glob("circuitopt/*/__init__.py")} == set(LAYERS)
 
 
 def test_imports_run_one_way():
@@ -51,9 +57,9 @@ def test_imports_run_one_way():
     graphlib.TopologicalSorter(graph).prepare()  # raises on a cycle
     for module, targets in graph.items():
         layer = [*module.split("."), None][1]
-        if layer in LAYERS:
-            reached = {target.split(".")[1] for target in targets}
-            assert not reached & set(LAYERS[LAYERS.index(layer) + 1 :]), module
+        if layer not in ("cli", "__main__"):  # the package itself leads to every layer
+            above = {None, *LAYERS[LAYERS.index(layer) + 1 if layer in LAYERS else 0 :]}
+            assert not above & {[*target.split("."), None][1] for target in targets}, module
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Options drawn together, for the library and the command line. Each new option belongs here.
 
-A combination may be refused, with an InputError. Otherwise its design must be what it says it is.
+A combination may be refused, but only for a cause that is listed here and that holds. Otherwise its
+design must be what it says it is.
 """
 
 import json
@@ -11,6 +12,9 @@ import numpy as np
 import pytest
 
 import circuitopt as co
+from circuitopt.circuit.elements.lines import IdealLine
+from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.elements.traps import Trap
 from circuitopt.cli import main
 from tests import oracles
 from tests.conftest import ANTENNA, detuned
@@ -39,6 +43,7 @@ MATCH = {
     "return_loss": (0.1, [5]),
     "board": (0.15, [BOARD]),
     "count": (1, [1, 2]),
+    "objective": (0.2, ["reflection", "gain"]),
 }
 STEPS = [
     lambda design: co.snap(design, "E12"),
@@ -74,7 +79,55 @@ FLAGS = {
     "--smith": (0.1, ["s.svg"]),
     "--schematic": (0.1, ["c.svg"]),
     "--ranking": (0.1, ["r.svg"]),
+    "--objective": (0.2, ["reflection", "gain"]),
 }
+
+
+def has(design, *kinds):
+    return any(isinstance(element, kinds) for element in design.circuit.elements)
+
+
+def has_free_value(design):
+    return any(var.lower is None or var.lower != var.upper for var in design.circuit.variables)
+
+
+def has_layout(design):
+    return design.circuit.junctions is not None or has(design, Strip)
+
+
+#: The refusals that are expected: some words of each, and when it is right. Each test is given the
+#: search's options, the design that a step began with, or the command's flags as one text.
+OF_A_SEARCH = {
+    "source= or present=, not both": lambda options: {"source", "present"} <= set(options),
+    "are for ideal parts": lambda options: "q" in options and options.get("parts") is LIBRARY,
+    "can keep the DC rule": lambda options: "dc" in options,
+    "none of the parts fits a place": lambda options: "footprint" in options,
+    "a return loss of 5 dB": lambda options: "return_loss" in options,
+}
+OF_A_STEP = {
+    "has no free va": lambda design: not has_free_value(design),
+    "no ideal line or stub": lambda design: not has(design, IdealLine),
+    "is on no board": lambda design: not has_layout(design),
+    "Trap cannot be made of library parts": lambda design: has(design, Trap),
+    "only a Var has a tolerance": lambda design: not design.circuit.variables,
+}
+OF_A_COMMAND = {
+    "--source or --present, not both": lambda flags: "--source" in flags and "--present" in flags,
+    "apply to a load's file": lambda flags: "--delay" in flags and "j " in flags.split("--")[0],
+    "give --parts, or else": lambda flags: "--parts" in flags and "--package" in flags,
+    "are for ideal parts": lambda flags: "--q" in flags and "--package" in flags,
+    "vias and pads of its own": lambda flags: "--board" in flags and "--via-inductance" in flags,
+    "can keep the DC rule": lambda flags: "--dc" in flags,
+    "none of the parts fits a place": lambda flags: "--footprint" in flags,
+    "a return loss of 5 dB": lambda flags: "--return-loss" in flags,
+    "only library parts have a tolerance": lambda flags: "--tolerance own" in flags,
+    "tolerance applies to none": lambda flags: "--tolerance L=" in flags,
+    "is on no board": lambda flags: "x.dxf" in flags and "--board" not in flags,
+}
+
+
+def assert_expected(message, expected, given):
+    assert any(words in message and holds(given) for words, holds in expected.items()), message
 
 
 def drawn(options, seed):
@@ -96,18 +149,27 @@ def assert_true_to_itself(design, folder):
     assert restored.worst == pytest.approx(design.worst, rel=1e-4, abs=1e-9)
 
 
-def unless_refused(call, *arguments, **options):
+def unless_refused(call, given, expected=OF_A_STEP):
     try:
-        return call(*arguments, **options)
-    except co.InputError:
+        return call(given)
+    except co.InputError as error:
+        assert_expected(str(error), expected, given)
         return None
+
+
+def search(options):
+    return co.design_match(progress=False, **options)
+
+
+def analyse(design):
+    return co.analyze_tolerance(design, 0.02, return_loss=3, samples=50)
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_library(tmp_path, seed):
     chance = random.Random(seed)
     attempts = (drawn(MATCH, 1000 * seed + k) for k in range(20))
-    found = (unless_refused(co.design_match, progress=False, **options) for options in attempts)
+    found = (unless_refused(search, options, OF_A_SEARCH) for options in attempts)
     designs = next(filter(None, found))
     assert "rank" in str(designs)
     design = designs[0]
@@ -115,9 +177,9 @@ def test_the_library(tmp_path, seed):
     for step in chance.sample(STEPS, 2):
         design = unless_refused(step, design) or design
     assert_true_to_itself(design, tmp_path)
-    if spread := unless_refused(co.analyze_tolerance, design, 0.02, return_loss=3, samples=50):
+    if spread := unless_refused(analyse, design):
         assert spread.worst >= design.worst * (1 - 0.2)
-    unless_refused(design.save, tmp_path / f"x{chance.choice(FILES)}")
+    unless_refused(lambda design: design.save(tmp_path / f"x{chance.choice(FILES)}"), design)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -132,7 +194,7 @@ def test_the_command_line(tmp_path, monkeypatch, capsys, seed):
         out, err = capsys.readouterr()
         if status != 1:
             break
-        assert "error: " in err.splitlines()[-1]
+        assert_expected(err.splitlines()[-1], OF_A_COMMAND, flags)
     answer = json.loads(out)
     assert status == (0 if answer["design"]["met"] else 3)
     assert len(answer["design"]["designators"]) == len(answer["design"]["elements"])

@@ -9,9 +9,11 @@ from circuitopt.cli.console import note, show, show_json
 from circuitopt.cli.example import run_example
 from circuitopt.cli.flags import Flags
 from circuitopt.cli.summary import summary
+from circuitopt.design.ranges import within_search_ranges
 from circuitopt.errors import InputError, require_count
 from circuitopt.results.report import OSCILLATION, misses
 from circuitopt.results.saving import View
+from circuitopt.specs.specification import Specification
 
 #: Flags that each write one view of the design.
 VIEWS: tuple[View, ...] = "smith", "schematic", "layout", "bom"
@@ -84,6 +86,9 @@ def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
     free = flags["command"] == "optimize"
     elements = [flags.made(call, free=free) for call in flags["circuit"]]
     circuit = co.Cascade(elements, load=flags.load, **flags.given("source", "present"))
+    if free:
+        asked = Specification(tuple(flags["band"] or ()), goals=tuple(flags.goals))
+        circuit = within_search_ranges(circuit, asked)
     run = co.optimize if free else co.evaluate
     options = flags.efficiency | flags.medium | flags.given("objective")
     return run(circuit, band=flags["band"], goals=flags.goals, **options)

@@ -12,6 +12,7 @@ from circuitopt.errors import InputError
 from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.goal import Goal
 from circuitopt.specs.goals.reflection import Reflection
+from circuitopt.specs.goals.stability import Stability
 from circuitopt.specs.goals.transmission import Transmission
 from circuitopt.specs.objectives import (
     BestMargin,
@@ -50,19 +51,25 @@ class Specification:
     def aimed_at(
         self, circuit: BaseCircuit, asked: object = None, *, loses_power: bool = False
     ) -> "Specification":
-        """Return this with the objective that suits a circuit. See `choose_objective`."""
+        """Return this with the objective and the goals that suit a circuit.
+
+        `choose_objective` has the rule.
+        """
+        goals = tuple(
+            goal.suited_to(circuit) if isinstance(goal, Stability) else goal for goal in self.goals
+        )
         if not self.has_band:
             if asked is not None:
                 raise InputError(
                     "an objective needs a band or frequencies; goals alone are optimised for their "
                     "smallest margin"
                 )
-            return self
+            return dataclasses.replace(self, goals=goals)
         has_gain = amplifies(circuit.elements, self.pass_bands)
         chosen = choose_objective(
             asked, self.objective, amplifies=has_gain, loses_power=loses_power
         )
-        return self if chosen == self.objective else dataclasses.replace(self, objective=chosen)
+        return dataclasses.replace(self, goals=goals, objective=chosen)
 
     @cached_property
     def criteria(self) -> tuple[Criterion, ...]:

@@ -191,3 +191,12 @@ def test_evaluate_takes_the_librarys_parts_of_the_given_values(run):
     ]
     assert design["worst_gain"] < 0.5 * (1 - design["worst"] ** 2)
     assert "nearest is typical 0402 1.5 nH" in run(f"{line} SeriesL=1.53nH")[2]
+
+
+def test_typed_values_stay_within_the_searchs_ranges(capsys):
+    job = "25-j40 --band 2.2-2.25GHz --band 2.6GHz --goal stability@2.2-2.6GHz --package 0603"
+    circuit = "ShuntL=4nH,Line=50:40deg@2GHz,SeriesC=3pF"
+    assert main(["optimize", *job.split(), "--circuit", circuit, "--json"]) == 0
+    design = json.loads(capsys.readouterr().out)["design"]
+    assert 20 <= design["elements"][1]["z0"] <= 120
+    assert design["return_loss"] > 20

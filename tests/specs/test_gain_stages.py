@@ -81,6 +81,13 @@ def test_each_errors_gradient_agrees_with_differences(goal, circuit):
         )
 
 
+def test_a_lossless_circuit_is_stable_and_the_goal_costs_it_nothing():
+    circuit = co.Cascade([co.SeriesL(co.Var(4e-9)), co.ShuntC(co.Var(1e-12))], 50, 200)
+    design = co.optimize(circuit, band="2 GHz", goals=co.Stability("1-3 GHz"))
+    assert design.met
+    assert design.worst < 1e-9
+
+
 def test_reflecting_everything_does_not_pass_for_stability():
     blocked = [co.SeriesC(1e-18), co.Block(transistor(feedback=0.2)), co.SeriesC(1e-18)]
     assert not co.evaluate(co.Cascade(blocked), band="2 GHz", goals=co.Stability("1-3 GHz")).met

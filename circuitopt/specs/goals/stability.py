@@ -6,12 +6,16 @@ A two-port is stable with every passive source and load if and only if mu is abo
 (M.L. Edwards and J.H. Sinsky, IEEE Trans. MTT 40, 1992, 2303-2311).
 """
 
+import dataclasses
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
+from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.power import greatest_gain
 from circuitopt.circuit.response import Response, Slopes
 from circuitopt.circuit.terminations import LoadLike, TerminationLike
 from circuitopt.specs.goal import Goal
@@ -100,6 +104,9 @@ class Stability(Goal):
     hard: bool = True
     source: TerminationLike | None = 50.0
     load: LoadLike | None = 50.0
+    #: Added to the limits. A network that reflects everything has a mu of 1 whatever is inside it,
+    #: which must not pass.
+    reserve: float = field(default=1e-7, repr=False, compare=False)
 
     unit = ""
 
@@ -114,11 +121,13 @@ class Stability(Goal):
         return StabilityFactor()
 
     def level(self, limit: float) -> float:
-        """Return a little over `limit`.
+        """Return the mu that is held, for a limit."""
+        return limit + self.reserve
 
-        A network that reflects everything has a mu of 1 whatever is inside it, which must not pass.
-        """
-        return limit + 1e-7
+    def suited_to(self, circuit: BaseCircuit) -> Self:
+        """Let a passive circuit pass. It cannot oscillate, though without loss its mu is just 1."""
+        is_sure = self.at_least == 1 and greatest_gain(circuit.elements, self.bands) < 1 + 1e-9
+        return dataclasses.replace(self, reserve=-1e-5 if is_sure else Stability.reserve)
 
     def _terminations_in_words(self) -> list[str]:
         return []  # whether mu is above 1 does not depend on them
