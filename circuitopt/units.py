@@ -134,24 +134,38 @@ def frequency_exponent(unit: str) -> int:
 
 
 def parse_quantity(text: str, unit: str = "") -> float:
-    """Read a number with an optional SI prefix and `unit`, such as ``4.7pF`` or ``0.5 mm``."""
-    if unit == "m" and (length := re.fullmatch(rf"({_NUMBER})\s*(mils?|cm)", text.strip())):
+    """Read a number with an optional SI prefix and `unit`: ``4.7pF``, ``4,7 pf`` or ``4p7``.
+
+    Case counts only where it tells milli from mega, or femto from farad.
+    """
+    bare = re.sub(r"^(\d+),(?!\d{3}(?!\d))(?=\d)", r"\1.", text.strip())
+    # As on a part, a prefix or R may stand for the decimal point.
+    marks = "fpnuµkmr" if unit == "ohm" else "fpnuµk"
+    bare = re.sub(rf"^(\d*)([{marks}])(\d+)(?![\d.])", r"\1.\3\2", bare, flags=re.I)
+    if unit == "m" and (length := re.fullmatch(rf"({_NUMBER})\s*(mils?|cm)", bare.lower())):
         return _scaled(length[1], -2) if length[2] == "cm" else float(length[1]) * 25.4e-6
-    spellings = "(?i:ohms?|Ω|R)" if unit == "ohm" else unit
-    match = re.fullmatch(rf"({_NUMBER})\s*([fpnuµμmkMG])??(?:{spellings})?", text.strip())
+    spellings = {"ohm": "ohms?|Ω|r", "deg": "deg(?:rees?)?|°", "F": "(?-i:F)|(?<=[^\\W\\d])f"}
+    pattern = rf"({_NUMBER})\s*(meg|[fpnuµmkg])??\s*(?:{spellings.get(unit, unit)})?"
+    match = re.fullmatch(pattern, bare, re.I)
     if match is None:
-        raise InputError(f"cannot read {text!r}; write {_EXAMPLES[unit]}")
-    prefix = re.sub("[uμ]", "µ", match[2] or "")
-    return _scaled(match[1], next(power for power, p in _PREFIXES.items() if p == prefix))
+        raise InputError(f"cannot read {text!r}; write {_EXAMPLES.get(unit, _EXAMPLES[''])}")
+    prefix = match[2] or ""
+    is_mega = prefix.lower() == "meg" or (prefix == "M" and unit in ("", "ohm"))
+    powers = {p.lower(): power for power, p in _PREFIXES.items() if p != "M"}
+    return _scaled(match[1], 6 if is_mega else powers[re.sub("[uμ]", "µ", prefix.lower())])
 
 
 def impedance_or_path(text: str) -> complex | str:
-    """Read ohms, such as ``50``, ``25-40j`` or ``25-j40``; anything else is a file's path."""
+    """Read ohms, such as ``50``, ``4k7``, ``25-40j`` or ``25-j40``; anything else is a path."""
     number = re.sub(r"(?i)ohms?$|Ω$", "", text.replace(" ", "").replace("−", "-"))
     number = re.sub(r"[ij]([\d.]+)$|([\d.]+)i$", lambda m: f"{m[1] or m[2]}j", number)
     try:
         return text if Path(text).is_file() else complex(number)
     except ValueError:
+        pass
+    try:
+        return complex(parse_quantity(text, "ohm"))
+    except InputError:
         return text
 
 

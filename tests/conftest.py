@@ -1,4 +1,5 @@
 import itertools
+import json
 from pathlib import Path
 
 import matplotlib
@@ -20,6 +21,12 @@ ANTENNA = ROOT / "data" / "synthetic_antenna.s1p"
 #: Other people's files, which are not ours to ship. Tests that read them skip without them.
 SHARED_LOADS = ROOT.parent / "shared" / "loads"
 needs_shared_loads = pytest.mark.skipif(not SHARED_LOADS.is_dir(), reason="no third-party loads")
+
+
+def third_party_cases(name):
+    """Reference results for other people's loads, or none if those are not here."""
+    cases = json.loads((SHARED_LOADS / name).read_text()) if SHARED_LOADS.is_dir() else []
+    return [c | {"load": SHARED_LOADS / c["load"]} for c in cases if isinstance(c["load"], str)]
 
 
 @pytest.fixture(autouse=True)

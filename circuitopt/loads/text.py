@@ -13,10 +13,10 @@ from circuitopt.units import printable
 
 NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)", re.I | re.A)
 _BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins the same way
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),  # before UTF-16, whose mark begins the same way
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CONTROL = [chr(code) for code in (*range(9), *range(14, 26), *range(28, 32))]
 _SPREADSHEET_ERROR = re.compile(r'#([A-Z/0]+[!?]|N/A|NV|#{2,})"?[\s,;]+"?[-+.\d#]')
@@ -69,7 +69,7 @@ def split_lines(data: bytes) -> list[Line]:
         raise InputError(
             f"it is larger than the limit of {MAX_BYTES // 10**6} MB; export fewer points or ports"
         )
-    text = _decode(data).rstrip("\x00")
+    text = data.decode(find_encoding(data), errors="replace").rstrip("\x00")
     for unusual, plain in _PLAIN.items():
         text = text.replace(unusual, plain)
     if any(character in text for character in _CONTROL):
@@ -86,19 +86,21 @@ def split_lines(data: bytes) -> list[Line]:
     return lines
 
 
-def _decode(data: bytes) -> str:
+def find_encoding(data: bytes) -> str:
+    """Return the encoding of a file's bytes. A byte-order mark stays in the text that it gives."""
     for mark, encoding in _BOMS:
         if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
+            return encoding
     head = data[:400]
     for half, encoding in (head[1::2], "utf-16-le"), (head[::2], "utf-16-be"):
         if half.count(0) > 0.7 * len(half):  # UTF-16 without a mark
-            return data.decode(encoding, errors="replace")
+            return encoding
     try:
-        return data.decode("utf-8")
+        data.decode("utf-8")
     except UnicodeDecodeError:
         # Numbers and keywords are ASCII in every legacy code page, so which one hardly matters.
-        return data.decode("cp1252", errors="replace")
+        return "cp1252"
+    return "utf-8"
 
 
 def looks_like_data(cells: Sequence[str]) -> bool:

@@ -1,17 +1,24 @@
 """`design_match` on jobs as engineers pose them, each simulated again in scikit-rf."""
 
-import json
-
 import numpy as np
 import pytest
 import skrf
 
 import circuitopt as co
 from tests import oracles
-from tests.conftest import ANTENNA, ROOT, SHARED_LOADS, detuned, needs_shared_loads
+from tests.conftest import ANTENNA, ROOT, detuned, third_party_cases
 
 BAND = 2.4e9, 2.5e9
-CONSTRAINED = SHARED_LOADS / "best_constrained.json"
+#: A transmitter's match and harmonic filter, with the best result of a long search.
+TRANSMITTER = {
+    "load": 50,
+    "source": [8, -4],
+    "band": [863e6, 928e6],
+    "max_elements": 5,
+    "dc": "block",
+    "stop": [[1726e6, 1856e6, 30], [2589e6, 2784e6, 40]],
+    "worst": 0.011021,
+}
 
 
 def shape(design):
@@ -30,13 +37,9 @@ def at_dc(design):
     return oracles.network(design.circuit.elements, np.array([1e-3])).s[0]
 
 
-@needs_shared_loads
-@pytest.mark.parametrize(
-    "case", json.loads(CONSTRAINED.read_text()) if CONSTRAINED.exists() else []
-)
+@pytest.mark.parametrize("case", [TRANSMITTER, *third_party_cases("best_constrained.json")])
 def test_it_reaches_the_best_known_constrained_results(case):
-    load = case["load"]
-    load = co.read_load(SHARED_LOADS / load) if isinstance(load, str) else complex(*load)
+    load = co.read_load(case["load"]) if "detune" in case else case["load"]
     states = [detuned(load, factor) for factor in case.get("detune", [])] or [load]
     footprint = case.get("footprint") and [
         each if isinstance(each, str) else co.Line(each["z0"], each["degrees"], each["f0"])

@@ -1,4 +1,3 @@
-import json
 from collections import Counter
 
 import numpy as np
@@ -7,21 +6,29 @@ import skrf
 
 import circuitopt as co
 from tests import oracles
-from tests.conftest import ANTENNA, SHARED_LOADS, interrupt_after, needs_shared_loads
+from tests.conftest import ANTENNA, interrupt_after, third_party_cases
 
 BAND = 2.3e9, 2.6e9
-KNOWN = SHARED_LOADS / "best_known.json"
+#: From scipy's differential evolution on every ladder, with an evaluator of its own.
+KNOWN = [
+    {"load": ANTENNA, "band": [band], "parts": "lumped", "max_elements": count, "worst": worst}
+    for band, count, worst in [
+        ((2.4e9, 2.5e9), 2, 0.23879),
+        ((2.3e9, 2.6e9), 2, 0.50740),
+        ((2.3e9, 2.6e9), 3, 0.37233),
+        ((2.2e9, 2.7e9), 3, 0.46789),
+    ]
+]
 
 
 def kinds(design):
     return tuple(type(element) for element in design.circuit.elements)
 
 
-@needs_shared_loads
-@pytest.mark.parametrize("case", json.loads(KNOWN.read_text()) if KNOWN.exists() else [])
+@pytest.mark.parametrize("case", KNOWN + third_party_cases("best_known.json"))
 def test_it_reaches_the_best_known_results(case):
     options = {"parts": case["parts"], "max_elements": case["max_elements"], "progress": False}
-    best = co.design_match(SHARED_LOADS / case["load"], case["band"], **options)[0]
+    best = co.design_match(case["load"], case["band"], **options)[0]
     assert best.worst <= case["worst"] * (1.02 if case["max_elements"] == 5 else 1.01)
     assert oracles.worst(best.circuit, case["band"], 300) == pytest.approx(best.worst, rel=1e-4)
 

@@ -1,4 +1,3 @@
-import json
 import math
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy.optimize import brentq
 import circuitopt as co
 from circuitopt.limit import refinement
 from circuitopt.limit.matching import limit_of
-from tests.conftest import ANTENNA, SHARED_LOADS, detuned, needs_shared_loads, transistor
+from tests.conftest import ANTENNA, detuned, needs_shared_loads, third_party_cases, transistor
 from tests.limit.loads import parallel_rc, parallel_rlc, series_rl, swept
 
 BAND = (2.3e9, 2.6e9)
@@ -58,8 +57,8 @@ def test_fanos_limit_for_two_reactances():
 
 @needs_shared_loads
 def test_measured_antennas():
-    for case in json.loads((SHARED_LOADS / "limits.json").read_text()):
-        limit = co.match_limit(SHARED_LOADS / case["load"], case["band"])
+    for case in third_party_cases("limits.json"):
+        limit = co.match_limit(case["load"], case["band"])
         assert limit.worst == pytest.approx(case["limit"], rel=1e-3)
 
 
