@@ -16,6 +16,7 @@ from circuitopt.progress import progress_bar
 from circuitopt.solving.peaks import find_peaks, resolved_grid
 from circuitopt.solving.sampling import thinned
 from circuitopt.specs.criteria import Criterion
+from circuitopt.specs.measure import Measure
 
 CONFIDENCE = 0.95
 ENVELOPE_SAMPLES, DRAWN_AT_ONCE = 500, 1000
@@ -27,13 +28,15 @@ SCREEN_POINTS, PILOTS = 150, 40
 SAFETY_FACTOR = 4.0
 
 
-def sampled_envelope(circuit: BaseCircuit, spread: Floats, f: Floats) -> tuple[Floats, Floats]:
-    """Return the least and the greatest |rho| of some random circuits at each of `f` Hz."""
+def sampled_envelope(
+    circuit: BaseCircuit, measure: Measure, spread: Floats, f: Floats
+) -> tuple[Floats, Floats]:
+    """Return the least and the greatest measure of some random circuits at each of `f` Hz."""
     grid, random = circuit.evaluator(f), np.random.default_rng(0)
-    low, high = np.full(f.size, np.inf), np.zeros(f.size)
+    low, high = np.full(f.size, np.inf), np.full(f.size, -np.inf)
     for batch in batches(ENVELOPE_SAMPLES, grid.size):
-        rho = np.abs(grid.sweep(_draw(circuit, spread, batch, random)).s(0, 0)).reshape(-1, f.size)
-        low, high = np.minimum(low, rho.min(axis=0)), np.maximum(high, rho.max(axis=0))
+        rows = measure.values(grid.sweep(_draw(circuit, spread, batch, random))).reshape(-1, f.size)
+        low, high = np.minimum(low, rows.min(axis=0)), np.maximum(high, rows.max(axis=0))
     return low, high
 
 

@@ -4,6 +4,7 @@ import dataclasses
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -21,6 +22,7 @@ from circuitopt.errors import require_count, require_positive
 from circuitopt.files.atomic import PICTURES, checked_target
 from circuitopt.minimax import Status
 from circuitopt.results.design import Design, require_design
+from circuitopt.results.performance import Performance
 from circuitopt.results.pictures import Scale
 from circuitopt.solving.corners import EXHAUSTIVE, worst_peaks
 from circuitopt.solving.peaks import find_peaks
@@ -52,6 +54,7 @@ class Sensitivity(NamedTuple):
         Its relative tolerance; for the etching, in m.
     rise : float
         How much the worst |rho| rises with this variable alone at the worse end of its tolerance.
+        For a `Circuit` with goals alone, it is how many dB their least margin falls.
     """
 
     name: str
@@ -67,7 +70,7 @@ class Spread(Displayable):
     ----------
     worst : float
         The worst |rho| over the bands and the corners of the tolerance box.
-    corner : Cascade
+    corner : Cascade or Circuit
         The circuit at that corner.
     exhaustive : bool
         Whether every corner was tried. If not, `worst` is the worst found, a lower bound.
@@ -136,6 +139,14 @@ class Spread(Displayable):
         save_picture(self.plot, target)
         return target
 
+    @cached_property
+    def margins(self) -> tuple[float, ...]:
+        """Each goal's margin in dB, at the corner that is worst for it."""
+        return tuple(
+            loss_db(max(worst_peaks(self._circuit, c, self._spreads).errors[0] for c in g.criteria))
+            for g in self.design.goals
+        )
+
     def _blocks(self) -> list[str | Table]:
         found = "" if self.exhaustive else " found (too many to try them all)"
         lines = [
@@ -162,9 +173,22 @@ class Spread(Displayable):
             )
             for s in self.sensitivities
         ]
+        nominal = Performance(
+            self._circuit, dataclasses.replace(self.design.specification, tolerance=None)
+        )
+        goals = [
+            (str(goal), f"{own:+z.3f}{goal.unit}", f"{margin:+z.3f}{goal.unit}")
+            for goal, own, margin in zip(
+                self.design.goals, nominal.margins, self.margins, strict=True
+            )
+        ]
+        effect = (
+            "fall of least margin, dB" if _goes_by_margin(self.design) else "rise of worst |rho|"
+        )
         return [
             "\n".join(lines),
-            Table(("name", "variable", "tolerance", "rise of worst |rho|"), rows),
+            *[Table(("goal", "margin", "at the worst corner"), goals)] * bool(goals),
+            Table(("name", "variable", "tolerance", effect), rows),
         ]
 
 
@@ -238,8 +262,10 @@ def analyze_tolerance(
 
 def _at_corner(circuit: BaseCircuit, factors: Floats) -> BaseCircuit:
     own, board = np.split(factors, [len(circuit.variables)])
-    moved = zip(circuit.variables, own, strict=True)
-    circuit = circuit.with_variables({var: Var(var.value * factor) for var, factor in moved})
+    moved = zip(circuit.netlist.uses.items(), own, strict=True)
+    circuit = circuit.with_variables(
+        {var: Var(min(var.value * factor, at[0].quantity.most)) for (var, at), factor in moved}
+    )
     if not board.size:
         return circuit
 
@@ -256,15 +282,25 @@ def _at_corner(circuit: BaseCircuit, factors: Floats) -> BaseCircuit:
     return circuit.with_elements(elements)
 
 
+def _goes_by_margin(design: Design) -> bool:
+    """Whether the reflection at port 1 says too little of a design to rank its variables by."""
+    return not isinstance(design.circuit, Cascade) and not design.specification.has_band
+
+
 def _sensitivities(circuit: BaseCircuit, design: Design, spread: Floats) -> tuple[Sensitivity, ...]:
-    found = []
+    def worst(corners: Floats | None) -> float:
+        if not _goes_by_margin(design):
+            return float(find_peaks(circuit, design.specification.reflection, corners).errors[0])
+        limits = [criterion for goal in design.goals for criterion in goal.criteria]
+        return -loss_db(max(find_peaks(circuit, each, corners).errors[0] for each in limits))
+
+    found, nominal = [], worst(None)
     names = [*(_name(circuit, at) for at in circuit.netlist.uses.values()), *_BOARD]
     for i, name in enumerate(names[: spread.size]):
         if spread[i]:
             ends = np.ones((spread.size, 2))
             ends[i] = 1 - spread[i], 1 + spread[i]
-            worst = find_peaks(circuit, design.specification.reflection, ends).errors[0]
-            found.append(Sensitivity(name, float(spread[i]), float(worst - design.worst)))
+            found.append(Sensitivity(name, float(spread[i]), worst(ends) - nominal))
     return tuple(sorted(found, key=lambda sensitivity: -sensitivity.rise))
 
 

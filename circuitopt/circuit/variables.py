@@ -134,6 +134,8 @@ class Quantity:
     name: str
     unit: str
     is_length: bool = False
+    #: What no value of this kind can exceed.
+    most: float = math.inf
 
 
 IMPEDANCE = Quantity("z0", "impedance", "ohm")
@@ -144,6 +146,6 @@ RESISTANCE = Quantity("R", "resistance", "ohm")
 WIDTH = Quantity("width", "width", "m")
 LENGTH = Quantity("length", "length", "m", is_length=True)
 RATIO = Quantity("ratio", "turns ratio", "")
-COUPLING = Quantity("k", "coupling coefficient", "")
+COUPLING = Quantity("k", "coupling coefficient", "", most=1.0)
 LUMPED_QUANTITIES = (INDUCTANCE, CAPACITANCE, RESISTANCE)
 QUANTITIES = (*LUMPED_QUANTITIES, IMPEDANCE, ANGLE, WIDTH, LENGTH, RATIO, COUPLING)

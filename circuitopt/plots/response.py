@@ -42,6 +42,7 @@ class Limit(NamedTuple):
     level: float
     is_upper: bool
     text: str
+    colour: str = "black"
 
 
 class Mark(NamedTuple):
@@ -130,10 +131,11 @@ def _draw(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
         x, y = level(limit.band, limit.level)
         side = 1 if limit.is_upper else -1
         hatching = [withTickedStroke(angle=50 * side, spacing=5, length=0.9, linewidth=0.5)]
-        ax.plot(x, y, color="black", linewidth=1.2, path_effects=hatching, label="limit")
+        label = "limit" if limit.colour == "black" else None
+        ax.plot(x, y, color=limit.colour, linewidth=1.2, path_effects=hatching, label=label)
         # A limit is stated in dB, so on another scale its level there is written first.
         in_scale = f"{y[0]:.3g}: " * (panel.axis in ("linear", "vswr"))
-        _note(ax, in_scale + limit.text, x.mean(), y[0], 7 * side, "black")
+        _note(ax, in_scale + limit.text, x.mean(), y[0], 7 * side, limit.colour)
     for mark in panel.marks:
         at = mark.f / unit, max(float(scaled(mark.level, panel.axis)), ax.get_ylim()[0])
         (dot,) = ax.plot(*at, "o", color=figures.WORST, label=mark.label)

@@ -33,7 +33,7 @@ def has_own_panel(measure: Measure) -> bool:
     return not isinstance(measure, Reflection | Transmission)
 
 
-def _heights(measure: Measure, values: Values) -> Floats:
+def heights(measure: Measure, values: Values) -> Floats:
     """Return values as a panel takes them. A shared panel has a choice of scales for magnitudes."""
     return measure.shown(values) if has_own_panel(measure) else np.asarray(values)
 
@@ -42,7 +42,7 @@ def goal_limits(goal: Goal, bands: Sequence[Band]) -> Iterator[Limit]:
     """Yield the goal's limits in some of its bands."""
     name = goal.measure.name if has_own_panel(goal.measure) else goal.name
     for criterion, words in zip(goal.criteria, goal.limits_in_words("≥", "≤"), strict=True):
-        level = float(_heights(goal.measure, criterion.limit))
+        level = float(heights(goal.measure, criterion.limit))
         yield from (Limit(b, level, criterion.is_upper_limit, f"{name} {words}") for b in bands)
 
 
@@ -61,7 +61,7 @@ def response_curves(
     circuit: BaseCircuit, measure: Measure, f: Floats, label: str, colour: str
 ) -> list[Curve]:
     """Return a curve for each state. Only "before" and "after" have a colour for each."""
-    rows = np.atleast_2d(_heights(measure, measure.values(circuit.evaluator(f).sweep())))
+    rows = np.atleast_2d(heights(measure, measure.values(circuit.evaluator(f).sweep())))
     by_state = colour in (figures.BEFORE, figures.AFTER)
     styles = state_styles(circuit, label, colour) if by_state else [(label, colour)] * len(rows)
     return [Curve(name, f, row, own) for (name, own), row in zip(styles, rows, strict=True)]

@@ -1,5 +1,6 @@
 """The files from which a design's data came, which saving must not overwrite."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,5 +21,7 @@ def input_files(circuit: BaseCircuit, specification: Specification, target: Path
     for path, name in origins:
         if path is not None:
             yield path
-        elif name == target.name or (name == target.stem and target.suffix.lower() == ".s2p"):
+        elif name == target.name or (
+            name == target.stem and re.fullmatch(r"\.s\d+p", target.suffix.lower())
+        ):
             yield from () if is_own_export(target) else [target]

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from circuitopt.arrays import Floats
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.errors import InputError
 from circuitopt.limit.matching import Limit as MatchLimit
 from circuitopt.plots import figures
-from circuitopt.plots.response import Axis, Mark, Panel, scaled
+from circuitopt.plots.response import Axis, Curve, Mark, Panel, scaled
 from circuitopt.results.curves import (
     before_curves,
     goal_limits,
@@ -15,10 +17,12 @@ from circuitopt.results.curves import (
     samples_in,
     values_within,
 )
-from circuitopt.results.performance import Performance
+from circuitopt.results.goal_panels import FEW_CURVES, count_curves, goal_columns
+from circuitopt.results.performance import Performance, has_changed
 from circuitopt.results.report import before_label, shows_gain
 from circuitopt.solving.display import neighbouring, sweep_around
 from circuitopt.solving.problem import NEGLIGIBLE
+from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.goals import Gain, Goal, InsertionLoss
 from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.goals.transmission import Transmission
@@ -53,6 +57,8 @@ def response_columns(
     before: Performance, after: Performance, scale: str | None, bound: MatchLimit | None
 ) -> list[list[Panel]]:
     """Return the panels. `bound` is what no network can beat, if that says anything."""
+    if not isinstance(after.circuit, Cascade):
+        return _of_any_circuit(before, after, scale)
     specification = after.specification
     goals = [goal for goal in specification.goals if not has_own_panel(goal.measure)]
     transmits = any(isinstance(goal, InsertionLoss) for goal in goals)
@@ -85,6 +91,26 @@ def response_columns(
         panel = apart.setdefault(goal.measure, Panel("plain", goal.measure.title, ()))
         _add_goal_apart(panel, after, goal)
     return columns + [[panel] for panel in apart.values()]
+
+
+def _of_any_circuit(
+    before: Performance, after: Performance, scale: str | None
+) -> list[list[Panel]]:
+    """Return each goal's response in a colour of its own, with "before" dashed if there is room."""
+    specification = after.specification
+    shows_before = has_changed(before, after) and count_curves(specification) <= FEW_CURVES
+
+    def draw(criterion: Criterion, f: Floats, label: str, colour: str) -> list[Curve]:
+        def curves(side: Performance, label: str, *, dashed: bool) -> list[Curve]:
+            found = response_curves(
+                criterion.terminated(side.circuit), criterion.measure, f, "", ""
+            )
+            return [each._replace(label=label, colour=colour, dashed=dashed) for each in found]
+
+        earlier = curves(before, f"{label}, before", dashed=True) if shows_before else []
+        return curves(after, label, dashed=False) + earlier
+
+    return goal_columns(after.circuit, specification, draw, reflection_axis(scale, "db"))
 
 
 def _add_reflection(

@@ -101,3 +101,12 @@ class Performance:
 def holds(margin: float) -> bool:
     """Whether a goal with this margin, in dB, is met."""
     return margin >= -MARGIN_ROUNDING
+
+
+def has_changed(before: Performance, after: Performance) -> bool:
+    """Whether "before" is another circuit. One that was merely evaluated may be its own."""
+    one, other = (
+        [(type(each), *map(float, each.values)) for each in side.circuit.elements]
+        for side in (before, after)
+    )
+    return one != other

@@ -64,7 +64,8 @@ def _figures(performance: Performance) -> Iterator[Figure]:
     yield Figure("return loss", format_loss(performance.worst))
     yield Figure("|rho|", format_reflection(performance.worst))
     yield Figure("VSWR", f"{vswr(performance.worst):#.4g}")
-    yield Figure("gain", format_gain(performance.worst_gain))
+    if performance.circuit.terminations.port_count == 2:
+        yield Figure("gain", format_gain(performance.worst_gain))
     if specification.tolerance is not None:
         yield Figure("return loss, worst corner", format_loss(performance.worst_corner))
     for name, state in performance.states.items():

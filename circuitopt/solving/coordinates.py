@@ -20,7 +20,7 @@ class Logarithmic:
         self._first = np.array([var.value for var in free])
         self._linear = np.array([all(p.quantity.is_length for p in at) for at in free.values()])
         self._radians = np.array(
-            [circuit.elements[at[0].position].radian(f) for at in free.values()]
+            [circuit.elements[at[0].position].radian(f) / at[0].factor for at in free.values()]
         )
         self._reactive = np.array(
             [at[0].quantity in (INDUCTANCE, CAPACITANCE) for at in free.values()]
@@ -32,9 +32,11 @@ class Logarithmic:
                 (limit - var.value) / radian
                 if linear
                 else math.log(min(max(limit / var.value, 1 / MAX_FACTOR), MAX_FACTOR))
-                for limit in var.limits
+                for limit in np.minimum(var.limits, min(p.quantity.most / p.factor for p in at))
             ]
-            for var, linear, radian in zip(free, self._linear, self._radians, strict=True)
+            for (var, at), linear, radian in zip(
+                free.items(), self._linear, self._radians, strict=True
+            )
         ]
 
     def values(self, x: Floats) -> tuple[Floats, Floats]:

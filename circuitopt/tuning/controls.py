@@ -1,6 +1,5 @@
 """The values of a circuit that can be tuned: their names, their units and their steps."""
 
-import dataclasses
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.part_traps import PartTrap
 from circuitopt.circuit.elements.parts import Mounted
@@ -44,7 +43,7 @@ class Control:
 
     @property
     def name(self) -> str:
-        """Such as "C1", or "C1 = C3" for a tied value."""
+        """Such as "C1", or "C1 = C3" and "C1 = C2 / 2" for a tied value."""
         return " = ".join(self.names)
 
     @property
@@ -52,29 +51,31 @@ class Control:
         """What kind of value it is."""
         return self.places[0].quantity
 
-    def value(self, circuit: Cascade) -> Value:
+    def value(self, circuit: BaseCircuit) -> Value:
         """Return the number or the variable that `circuit` has here."""
         first = self.places[0]
         value: Value = getattr(circuit.elements[first.position], first.parameter)
-        return value
+        return value.base if isinstance(value, Var) else value
 
-    def with_value(self, circuit: Cascade, value: Value) -> Cascade:
+    def with_value(self, circuit: BaseCircuit, value: Value) -> BaseCircuit:
         """Return `circuit` with another number or variable here."""
         elements = list(circuit.elements)
-        for position, parameter, *_ in self.places:
-            elements[position] = dataclasses.replace(elements[position], **{parameter: value})
+        for position, parameter, _, factor in self.places:
+            own = value if factor == 1 else value * factor
+            elements[position] = elements[position].changed(**{parameter: own})
         return circuit.with_elements(elements)
 
-    def setting(self, circuit: Cascade) -> Setting:
+    def setting(self, circuit: BaseCircuit) -> Setting:
         """Return what it is set to."""
         return float(self.value(circuit))
 
-    def limits(self, circuit: Cascade) -> tuple[float, float]:
+    def limits(self, circuit: BaseCircuit) -> tuple[float, float]:
         """Return the least and the greatest value that it may take."""
         value = self.value(circuit)
-        return value.limits if isinstance(value, Var) and is_free(value) else (0.0, math.inf)
+        lower, upper = value.limits if isinstance(value, Var) and is_free(value) else (0, math.inf)
+        return lower, min(upper, self.quantity.most)
 
-    def steps(self, circuit: Cascade, f: float) -> Sequence[Setting]:
+    def steps(self, circuit: BaseCircuit, f: float) -> Sequence[Setting]:
         """Return the ascending settings of a slider about the present one, for use at `f` Hz."""
         value, (lower, upper) = float(self.value(circuit)), self.limits(circuit)
         if self.quantity.is_length:
@@ -85,7 +86,7 @@ class Control:
         rounded = np.clip([float(f"{x:.{DIGITS}g}") for x in grid], lower, upper)
         return sorted({value, *rounded.tolist()})
 
-    def moved(self, circuit: Cascade, given: Setting | str) -> Cascade:
+    def moved(self, circuit: BaseCircuit, given: Setting | str) -> BaseCircuit:
         """Return `circuit` with this setting. A variable stays as free or as pinned as it was."""
         number, (lower, upper) = self._number(circuit, given), self.limits(circuit)
         if not lower <= number <= upper:
@@ -109,7 +110,7 @@ class Control:
         scale, unit = self.unit(number)
         return f"{number / scale:.5g}", unit
 
-    def _number(self, circuit: Cascade, given: Setting | str) -> float:
+    def _number(self, circuit: BaseCircuit, given: Setting | str) -> float:
         """Read a number in SI units, or text. Text with no unit is in the unit that is shown."""
         if isinstance(given, str):
             try:
@@ -125,16 +126,16 @@ class StockControl(Control):
 
     stock: Stock
 
-    def limits(self, circuit: Cascade) -> tuple[float, float]:
+    def limits(self, circuit: BaseCircuit) -> tuple[float, float]:
         """Return the ends of the slider."""
         steps = self.steps(circuit)
         return steps[0], steps[-1]
 
-    def steps(self, circuit: Cascade, f: float = 0.0) -> list[float]:
+    def steps(self, circuit: BaseCircuit, f: float = 0.0) -> list[float]:
         """Return the listed values, or three decades of the series."""
         return list(map(float, stock_values(self.stock, float(self.value(circuit)))))
 
-    def moved(self, circuit: Cascade, given: Setting | str) -> Cascade:
+    def moved(self, circuit: BaseCircuit, given: Setting | str) -> BaseCircuit:
         """Return `circuit` with the nearest stock value."""
         number = self._number(circuit, given)
         stock = stock_values(self.stock, number)
@@ -148,17 +149,17 @@ class PartControl(Control):
 
     parts: tuple[Part, ...]
 
-    def setting(self, circuit: Cascade) -> Part:
+    def setting(self, circuit: BaseCircuit) -> Part:
         """Return the part."""
         mounted = _component(circuit, self.places[0])
         assert isinstance(mounted, Mounted)
         return mounted.part
 
-    def steps(self, circuit: Cascade, f: float = 0.0) -> tuple[Part, ...]:
+    def steps(self, circuit: BaseCircuit, f: float = 0.0) -> tuple[Part, ...]:
         """Return the parts."""
         return self.parts
 
-    def moved(self, circuit: Cascade, given: Setting | str) -> Cascade:
+    def moved(self, circuit: BaseCircuit, given: Setting | str) -> BaseCircuit:
         """Return `circuit` with this part, the part of this name, or that of the nearest value."""
         part = next((each for each in self.parts if given in (each, each.name)), None)
         if part is None:
@@ -196,14 +197,16 @@ def renewed(old: Value, number: float) -> Value:
 
 
 def find_controls(
-    circuit: Cascade, span: Band, stock: Mapping[str, Stock], library: Library | None
+    circuit: BaseCircuit, span: Band, stock: Mapping[str, Stock], library: Library | None
 ) -> Iterator[Control]:
     """Yield a control for each value, from the source to the load. Parts must cover `span`."""
     named: dict[object, list[tuple[str, Use]]] = {}
     for name, place in _places(circuit):
         value = getattr(circuit.elements[place.position], place.parameter)
         may_be_tied = isinstance(value, Var) and not isinstance(_component(circuit, place), Mounted)
-        named.setdefault(value if may_be_tied else place, []).append((name, place))
+        if may_be_tied and value.factor != 1:
+            name, place = f"{name} / {value.factor:g}", place._replace(factor=value.factor)
+        named.setdefault(value.base if may_be_tied else place, []).append((name, place))
     parts = _parts(circuit, span, library)
     for value, pairs in named.items():
         names, places = zip(*pairs, strict=True)
@@ -216,20 +219,21 @@ def find_controls(
             yield Control(names, places)
 
 
-def _component(circuit: Cascade, place: Use) -> Element:
+def _component(circuit: BaseCircuit, place: Use) -> Element:
     return circuit.elements[place.position].component(place.parameter)
 
 
-def _places(circuit: Cascade) -> Iterator[tuple[str, Use]]:
+def _places(circuit: BaseCircuit) -> Iterator[tuple[str, Use]]:
     for position, designator in enumerate(circuit.designators):
         names, parameters = designator.split(), circuit.elements[position].parameters
-        if len(names) != len(parameters) or not set(parameters.values()) <= {*LUMPED_QUANTITIES}:
-            names = [f"{names[0]} {parameter}" for parameter in parameters]
+        lumped = [p for p, quantity in parameters.items() if quantity in LUMPED_QUANTITIES]
+        own = dict(zip(lumped, names, strict=True)) if len(lumped) == len(names) else {}
+        names = [own.get(parameter, f"{names[0]} {parameter}") for parameter in parameters]
         for name, (parameter, quantity) in zip(names, parameters.items(), strict=True):
             yield name, Use(position, parameter, quantity)
 
 
-def _parts(circuit: Cascade, span: Band, library: Library | None) -> list[Part]:
+def _parts(circuit: BaseCircuit, span: Band, library: Library | None) -> list[Part]:
     """Return the circuit's parts and the library's that cover `span`, by ascending value."""
     own = [c.part for e in circuit.elements for c in e.components if isinstance(c, Mounted)]
     others = library if library is not None else [p for part in own for p in _typical_series(part)]

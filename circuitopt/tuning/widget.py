@@ -120,7 +120,7 @@ class Tuner(anywidget.AnyWidget, Generic[DesignT]):
                 "start": self._smith_start,
                 "now": smith_curves(model.circuit, model.specification),
             },
-            "states": model.circuit.terminations.load.names,
+            "states": model.circuit.terminations.state_names,
             "verdict": model.verdict and f"Solver: {model.verdict}.",
             "warnings": model.readout.warnings + self._advice,
         }

@@ -51,7 +51,6 @@ def test_a_bad_circuit_is_refused_with_its_cause(branches, ports, message):
         (lambda: co.CoupledCoils([1e-9], 0.5), "2 to 16"),
         (lambda: co.CoupledCoils([1e-9, -1e-9], 0.5), "inductance"),
         (lambda: co.CoupledCoils([1e-9] * 2, 1.2), "-1 to 1"),
-        (lambda: co.CoupledCoils([1e-9] * 2, co.Var(0.5)), "upper bound"),
         (lambda: co.CoupledCoils([1e-9] * 3, [0.5, 0.5]), "1 or 3"),
         (lambda: -2 * co.Var(1), "factor"),
         (lambda: co.Var(1) * co.Var(2), "another Var"),

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import numbers
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
@@ -260,7 +261,7 @@ class CoupledCoils(Multiport):
         own = 1j + (1 / self.q if self.q else 0)
         z = square(shape, *(tuple(own * one * other for other in roots) for one in roots))
         for name, (i, j) in self._pairs.items():
-            z[i, j] = z[j, i] = 1j * given[name] * roots[i] * roots[j]
+            z[i, j] = z[j, i] = 1j * np.minimum(given[name], 1) * roots[i] * roots[j]
         z, unit = np.moveaxis(z, (0, 1), (-2, -1)), np.eye(count)
         inverse = np.linalg.inv(z + unit)
 
@@ -289,13 +290,6 @@ class CoupledCoils(Multiport):
 
 
 def _checked_coupling(k: Value) -> Value:
-    if isinstance(k, Var):
-        if k.limits[1] > 1:
-            raise InputError(
-                f"a variable coupling needs an upper bound of at most 1, as in Var(0.5, 0.1, 1), "
-                f"not {k}"
-            )
-        return k
-    if not (isinstance(k, int | float) and -1 <= k <= 1):
+    if not (isinstance(k, numbers.Real | Var) and -1 <= float(k) <= 1 + 1e-12):
         raise InputError(f"a coupling coefficient lies from -1 to 1, not {k!r:.40}")
-    return float(k)
+    return k if isinstance(k, Var) else float(k)

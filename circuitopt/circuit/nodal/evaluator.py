@@ -7,19 +7,21 @@ from the same factorisation, and in a reciprocal circuit they are the same solut
 Inside, the points always have the three axes (circuit, state, frequency).
 """
 
+import copy
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Numbers
+from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.nodal.branches import Terminal
 from circuitopt.circuit.nodal.groups import Scattered
 from circuitopt.circuit.nodal.reduction import FixedPart, ReducedState, ReducedSystem
 from circuitopt.circuit.nodal.system import Stamps, State, System, stamps
 from circuitopt.circuit.nodal.wiring import Wiring
-from circuitopt.circuit.response import Response, Slopes
+from circuitopt.circuit.response import Points, Response, Slopes
 from circuitopt.circuit.scattering import REFERENCE
 
 
@@ -37,11 +39,6 @@ class NodalEvaluator:
             row[:] = np.where(impedance == 0, 1e-30, impedance)
         #: The ports' impedances, and the ratio of power wave to voltage that each gives.
         self.z, self.per_volt = z, np.sqrt(np.maximum(z.real, 0)) / z
-        constant = np.empty((0, 1, 1, 1))
-        self._fixed = [group.scatter(ports.f, constant) for group in wiring.groups[: wiring.fixed]]
-        ends = Stamps(((1 + REFERENCE / z) / 2)[None, None], np.zeros(len(z), bool))
-        self._stamps = [ends, *(stamps(each.s) for each in self._fixed)]
-        self._reduced = wiring.split and FixedPart(wiring.split, self._stamps, self._shape)
 
     @property
     def size(self) -> int:
@@ -51,26 +48,57 @@ class NodalEvaluator:
     def sweep(self, values: Floats | None = None) -> "NodalResponse":
         """Return the response; by default, for the variables' own values."""
         values = self._values[:, None] if values is None else values
+        if values.shape[-1] == 1 and self._without_repeats:
+            evaluator, places = self._without_repeats
+            return evaluator.sweep(values).at(places)
         wiring, shape = self.wiring, (*values.shape[1:-1], *self.ports.shape)
-        circuits = int(np.prod(values.shape[1:-1]))
+        circuits = math.prod(values.shape[1:-1])
         values = values.reshape(len(values), circuits, 1, values.shape[-1])
         varied = [group.scatter(self.ports.f, values) for group in wiring.groups[wiring.fixed :]]
         own, points = [stamps(each.s) for each in varied], (circuits, *self._shape[1:])
+        fixed, stamped, reduced = self._fixed
         system = (
-            System(wiring.topology, [*self._stamps, *own], points)
-            if self._reduced is None
-            else ReducedSystem(self._reduced, own, points)
+            System(wiring.topology, [*stamped, *own], points)
+            if reduced is None
+            else ReducedSystem(reduced, own, points)
         )
-        return NodalResponse(self, system, [*self._fixed, *varied], [*self._stamps, *own], shape)
+        return NodalResponse(self, system, [*fixed, *varied], [*stamped, *own], shape)
 
     def linearise(self, values: Floats | None = None) -> tuple["NodalResponse", "NodalSlopes"]:
         """Return the response and its derivatives."""
         response = self.sweep(values)
-        return response, NodalSlopes(response)
+        return response, NodalSlopes(response, {})
+
+    @cached_property
+    def _fixed(self) -> tuple[list[Scattered], list[Stamps], FixedPart | None]:
+        """The groups with no variable, the stamps of the ports and of those, and any reduction."""
+        wiring, z, constant = self.wiring, self.z, np.empty((0, 1, 1, 1))
+        fixed = [group.scatter(self.ports.f, constant) for group in wiring.groups[: wiring.fixed]]
+        ends = Stamps(((1 + REFERENCE / z) / 2)[None, None], np.zeros(len(z), bool))
+        stamped = [ends, *(stamps(each.s) for each in fixed)]
+        return fixed, stamped, wiring.split and FixedPart(wiring.split, stamped, self._shape)
+
+    @cached_property
+    def _without_repeats(self) -> tuple["NodalEvaluator", Indices] | None:
+        """An evaluator of the distinct points and each point's place there, if many are repeats.
+
+        Goals at different ports tend to share their bands, and so their samples.
+        """
+        f = self.ports.f
+        if f.size < 32 or (f[1:] > f[:-1]).all():
+            return None
+        _, first, places = np.unique(f, return_index=True, return_inverse=True)
+        if first.size > 0.8 * f.size or not np.array_equal(self.z[..., first[places]], self.z):
+            return None
+        ports = Ports(f[first], tuple(z[..., first] for z in self.ports.impedances))
+        return NodalEvaluator(self.wiring, ports, self._values), places
 
 
 class NodalResponse(Response):
-    """A circuit's factorised equations. Each port is solved for when it is first driven."""
+    """A circuit's factorised equations. Each port is solved for when it is first driven.
+
+    It answers for its `points` alone, in arrays of its `shape`.
+    """
 
     def __init__(
         self,
@@ -82,18 +110,27 @@ class NodalResponse(Response):
     ) -> None:
         self.wiring, self.groups, self.shape = evaluator.wiring, groups, shape
         self._evaluator, self._system, self._stamped = evaluator, system, stamped
+        self.points: Points = slice(None)
         self._states: dict[tuple[Terminal, bool], State | ReducedState] = {}
+        self._phase: list[Numbers] = []  # found once, for all the parts that `at` makes
+
+    def at(self, points: Points) -> "NodalResponse":
+        """Return the response at some of its points. It shares the solutions."""
+        part = copy.copy(self)
+        part.points = np.arange(self._evaluator.ports.f.size)[self.points][points]
+        part.shape = *self.shape[:-1], part.points.size
+        return part
 
     def s(self, to: int, source: int) -> Numbers:
         """Return the wave that leaves the port `to`, for a unit wave into the port `source`."""
         ports, z = self.wiring.ports, self._evaluator.z[to]
         s = self.coupling(to, source) * self._transfer(ports[to], ports[source])
-        return (s - z.conj() / z if to == source else s).reshape(self.shape)
+        return self._shaped(s - z.conj() / z if to == source else s)
 
     def voltage(self, node: str, source: int) -> Numbers:
         """Return a node's RMS voltage, for 1 W available at the port `source`."""
         volts = self.drive(source) * self._transfer(Terminal(node), self.wiring.ports[source])
-        return volts.reshape(self.shape)
+        return self._shaped(volts)
 
     def branch(self, number: int, source: int) -> tuple[Numbers, Numbers]:
         """Return the RMS voltages and the currents into a branch, with a row for each terminal.
@@ -112,15 +149,15 @@ class NodalResponse(Response):
         s, a = self._waves(number, self.state(self.wiring.ports[to], adjoint=True))
         return self._volts_and_amps(s.swapaxes(0, 1), self.drive(to) * a)
 
-    @cached_property
+    @property
     def phase(self) -> Numbers:
         """The phase that the determinant gives every S-parameter, as unit phasors."""
-        denominator = self._system.determinant()
-        for group in self._stamped[1:]:
-            denominator = denominator * group.denominator()
-        return denominator.conj().reshape(self.shape)
+        if not self._phase:
+            parts = (group.denominator() for group in self._stamped[1:])
+            self._phase.append(math.prod(parts, start=self._system.determinant()).conj())
+        return self._shaped(self._phase[0])
 
-    def state(self, terminal: Terminal, *, adjoint: bool = False) -> State | ReducedState:
+    def state(self, terminal: Terminal, adjoint: bool = False) -> State | ReducedState:
         """Return the solution for a unit current across a terminal."""
         if (key := (terminal, adjoint and not self._system.is_reciprocal)) not in self._states:
             currents = dict(zip(self.wiring.numbers(terminal), (1.0, -1.0), strict=True))
@@ -147,18 +184,26 @@ class NodalResponse(Response):
         return self.groups[k].s[:, :, member], state.waves(1 + k)[:, member]
 
     def _volts_and_amps(self, s: Numbers, a: Numbers) -> tuple[Numbers, Numbers]:
-        b, shape = (s * a).sum(axis=1), (len(a), *self.shape)
-        return (a + b).reshape(shape), ((a - b) / REFERENCE).reshape(shape)
+        b = (s * a).sum(axis=1)
+        return self._shaped(a + b), self._shaped((a - b) / REFERENCE)
+
+    def _shaped(self, array: Numbers) -> Numbers:
+        """Return its points of an array that ends in the axes (circuit, state, frequency)."""
+        return array[..., self.points].reshape(*array.shape[:-3], *self.shape)
 
 
 class NodalSlopes(Slopes):
-    """The derivatives of a nodal response."""
+    """The derivatives of a nodal response. `changes` keeps those of its groups, once known."""
 
     response: NodalResponse
 
-    def __init__(self, response: NodalResponse) -> None:
-        self.response = response
+    def __init__(self, response: NodalResponse, changes: dict[int, Numbers]) -> None:
+        self.response, self._changes = response, changes
         self._found: dict[tuple[Terminal, int], Numbers] = {}
+
+    def at(self, points: Points) -> "NodalSlopes":
+        """Return the derivatives at some of the points. Only those are computed."""
+        return NodalSlopes(self.response.at(points), self._changes)
 
     def s(self, to: int, source: int) -> Numbers:
         """Return the derivatives of an S-parameter."""
@@ -170,23 +215,22 @@ class NodalSlopes(Slopes):
         return self._scaled(Terminal(node), source, self.response.drive(source))
 
     def _scaled(self, across: Terminal, source: int, factor: Numbers) -> Numbers:
-        response, rule = self.response, self.response.wiring.chain_rule
-        if not self._changes:
+        response, wiring, points = self.response, self.response.wiring, self.response.points
+        if not wiring.chain_rule.shape[0]:
             return np.zeros((0, *response.shape), complex)
         if (across, source) not in self._found:
-            forward = response.state(response.wiring.ports[source])
-            adjoint, parts = response.state(across, adjoint=True), []
-            for k, change in self._changes.items():
+            forward, adjoint = response.state(wiring.ports[source]), response.state(across, True)
+            parts = []
+            for k in (k for k, group in enumerate(wiring.groups) if group.columns):
+                if k not in self._changes:
+                    self._changes[k] = response.groups[k].slopes()
+                b, a = (state.waves(1 + k)[..., points] for state in (adjoint, forward))
                 part = np.einsum(
-                    "cij...,ij...->c...", change, adjoint.waves(k)[:, None] * forward.waves(k)
+                    "cij...,ij...->c...", self._changes[k][..., points], b[:, None] * a
                 )
                 parts.append(part.reshape(len(part) * part.shape[1], -1))
-            total = (rule @ np.concatenate(parts).view(float)).view(complex)
-            self._found[across, source] = total.reshape(len(total), -1, *factor.shape[1:])
-        return np.reshape(2 * factor * self._found[across, source], (-1, *response.shape))
-
-    @cached_property
-    def _changes(self) -> dict[int, Numbers]:
-        """The derivatives of each group that has variables, by its number in the system."""
-        pairs = zip(self.response.groups, self.response.wiring.groups, strict=True)
-        return {k: own.slopes() for k, (own, group) in enumerate(pairs, start=1) if group.columns}
+            terms = np.ascontiguousarray(np.concatenate(parts))
+            self._found[across, source] = (wiring.chain_rule @ terms.view(float)).view(complex)
+        factor = 2 * factor[..., points]
+        found = self._found[across, source].reshape(-1, *factor.shape[1:])
+        return np.reshape(found * factor, (-1, *response.shape))
