@@ -4,9 +4,12 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 from circuitopt.circuit.adjoint import Ports
+from circuitopt.circuit.arrangement import Arrangement, Balanced, Fed, parse_arrangement
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.coupled import is_chainable
+from circuitopt.circuit.elements.lumped import ShuntC
+from circuitopt.circuit.elements.parts import ShuntPart
 from circuitopt.circuit.evaluator import CascadeEvaluator
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.circuit.netlist import Netlist
@@ -32,6 +35,12 @@ class Cascade(BaseCircuit):
         In place of `source`: the impedance that a device is to see, as from load-pull.
     junctions : Junctions, optional
         Adds what happens where microstrips meet and end.
+    balanced : bool, optional
+        The source and the load are differential. Each series element then stands in both wires,
+        with its value in each, and each shunt element lies across them.
+    bypass : ShuntC or ShuntPart, optional
+        Makes the first shunt inductor or shorted stub a feed: its far end goes to a supply, and
+        through this capacitor to ground.
 
     Examples
     --------
@@ -49,8 +58,10 @@ class Cascade(BaseCircuit):
         *,
         present: TerminationLike | None = None,
         junctions: Junctions | None = None,
+        balanced: bool = False,
+        bypass: ShuntC | ShuntPart | None = None,
     ) -> None:
-        self.netlist = _checked(elements, junctions, None)
+        self.netlist = _checked(elements, junctions, None, parse_arrangement(balanced, bypass))
         self.terminations = Terminations.parse(source, load, present)
 
     @property
@@ -63,34 +74,61 @@ class Cascade(BaseCircuit):
         """The load: ohms, a one-port network or a function; or a dict of these, by state."""
         return self.terminations.load.given
 
+    @property
+    def balanced(self) -> bool:
+        """Whether its series elements are pairs, and its shunt elements lie across."""
+        return isinstance(self.netlist.arrangement, Balanced)
+
+    @property
+    def bypass(self) -> ShuntC | ShuntPart | None:
+        """The capacitor at its supply, if it feeds one to the source."""
+        arrangement = self.netlist.arrangement
+        return arrangement.bypass if isinstance(arrangement, Fed) else None
+
     def evaluator_at(self, ports: Ports) -> CascadeEvaluator:
         """Prepare for sweeps at some points, each with its frequency, its source and its load."""
         return CascadeEvaluator(self.netlist, ports)
 
     def with_elements(self, elements: Iterable[Element]) -> Self:
         """Return other elements between the same source and load, on the same board."""
-        return self._with(_checked(elements, self.junctions, self.netlist.correction))
+        own = self.netlist
+        return self._with(_checked(elements, own.junctions, own.correction, own.arrangement))
 
     def on_board(self, elements: Iterable[Element], junctions: Junctions | None) -> Self:
         """Return other elements with other junctions, between the same source and load."""
-        return self._with(_checked(elements, junctions, None))
+        return self._with(_checked(elements, junctions, None, self.netlist.arrangement))
 
     def corrected(self, difference: Measured | None) -> Self:
         """Return the circuit with a difference added to its 50 ohm S-parameters, or with none."""
-        return self._with(Netlist(self.elements, self.junctions, difference))
+        return self._with(
+            Netlist(self.elements, self.junctions, difference, self.netlist.arrangement)
+        )
+
+    def with_bypass(self, bypass: ShuntC | ShuntPart) -> Self:
+        """Return the circuit with another capacitor at its supply."""
+        arrangement = parse_arrangement(self.balanced, bypass)
+        return self._with(
+            _checked(self.elements, self.junctions, self.netlist.correction, arrangement)
+        )
 
     def __repr__(self) -> str:
         elements = "".join(f"\n    {element!r}," for element in self.elements)
         ends = f"source={self.terminations.source}, load={self.terminations.load}"
         board = "" if self.junctions is None else f", junctions={self.junctions}"
-        return f"Cascade([{elements}\n], {ends}{board})"
+        wiring = f", bypass={self.bypass}" if self.bypass else ", balanced=True" * self.balanced
+        return f"Cascade([{elements}\n], {ends}{board}{wiring})"
 
 
 def _checked(
-    elements: Iterable[Element], junctions: Junctions | None, correction: Measured | None
+    elements: Iterable[Element],
+    junctions: Junctions | None,
+    correction: Measured | None,
+    arrangement: Arrangement,
 ) -> Netlist:
     if not isinstance(junctions, Junctions | None):
         raise InputError(f"junctions must be a Junctions(...) or None, not {junctions!r:.60}")
+    if junctions is not None and isinstance(arrangement, Balanced):
+        raise InputError("a balanced network has no layout here: a board has one strip over ground")
     if not isinstance(elements, Iterable):
         raise InputError("a Cascade takes a list of elements; put this one in brackets")
     checked = tuple(elements)
@@ -107,4 +145,4 @@ def _checked(
                 f"a {type(element).__name__} with {element.port_count} ports cannot stand in a "
                 "Cascade; make it a branch of a Circuit"
             )
-    return Netlist(checked, junctions, correction)
+    return Netlist(checked, junctions, correction, arrangement)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers, Values
+from circuitopt.circuit.arrangement import SINGLE_ENDED, Arrangement
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.circuit.variables import Quantity, Var
@@ -71,8 +72,8 @@ class Group(NamedTuple):
 class Netlist:
     """What an evaluator needs to know of a list of elements. It is worked out once.
 
-    What is evaluated are the `stages`: the elements and, on a board, the junctions between them.
-    A `correction` is added to their S-parameters.
+    What is evaluated are the `stages`: the elements and, on a board, the junctions between them,
+    as the `arrangement` connects them. A `correction` is added to their S-parameters.
     """
 
     def __init__(
@@ -80,9 +81,11 @@ class Netlist:
         elements: tuple[Element, ...],
         junctions: Junctions | None,
         correction: Measured | None,
+        arrangement: Arrangement = SINGLE_ENDED,
     ) -> None:
         self.elements, self.junctions, self.correction = elements, junctions, correction
-        self.stages = elements if junctions is None else junctions.expanded(elements)
+        self.arrangement = arrangement
+        self.stages = arrangement.stages(junctions.expanded(elements) if junctions else elements)
         self.uses: dict[Var, list[Use]] = {}
         for position, element in enumerate(elements):
             for parameter, quantity in element.parameters.items():
@@ -95,7 +98,8 @@ class Netlist:
     @property
     def measured_data(self) -> list[Measured]:
         """The tabulated data that the elements and the correction depend on."""
-        found = *(c.measured for e in self.elements for c in e.components), self.correction
+        elements = *self.elements, *self.arrangement.added
+        found = *(c.measured for e in elements for c in e.components), self.correction
         return [data for data in found if data is not None]
 
     def groups(self, most: int) -> list[Group]:

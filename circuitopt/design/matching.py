@@ -1,5 +1,6 @@
 """From a load and a band to the best networks, topology included."""
 
+import dataclasses
 from collections.abc import Iterable
 from typing import Unpack
 
@@ -35,6 +36,7 @@ def design_match(
     return_loss: float | None = None,
     footprint: FootprintLike | None = None,
     dc: str | Iterable[str] | None = None,
+    balanced: bool = False,
     max_elements: int | None = None,
     **options: Unpack[SearchOptions],
 ) -> Ranking:
@@ -65,9 +67,13 @@ def design_match(
     footprint : {"pi", "tee"} or list, optional
         The board's places from the source to the load, each ``"series"`` or ``"shunt"``, and any
         fixed elements between them. A place may stay empty.
-    dc : {"block", "pass", "ground"} or a list of them, optional
+    dc : {"block", "pass", "ground", "feed"} or a list of them, optional
         At 0 Hz: the source sees an open circuit; current passes to the load, with no path to
-        ground; or the load has a path to ground.
+        ground; the load has a path to ground; or the source is a device with one path to its
+        supply, through a coil or a stub whose far end is bypassed, and the load is blocked.
+    balanced : bool, optional
+        Both impedances are differential. A series part is then an equal pair, whose value is that
+        of each, and a shunt part lies across. `max_elements` counts a pair once.
     max_elements : int, optional
         The most parts in a network, up to 8; by default 4, or the footprint's places.
 
@@ -87,8 +93,13 @@ def design_match(
     """
     rules, bands = Rules.parse(footprint, dc), parse_bands(band)
     chosen = parse_options(**options)
+    bare = Cascade(rules.fixed, source, load, present=present, balanced=balanced)
+    if balanced:
+        posing.require_balanceable(rules, chosen.materials)
+    if "feed" in rules.dc:
+        bare = posing.with_supply(bare, bands, chosen.materials)
+        chosen = dataclasses.replace(chosen, materials=chosen.materials.with_block())
     materials = chosen.materials
-    bare = Cascade(rules.fixed, source, load, present=present)
     efficiencies = posing.parse_efficiencies(efficiency, bare.terminations.load)
     target = None if return_loss is None else require_positive("return_loss, in dB,", return_loss)
     goals = parse_goals(() if goals is None else goals)

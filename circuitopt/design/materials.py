@@ -11,6 +11,7 @@ import numpy as np
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lines import IdealLine
+from circuitopt.circuit.elements.lumped import SeriesC
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE, is_free
 from circuitopt.errors import InputError, require_positive
 from circuitopt.media.medium import Medium
@@ -53,6 +54,11 @@ class Materials:
         if self.medium is not None and self.medium.is_lossy(f):
             return True
         return bool(self.q) or self.library is not None or self.board is not None
+
+    def with_block(self) -> "Materials":
+        """Return these with series capacitors, if they are lines alone, which cannot block 0 Hz."""
+        only_lines = all(issubclass(kind, IdealLine) for kind in self.kinds)
+        return dataclasses.replace(self, kinds=[*self.kinds, SeriesC]) if only_lines else self
 
     def search(self, job: Job) -> Search:
         """Return the search over every ladder of these."""

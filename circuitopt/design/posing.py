@@ -6,15 +6,19 @@ from typing import TypeAlias
 
 import numpy as np
 
+from circuitopt.circuit.bypass import ideal_bypass, real_bypass
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.efficiency import Efficiency, EfficiencyLike
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.connected import can_feed
 from circuitopt.circuit.power import power_gains
 from circuitopt.circuit.terminations import (
     Load,
 )
 from circuitopt.circuit.variables import is_free
+from circuitopt.design.materials import Materials
 from circuitopt.errors import InputError
+from circuitopt.media.cables import Cable
 from circuitopt.search.choices import FixedChoice
 from circuitopt.search.rules import Rules
 from circuitopt.solving.exchange import solve
@@ -23,7 +27,7 @@ from circuitopt.specs.checks import check_job
 from circuitopt.specs.goals import Gain, Stability
 from circuitopt.specs.objectives import MostAmplification
 from circuitopt.specs.specification import Specification
-from circuitopt.units import format_si, loss_db
+from circuitopt.units import Band, format_si, loss_db
 
 EfficienciesLike: TypeAlias = (
     EfficiencyLike | Mapping[str, EfficiencyLike] | Sequence[EfficiencyLike]
@@ -46,6 +50,35 @@ def parse_efficiencies(given: EfficienciesLike | None, load: Load) -> tuple[Effi
     if isinstance(given, Sequence) and not isinstance(given, str):
         return tuple(map(Efficiency.parse, given))
     return (Efficiency.parse(given),) * len(load.states)
+
+
+def require_balanceable(rules: Rules, materials: Materials) -> None:
+    """Refuse the options that need a ground, which a balanced network does not have."""
+    if materials.board is not None or not isinstance(materials.medium, Cable | None):
+        raise InputError(
+            "a balanced network needs two-wire lines, and a board or a coax has one conductor over "
+            "ground; leave it out, or give a two-wire Cable as the medium"
+        )
+    if grounded := [rule for rule in rules.dc if rule in ("ground", "feed")]:
+        raise InputError(
+            f'a balanced network has no ground, so dc="{grounded[0]}" has no meaning for it; its '
+            'rules are "block" and "pass"'
+        )
+
+
+def with_supply(bare: Cascade, bands: Sequence[Band], materials: Materials) -> Cascade:
+    """Return the circuit with the bypass capacitor that suits its bands and its parts."""
+    if min(bands).lo == 0:
+        raise InputError('the band starts at 0 Hz, where dc="feed" blocks the load; raise its edge')
+    for element in bare.elements:
+        if element.dc == "ground" and not can_feed(element):
+            raise InputError(
+                f"the footprint's {type(element).__name__} could lead the supply to ground; with "
+                'dc="feed", make it part of the load instead'
+            )
+    if materials.library is None and materials.board is None:
+        return bare.with_bypass(ideal_bypass(bands))
+    return bare.with_bypass(real_bypass(bands, materials.library, **vars(materials.mounting)))
 
 
 def specify(

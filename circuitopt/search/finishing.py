@@ -39,7 +39,7 @@ class Finisher:
         self._solutions: dict[Ladder, Solution] = {}
         self._misses: dict[Ladder, Solution] = {}
         self._probes = np.concatenate([np.linspace(*band, 9) for band in job.specification.bands])
-        if ladders.keeps_dc(ladders.root):
+        if ladders.is_allowed(ladders.root):
             bare = solve(job.bare, job.specification)
             self._estimates[ladders.root] = _objective(bare.survey)
             (self._solutions if bare.survey.is_feasible else self._misses)[ladders.root] = bare

@@ -28,7 +28,7 @@ class Ladders:
         self.grown = functools.cache(self._grown)
         self.within = functools.cache(self._within)
 
-    def keeps_dc(self, ladder: Ladder) -> bool:
+    def is_allowed(self, ladder: Ladder) -> bool:
         """Whether the ladder keeps the DC rules. One that does not may still grow into one."""
         return not self._paths or self._rules.keeps_dc([self._paths[index] for index in ladder])
 
@@ -76,4 +76,4 @@ class Ladders:
         for index in ladder:
             longer = {(*each, index) for each in shorter}
             shorter = longer if index in self.root else shorter | longer
-        return frozenset(filter(self.keeps_dc, shorter - {ladder}))
+        return frozenset(filter(self.is_allowed, shorter - {ladder}))

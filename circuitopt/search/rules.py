@@ -20,6 +20,7 @@ DC_RULES = {
     "block": "the source sees an open circuit",
     "pass": "current passes from the source to the load, with no path to ground",
     "ground": "the load has a path to ground",
+    "feed": "the source has one path to its supply and none to ground, and the load is blocked",
 }
 
 
@@ -90,6 +91,7 @@ class Rules:
             "block": breaks[:1] == ["open"],
             "pass": set(breaks) <= {"unknown"},
             "ground": breaks[-1:] == ["ground"],
+            "feed": breaks[:2] == ["ground", "open"],  # the first of them goes to the supply
         }
         return all(kept[rule] for rule in self.dc)
 
@@ -101,9 +103,9 @@ class Rules:
                 "none of the parts fits a place of the footprint; use parts that stand in series "
                 'or in shunt, such as parts="lumped"'
             )
-        # No rule needs more than two parts: one that blocks, and one that grounds.
+        # No rules need more than three parts: one that feeds, one that blocks and one that grounds.
         ladders: list[list[tuple[Connection | None, DcPath]]] = [[(None, e.dc) for e in self.fixed]]
-        for _ in range(min(most, 2)):
+        for _ in range(min(most, 3 if "feed" in self.dc else 2)):
             ladders += [
                 [*ladder[:k], kind, *ladder[k:]]
                 for ladder in ladders
@@ -120,7 +122,8 @@ class Rules:
                 f"no network of up to {most} of these parts{where} can keep the DC rule "
                 f'{" and ".join(self.dc)}; "block" needs a series capacitor before any path to '
                 'ground, "ground" a shunt inductor or shorted stub after any series capacitor, '
-                'and "pass" neither. Allow such parts and places, or drop the rule'
+                '"feed" such a part and then a series capacitor, and "pass" none of them. Allow '
+                "such parts and places, or drop the rule"
             )
 
 
@@ -152,7 +155,14 @@ def _dc_rules(given: str | Iterable[str] | None) -> tuple[str, ...]:
         return ()
     rules = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not all(isinstance(rule, str) and rule in DC_RULES for rule in rules):
-        raise InputError(f'dc must be "block", "pass", "ground" or a list of them, not {given!r}')
+        raise InputError(
+            f'dc must be "block", "pass", "ground", "feed" or a list of them, not {given!r}'
+        )
     if "pass" in rules and len(set(rules)) > 1:
-        raise InputError('dc="pass" contradicts "block" and "ground"; choose one')
+        raise InputError('dc="pass" contradicts "block", "ground" and "feed"; choose one')
+    if "feed" in rules and "block" in rules:
+        raise InputError(
+            'dc="feed" contradicts "block", since the source sees its supply; "feed" blocks the '
+            "load by itself"
+        )
     return tuple(rule for rule in DC_RULES if rule in rules)

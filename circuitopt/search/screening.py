@@ -4,6 +4,7 @@ Random starts, and the best shorter circuits grown by one part, go through a few
 Each round keeps fewer circuits, and judges them at more frequencies by a sharper cost.
 """
 
+import dataclasses
 import functools
 import math
 from collections import Counter
@@ -80,8 +81,10 @@ class Screening:
         centre = np.array([job.specification.centre])
         self._resistance = job.bare.terminations.source.impedance(centre)[0].real
         grids = [functools.partial(self._round_grid, stage.points) for stage in ROUNDS]
-        self._descents = [Descent(ladders.choices, Cost(job, grid)) for grid in grids]
-        self._scorer = Descent(ladders.choices, Cost(job, _scoring_grid))
+        stage = job.bare.netlist.arrangement.stage
+        choices = [dataclasses.replace(c, template=stage(c.template)) for c in ladders.choices]
+        self._descents = [Descent(choices, Cost(job, grid)) for grid in grids]
+        self._scorer = Descent(choices, Cost(job, _scoring_grid))
         undrawn = np.full((len(ladders.root), self._width), np.nan)
         self._latest = [Candidate(ladders.root, undrawn)]
 
@@ -90,7 +93,7 @@ class Screening:
         seeds = self._seeds()
         if not seeds:
             return None
-        allowed = {each: seeds[each] for each in seeds if self._ladders.keeps_dc(each)}
+        allowed = {each: seeds[each] for each in seeds if self._ladders.is_allowed(each)}
         found = self._screened(allowed, advance) if allowed else []
         # A ladder that breaks a DC rule is not worth a descent, but its children may be.
         self._latest = found + [Candidate(e, seeds[e][0]) for e in seeds if e not in allowed]

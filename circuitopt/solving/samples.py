@@ -133,7 +133,10 @@ class Samples:
             owners.append(np.full(f.size, k))
         self.ports, self.owners = Ports.joined(parts), np.concatenate(owners)
         if self._specification.tolerance is not None:
-            self.factors = np.hstack(factors)
+            # In a search, ladders of several lengths share the samples. Missing rows are nominal.
+            rows = max(map(len, factors))
+            padded = [np.vstack([x, np.ones((rows - len(x), x.shape[1]))]) for x in factors]
+            self.factors = np.hstack(padded)
         for outdated in "points", "_evaluator":
             vars(self).pop(outdated, None)
 

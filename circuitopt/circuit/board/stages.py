@@ -3,7 +3,7 @@
 import functools
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
@@ -11,8 +11,17 @@ import numpy as np
 from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.board import discontinuities as models
 from circuitopt.circuit.board.discontinuities import Guide, guides
-from circuitopt.circuit.board.geometry import ground_pad, pads
-from circuitopt.circuit.board.ladder import Ladder, Segment, Series, Shunt, Spur, Turns, chain
+from circuitopt.circuit.board.geometry import PART_SPACING, ground_pad, pads
+from circuitopt.circuit.board.ladder import (
+    Ladder,
+    Section,
+    Segment,
+    Series,
+    Shunt,
+    Spur,
+    Turns,
+    chain,
+)
 from circuitopt.circuit.chain import Chain, TwoPort
 from circuitopt.circuit.deviation import Etched
 from circuitopt.circuit.elements.parts import ShuntPart
@@ -96,12 +105,16 @@ class Step(Junction):
 
 @dataclass(frozen=True)
 class Tee(Junction):
-    """A T-junction with its branch. `size` is a stub's length, or a part's value."""
+    """A T-junction with its branch. `size` is a stub's length, or a part's value.
+
+    With a `bypass`, a coil or a shorted stub ends on that capacitor instead of on a via.
+    """
 
     via_diameter: float
     end: End
     width: Value
     size: Value
+    bypass: ShuntPart | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", _parameters(*map(_size_quantity, self.ends)))
@@ -127,20 +140,35 @@ class Tee(Junction):
             z0, per_metre = self.substrate.constants(guide.width, guide.f, self.deviation)
             return Segment(z0, per_metre * length + per_metre.real * extra)
 
-        turn = Series(strip.radiation_resistance)
+        def via(guide: Guide) -> Series:
+            return Series(guide.via_impedance(self.via_diameter) * self.deviation.height)
+
+        def body(part: ShuntPart, value: Values) -> Series:
+            return Series(1 / part.two_port(strip.f, value).matrix.c, part)
+
+        def to_ground(part: ShuntPart) -> Ladder:
+            width, length = ground_pad(part, self.via_diameter)
+            pad = Guide(self.substrate, width, strip.f)
+            return line(pad, length, 0.0), via(pad)
+
+        turn, rest = Series(strip.radiation_resistance), list[Section]()
+        if end == "open":
+            radiation = Shunt(strip.radiation_resistance / strip.z0**2)
+            return Spur((turn, line(strip, size, strip.end_extension - shift), radiation))
         if isinstance(end, ShuntPart):
             reach = np.maximum(main[0].width, main[1].width) / 2 + pads(end).length
-            width, length = ground_pad(end, self.via_diameter)
-            pad = Guide(self.substrate, width, strip.f)
-            part = Series(1 / end.two_port(strip.f, size).matrix.c, end)
-            via = Series(pad.via_impedance(self.via_diameter) * self.deviation.height)
-            ladder = turn, line(strip, reach, -shift), part, line(pad, length, 0.0), via
-            return Spur(ladder, grounded=True)
-        if end == "short":
-            via = Series(strip.via_impedance(self.via_diameter) * self.deviation.height)
-            return Spur((turn, line(strip, size, -shift), via), grounded=True)
-        radiation = Shunt(strip.radiation_resistance / strip.z0**2)
-        return Spur((turn, line(strip, size, strip.end_extension - shift), radiation))
+            rest += line(strip, reach, -shift), body(end, size)
+        else:
+            rest.append(line(strip, size, -shift))
+        if self.bypass is None or not is_grounded(end):
+            rest += to_ground(end) if isinstance(end, ShuntPart) else [via(strip)]
+        else:
+            bypass = replace(self.bypass, pad_capacitance=0.0, via_inductance=0.0)
+            length, width, _ = pads(bypass)
+            length += pads(end).length + PART_SPACING if isinstance(end, ShuntPart) else 0.0
+            rest.append(line(Guide(self.substrate, width, strip.f), length, 0.0))
+            rest += body(bypass, float(bypass.value)), *to_ground(bypass)
+        return Spur((turn, *rest), grounded=True)
 
 
 @dataclass(frozen=True)
@@ -183,6 +211,11 @@ class Cross(Tee):
         # The common part of the shift also removes capacitance from both, here as a pi network.
         leg = Shunt(-0.5j * common * (one.z0**-2 + other.z0**-2))
         return _between(a, b, both, [leg, Series(-1j * common), leg, *spurs])
+
+
+def is_grounded(end: End) -> bool:
+    """Whether a branch with this end leads 0 Hz to its far end."""
+    return end.dc == "ground" if isinstance(end, ShuntPart) else end == "short"
 
 
 def _between(a: Guide, b: Guide, model: models.TeeModel, branches: Ladder) -> Ladder:

@@ -34,7 +34,7 @@ def grown(
             new = origins.index(len(parent.ladder))
             order = tuple((*parent.order, ladder[new])[k] for k in origins)
             picks = tuple((*parent.picks, 0)[k] for k in origins)
-            if topologies.keeps_dc(order):
+            if topologies.is_allowed(order):
                 child = _fitted(
                     solver, topologies, Candidate(WORST_COST, ladder, order, picks), new
                 )

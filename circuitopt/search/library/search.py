@@ -135,7 +135,7 @@ class LibrarySearch:
     def _search(self, ladder: Ladder, within: float) -> None:
         """Search a topology in full. `within` is the least cost with some of its parts left out."""
         self._level[ladder] = within
-        if not self._topologies.keeps_dc(ladder):
+        if not self._topologies.is_allowed(ladder):
             return
         cutoff, table = self._cutoff(), self._solver.table
         self._level[ladder], below = min(within, cutoff), min(cost_to_beat(within, IDLE), cutoff)
