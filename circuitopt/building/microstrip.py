@@ -2,28 +2,31 @@
 
 import dataclasses
 import warnings
+from collections.abc import Iterable
 
-from circuitopt.building.stock import snap
-from circuitopt.circuit.board.drawing import spacer_places
+from circuitopt.building.parts import PartChoice, redrawn
 from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board, as_strips
 from circuitopt.circuit.board.validity import too_thick
 from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.parts import Mounted
-from circuitopt.circuit.footprint import shifted
 from circuitopt.circuit.junctions import VIA_DIAMETER
-from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, LENGTH, WIDTH
 from circuitopt.errors import InputError
+from circuitopt.media.substrate import Substrate
+from circuitopt.minimax import Status
+from circuitopt.parts.library import as_library
+from circuitopt.parts.part import Part
 from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design, require_design
 from circuitopt.results.provenance import Provenance
+from circuitopt.search.mounting import mount
 from circuitopt.solving.board import (
     SMALL_REFLECTION,
     require_cascade,
     require_drawable,
-    solve_on_board,
 )
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.waste import MAX_EXTRA_LOSS, solve_for_gain_instead
@@ -34,6 +37,7 @@ def to_board(
     design: Design,
     substrate: Substrate,
     *,
+    parts: Iterable[Part] | None = None,
     min_width: float = MIN_WIDTH,
     via_diameter: float = VIA_DIAMETER,
     feed_widths: tuple[float, float] | None = None,
@@ -42,15 +46,18 @@ def to_board(
 
     This is `to_microstrip` with steps, tees, open ends, vias and the pads of library parts. To
     keep the shapes apart it may narrow an impedance's range, lengthen a strip, or add a short
-    line. Parts from a search or from `snap` are chosen again from their library. It warns if the
-    result is outside the range of a model.
+    line. The empty places of a footprint get pads, and a symmetric circuit stays symmetric. It
+    warns if the result is outside the range of a model.
 
     Parameters
     ----------
     design : Design
-        With at least one line, stub or library part. It is not changed.
+        With at least one line, stub or part. It is not changed.
     substrate : Substrate
         The board.
+    parts : Library, optional
+        Each L and C becomes the part of it that does best with its pads and via. By default, parts
+        from a search or from `snap` are chosen again from their own library.
     min_width : float
         The narrowest strip that can be made, in m.
     via_diameter : float
@@ -73,21 +80,27 @@ def to_board(
     board = Board(
         substrate, min_width=min_width, via_diameter=via_diameter, feed_widths=feed_widths
     )
-    circuit, specification = _convertible(design, (IdealLine, Strip, Mounted))
+    choice = _part_choice(require_design(design), parts)
+    kinds = (IdealLine, Strip, Mounted) if choice is None else (Element,)
+    circuit, specification = _convertible(design, kinds)
     if circuit.netlist.correction is not None:
         raise InputError(
             "a correction holds for its own board alone; start from the design before it"
         )
     if any(isinstance(e, Strip) and e.substrate != substrate for e in circuit.elements):
         raise InputError("the design has strips on another substrate; start from its ideal lines")
-    best, start = solve_on_board(circuit, specification, board)
-    provenance = _with_spacers(design)
+    specification = choice.specification if choice else specification
+    provenance = choice.provenance if choice else design.provenance
+    best, start = mount(circuit, specification, board, provenance.empty_places, choice)
+    provenance = redrawn(_from_evaluation(provenance, design), circuit, start)
     if specification.minimises_nominal_rho and best.survey.score <= 2 * SMALL_REFLECTION:
         provenance = provenance.then(f"Widths are not refined below |rho| = {SMALL_REFLECTION:g}.")
-    made = _without_wasted_power(design, start, best, provenance)
-    if any(isinstance(element, Mounted) for element in circuit.elements):
-        made = _with_parts_chosen_again(made, design)
-    require_drawable(made.circuit)
+    if choice:
+        made = design.continued(best, specification, provenance)
+    else:
+        made = _without_wasted_power(design, start, best, provenance)
+        require_drawable(made.circuit)
+        _warn_if_detuned(made, design)
     if caution := board_caution(made.after):
         warnings.warn(caution, stacklevel=2)
     return made
@@ -129,7 +142,7 @@ def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = MI
         warnings.warn(caution, stacklevel=2)
     start = circuit.with_elements(as_strips(circuit.elements, board, specification.centre))
     found = solve(start, specification, warm=True)
-    return _without_wasted_power(design, start, found, design.provenance)
+    return _without_wasted_power(design, start, found, _from_evaluation(design.provenance, design))
 
 
 def _convertible(design: Design, kinds: tuple[type, ...]) -> tuple[Cascade, Specification]:
@@ -154,26 +167,30 @@ def _require_board_tolerances(specification: Specification) -> None:
             )
 
 
-def _with_parts_chosen_again(made: Design, design: Design) -> Design:
-    """Snap to the design's library once more, now that its parts have pads and vias."""
-    if (library := design.provenance.library) is not None:
-        return snap(made, library)
-    if made.worst_gain * MAX_EXTRA_LOSS < design.worst_gain:
+def _from_evaluation(provenance: Provenance, design: Design) -> Provenance:
+    """Note that the design was only evaluated, so that its fixed strips have a tolerance too."""
+    was_evaluated = design.result.status is Status.EVALUATED
+    return dataclasses.replace(provenance, from_evaluation=True) if was_evaluated else provenance
+
+
+def _part_choice(design: Design, parts: Iterable[Part] | None) -> PartChoice | None:
+    """Return the choice from the given parts or else from the design's own library, if any."""
+    library = design.provenance.library
+    if parts is not None and (library := as_library(parts)) is None:
+        raise InputError(
+            f'parts must be a library, such as typical_parts("0402"), not {parts!r:.40}'
+        )
+    return None if library is None else PartChoice.of(design, design.specification, library, {})
+
+
+def _warn_if_detuned(made: Design, design: Design) -> None:
+    has_parts = any(isinstance(element, Mounted) for element in design.circuit.elements)
+    if has_parts and made.worst_gain * MAX_EXTRA_LOSS < design.worst_gain:
         warnings.warn(
             "the parts were kept, and their pads and vias detune the design; snap it to a library "
             "to choose them again",
             stacklevel=3,
         )
-    return made
-
-
-def _with_spacers(design: Design) -> Provenance:
-    """Return the design's provenance, with the lines that the board adds to it."""
-    provenance = design.provenance
-    places = spacer_places(design.circuit.elements)
-    for count, place in enumerate(places, start=1):
-        provenance = provenance.then(f"Line {place + count} was added, to make room.")
-    return dataclasses.replace(provenance, empty_places=shifted(provenance.empty_places, places))
 
 
 def _without_wasted_power(

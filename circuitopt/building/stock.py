@@ -4,19 +4,14 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, cast
 
-from circuitopt.circuit.base import BaseCircuit
-from circuitopt.circuit.element import Element
+from circuitopt.building.parts import with_library
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.variables import LUMPED_QUANTITIES
 from circuitopt.errors import InputError
-from circuitopt.parts.library import Library, as_library
+from circuitopt.parts.library import as_library
 from circuitopt.parts.part import Part
 from circuitopt.results.design import Design, require_design
-from circuitopt.search.library.exact import EXACT_PARTS
-from circuitopt.search.library.slots import PartsInBand
-from circuitopt.search.library.snapping import replaceable, solve_with_library
 from circuitopt.solving.stock import solve_with_stock
-from circuitopt.specs.specification import Specification
 from circuitopt.specs.stock import Stock, StockLike, parse_stock, stock_values
 from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance, quantity_key
 
@@ -64,7 +59,7 @@ def snap(
     mounting = {"via_inductance": via_inductance, "pad_capacitance": pad_capacitance}
     given = {name: value for name, value in mounting.items() if value is not None}
     if (library := as_library(values)) is not None:
-        return _with_library(design, specification, library, given)
+        return with_library(design, specification, library, given)
     if any(given.values()):
         raise InputError(
             "via_inductance and pad_capacitance are for library parts; snap to "
@@ -84,44 +79,6 @@ def snap(
     provenance = design.provenance.then(f"Snapped to {' and '.join(names)} values.")
     stock = {**provenance.stock, **stocks}
     return design.continued(found, specification, dataclasses.replace(provenance, stock=stock))
-
-
-def _with_library(
-    design: Design, specification: Specification, library: Library, mounting: Mapping[str, float]
-) -> Design:
-    circuit = design.circuit
-    # With no variable to choose, as from `evaluate`, the plain numbers are meant.
-    positions = _not_fixed(design, circuit) or _not_fixed(design, circuit.with_numbers_pinned())
-    if not positions:
-        return design
-    specification = specification.aimed_at(circuit, loses_power=True)
-    found = solve_with_library(
-        circuit, specification, library, positions=positions, thorough=True, **mounting
-    )
-    said = [
-        f"Snapped to library parts, chosen together for {specification.objective.aim}. Their loss "
-        "and self-resonance count, so the best values need not be the nearest.",
-        *[f"With over {EXACT_PARTS} parts, not every combination was tried."]
-        * (len(positions) > EXACT_PARTS),
-        *PartsInBand(library, specification).remarks,
-    ]
-    provenance = dataclasses.replace(design.provenance.then(" ".join(said)), library=library)
-    return design.continued(found, specification, provenance)
-
-
-def _not_fixed(design: Design, circuit: BaseCircuit) -> list[int]:
-    """Return the positions of the replaceable elements that the footprint did not come with."""
-    positions = replaceable(circuit)
-    for fixed in design.initial.elements if design.provenance.fixed_elements else ():
-        same = [k for k in positions if _is_same(circuit.elements[k], fixed)]
-        positions = [k for k in positions if k not in same[:1]]
-    return positions
-
-
-def _is_same(element: Element, other: Element) -> bool:
-    """Whether two elements are of one kind and value. In a saved design they are copies."""
-    alike = type(element) is type(other)
-    return alike and list(map(float, element.values)) == list(map(float, other.values))
 
 
 def _stocks(values: StockLike | Mapping[Any, StockLike]) -> dict[str, Stock]:

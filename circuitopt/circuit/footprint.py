@@ -5,7 +5,7 @@ the models then treat it as a part: a 0 ohm link in series, and an open circuit 
 """
 
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from circuitopt.circuit.board.packages import DEFAULT_PACKAGE, PACKAGES, package_name
@@ -63,14 +63,6 @@ def without_stand_ins(elements: Sequence[Element]) -> tuple[list[Element], tuple
         else:
             others.append(element)
     return others, tuple(places)
-
-
-def shifted(places: Iterable[EmptyPlace], inserted: Sequence[int]) -> tuple[EmptyPlace, ...]:
-    """Return the places after an element has been put before each of the positions `inserted`."""
-    return tuple(
-        place._replace(position=place.position + sum(k < place.position for k in inserted))
-        for place in places
-    )
 
 
 def _stand_in(place: EmptyPlace, package: str) -> Mounted:

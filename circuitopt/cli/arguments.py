@@ -305,7 +305,10 @@ def _building(parser: Parser) -> None:
         _typed(values.substrate),
     )
     either.add_argument(
-        "--board", type=board, help=f"strips and junctions on {values.BOARD}; {values.LAYERS}"
+        "--board",
+        type=board,
+        help=f"strips and junctions on {values.BOARD}; {values.LAYERS}. Or "
+        f"give its stack-up: {values.STACKUP}",
     )
     either.add_argument(
         "--microstrip", type=board, metavar="BOARD", help="the same without junctions"
@@ -353,6 +356,7 @@ def _outputs(parser: Parser) -> None:
     add("--schematic", metavar="PICTURE", help="draw the circuit")
     add("--layout", metavar="PICTURE", help="draw the board to scale")
     add("--bom", metavar="CSV", help="write the bill of materials")
+    add("--positions", metavar="CSV", help="write where the parts stand on the board")
     add("--json", action="store_true", help="print JSON instead of tables")
 
 

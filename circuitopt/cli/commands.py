@@ -84,7 +84,7 @@ def _check_targets(flags: Flags) -> None:
     pictures = flags.given("smith", "schematic", "layout", "ranking", "envelope").values()
     targets = [(name, formats) for name in flags["output"] or ()]
     targets += [(name, PICTURES) for name in pictures]
-    targets += [(name, (".csv",)) for name in flags.given("bom").values()]
+    targets += [(name, (".csv",)) for name in flags.given("bom", "positions").values()]
     inputs = list(flags.input_files())
     taken = set(map(os.path.realpath, inputs))
     for name, allowed in targets:

@@ -16,7 +16,7 @@ from circuitopt.results.saving import View
 from circuitopt.specs.specification import Specification
 
 #: Flags that each write one view of the design.
-VIEWS: tuple[View, ...] = "smith", "schematic", "layout", "bom"
+VIEWS: tuple[View, ...] = "smith", "schematic", "layout", "bom", "positions"
 
 
 def run(flags: Flags) -> bool:
@@ -100,9 +100,10 @@ def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:
     if "microstrip" in flags:
         design = co.to_microstrip(design, flags.made(flags["microstrip"]), **flags.board_options)
     if "board" in flags and not searched:
-        if library is not None:  # the board needs the parts' pads, and then chooses them again
-            design, library = co.snap(design, library), None
-        design = co.to_board(design, flags.made(flags["board"]), **flags.board_options)
+        design = co.to_board(
+            design, flags.made(flags["board"]), parts=library, **flags.board_options
+        )
+        library = None
     if "centre" in flags and flags.library and not any(map(is_free, design.circuit.variables)):
         centring = {"tolerance": flags["tolerance"], **flags.mounting}
         design, library = co.snap(design, flags.library, **centring), None

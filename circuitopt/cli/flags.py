@@ -40,6 +40,7 @@ class Flags:
     def input_files(self) -> Iterator[Path]:
         """Yield every file that the command will read."""
         calls = [*(self["goal"] or ()), *(self["circuit"] or ()), *(self["footprint"] or ())]
+        calls += self.given("board", "microstrip", "medium").values()
         found: list[object] = [values.state(text)[1] for text in self["loads"] or ()]
         found += [self[name] for name in ("file", "source", "present", "through", "correct")]
         found += [*(self["efficiency"] or ()), *(self["library"] or ())]

@@ -9,9 +9,10 @@ from circuitopt.units import Band, impedance_or_path, parse_bands, parse_frequen
 
 BOARD = "er=3.66,height=0.508mm,thickness=35um,tan_delta=0.0037"
 LAYERS = "add gap=0.2mm for coplanar line, mask=20um:3.8, or above=0.3mm for stripline"
+STACKUP = "radio.kicad_pcb,layer=F.Cu,reference=In1.Cu,gap=0.2mm"
 MEDIA = (
     "a cable, z0=50,velocity_factor=0.66; a coax, diameter=7mm,er=2.1; or a board, "
-    f"{BOARD}, and {LAYERS}"
+    f"{BOARD}, and {LAYERS}; or its stack-up, {STACKUP}"
 )
 CIRCUIT = "SeriesL=4.7nH,ShuntC=1pF,Line=50:40deg@2GHz,amplifier.s2p"
 CABLE = "length=15cm,velocity_factor=0.7"
@@ -24,6 +25,7 @@ GOALS: dict[str, tuple[str, dict[str, object]]] = {
     "gain": ("Gain", {}),
     "stability": ("Stability", {}),
 }
+_KICAD_BOARD = re.compile(r"(?P<path>.+\.kicad_pcb)(,(?P<options>.*))?", re.I)
 _LUMPED_UNITS = {"L": "H", "C": "F", "R": "ohm"}
 #: For each element, the units of the values after its name. A line also takes ``@frequency``.
 _ELEMENTS = {
@@ -61,16 +63,30 @@ def efficiency(text: str) -> float | str:
 
 
 def substrate(text: str) -> Call:
-    """Read a board's figures. Its mask is ``THICKNESS:ER``."""
+    """Read a board's figures, whose mask is ``THICKNESS:ER``, or its file with any options."""
+    if found := _KICAD_BOARD.fullmatch(text):
+        return Call("read_stackup", (found["path"],), _stackup_options(found["options"]))
     units = dict.fromkeys(["er", "tan_delta", "resistivity"], "")
     units |= dict.fromkeys(["height", "thickness", "roughness", "gap", "above"], "m")
     units |= {"mask": "m:"}
     return Call("Substrate", (), _figures(text, "a board", ["er", "height"], units, BOARD))
 
 
+def _stackup_options(text: str | None) -> dict[str, object]:
+    given = _pairs(text, STACKUP) if text else {}
+    if not set(given) <= {"layer", "reference", "gap"}:
+        raise InputError(f"a board's file takes layer, reference and gap; as in {STACKUP}")
+    options: dict[str, object] = dict(given)
+    if "reference" in given:
+        options["reference"] = given["reference"].split(":")
+    if "gap" in given:
+        options["gap"] = parse_quantity(given["gap"], "m")
+    return options
+
+
 def medium(text: str) -> Call:
     """Read a cable, a coax or a board, which their figures tell apart."""
-    names = _pairs(text, MEDIA)
+    names = {} if _KICAD_BOARD.fullmatch(text) else _pairs(text, MEDIA)
     if "diameter" in names:
         units = {"diameter": "m", "er": "", "tan_delta": "", "resistivity": ""}
         return Call("Coax", (), _figures(text, "a coax", ["diameter"], units, "diameter=7mm,er=1"))

@@ -12,7 +12,7 @@ from pathlib import Path
 from circuitopt.errors import InputError
 
 PICTURES = (".png", ".svg", ".pdf")
-LAYOUTS = (".dxf", ".gbr", ".kicad_mod")
+LAYOUTS = (".dxf", ".gbr", ".zip", ".kicad_mod", ".kicad_pcb")
 FORMATS = (".json", ".s2p", ".cir", ".csv", ".html", *LAYOUTS, *PICTURES)
 
 

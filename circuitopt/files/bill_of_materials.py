@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.parts import Mounted
-from circuitopt.circuit.footprint import EmptyPlace
+from circuitopt.circuit.footprint import EmptyPlace, Link, Unfitted, with_stand_ins
 from circuitopt.circuit.variables import LUMPED_QUANTITIES
 from circuitopt.files.comments import csv_text
 from circuitopt.units import format_part
@@ -25,9 +26,16 @@ class _Row(NamedTuple):
 def bill_of_materials(circuit: Cascade, empty_places: Sequence[EmptyPlace] = ()) -> str:
     """Return a row for each inductor, capacitor, resistor and empty place, from the source on.
 
-    Lines and blocks are not bought as parts, and have no row.
+    Lines and blocks are not bought as parts, and have no row. On a board that was drawn here, the
+    empty places are those that have pads. Otherwise they are the user's own, as given.
     """
-    pairs = zip(circuit.elements, circuit.designators, strict=True)
+    elements = list(circuit.elements)
+    if circuit.junctions or any(isinstance(element, Strip) for element in elements):
+        elements = with_stand_ins(
+            elements, circuit.junctions.empty_places if circuit.junctions else ()
+        )
+        empty_places = ()
+    pairs = zip(elements, Cascade(elements).designators, strict=True)
     groups = [list(_rows(element, designator)) for element, designator in pairs]
     for place in reversed(empty_places):
         groups.insert(place.position, [_Row("", place.connection, place.instruction)])
@@ -43,10 +51,12 @@ def _rows(element: Element, designator: str) -> Iterator[_Row]:
 
 def _bought(component: Element) -> list[tuple[str, ...]]:
     """Return the value of each thing to buy and, for a library part, the rest of its row."""
+    if isinstance(component, Link | Unfitted):
+        return [(component.part.name, "", component.part.package or "")]
     if isinstance(component, Mounted):
         part = component.part
         tolerance = part.tolerance.text(part.unit) if part.tolerance else ""
-        name = f"{part.name} (a model, no maker's part)" if part.typical else part.name
+        name = part.order_code or f"{part.name} (a model, no maker's part)"
         return [(component.describe(0.0).value, tolerance, part.package or "", name)]
     pairs = zip(component.values, component.parameters.values(), strict=True)
     return [(format_part(float(v), kind.unit),) for v, kind in pairs if kind in LUMPED_QUANTITIES]

@@ -131,7 +131,10 @@ def _decode_junctions(fields: dict[str, Any] | None) -> Junctions | None:
         return None
     substrate = None if fields["substrate"] is None else Substrate(**fields["substrate"])
     return Junctions(
-        via_diameter=fields["via_diameter"], feed_widths=fields["feed_widths"], substrate=substrate
+        via_diameter=fields["via_diameter"],
+        feed_widths=fields["feed_widths"],
+        substrate=substrate,
+        empty_places=fields.get("empty_places", ()),
     )
 
 

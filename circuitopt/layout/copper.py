@@ -19,8 +19,8 @@ from circuitopt.layout.shapes import board_shapes
 
 #: Copper this many substrate heights from a microstrip changes its impedance by under 0.5 %.
 KEEP_OUT_HEIGHTS = 3
-#: Copper stops this far from the board's edge, so that the router does not tear it.
-EDGE_CLEARANCE = 300
+#: Copper stops this far from the board's edge, as KiCad's rules ask.
+EDGE_CLEARANCE = 500
 #: An edge connector's pads are this long. Its ground pads lie between these distances from the
 #: axis, which takes in the legs of the common end-launch SMA jacks.
 CONNECTOR_LENGTH, CONNECTOR_LEGS = 4500, (2000, 5000)
@@ -73,7 +73,7 @@ def with_connectors(shapes: Shapes) -> Copper:
     """Return the network with its feeds carried on to an edge connector at each end."""
     shapes = shapes.with_longer_feeds(CONNECTOR_LENGTH + max(clearance(shapes), 1000))
     connectors = tuple(_connectors(shapes))
-    legs = [leg.polygon for connector in connectors for leg in connector.legs]
+    legs = [_with_rim(leg, shapes).polygon for connector in connectors for leg in connector.legs]
     return _with_ground(shapes, Box.around([_extent(shapes).polygon, *legs]), connectors)
 
 
@@ -124,18 +124,21 @@ def _with_ground(shapes: Shapes, extent: Box, connectors: tuple[Connector, ...])
     if shapes.substrate.gap:
         ground = shapely.difference(extent.polygon, keep_out)
     else:
-        ground = shapely.union_all([_behind(leg, shapes).polygon for leg in legs])
+        ground = shapely.union_all([_with_rim(leg, shapes).polygon for leg in legs])
         keep_out = shapely.difference(keep_out, ground)
     vias = fence(shapes, ground, keep_out, legs)
     centres = shapely.MultiPoint([(via.x, via.y) for via in vias])
     pour = [piece for piece in polygons(ground) if piece.intersects(centres)]
-    (whole,) = polygons(shapely.intersection(keep_out, extent.polygon))
+    whole = max(polygons(keep_out.intersection(extent.polygon)), key=shapely.area)
     return Copper(shapes, extent, shapely.Polygon(whole.exterior), pour, vias, connectors)
 
 
-def _behind(leg: Box, shapes: Shapes) -> Box:
-    """Return a leg's pad with room for a row of vias at its inner end."""
-    room = 2 * _overhang(shapes) + 100
-    if leg.left < 0:
-        return leg._replace(right=leg.right + room)
-    return leg._replace(left=leg.left - room)
+def _with_rim(leg: Box, shapes: Shapes) -> Box:
+    """Return a leg's pad with room for vias along the sides that face neither pin nor edge."""
+    room = 2 * _overhang(shapes)
+    leg = (
+        leg._replace(right=leg.right + room) if leg.left < 0 else leg._replace(left=leg.left - room)
+    )
+    return (
+        leg._replace(top=leg.top + room) if leg.top > 0 else leg._replace(bottom=leg.bottom - room)
+    )

@@ -33,9 +33,9 @@ GRID_PITCHES = 3
 def fence(
     shapes: Shapes, ground: BaseGeometry, keep_out: BaseGeometry, pads: Sequence[Box]
 ) -> list[Via]:
-    """Return vias in `ground`: a row along the `keep_out`, and a grid behind it.
+    """Return vias in `ground`: rows along the `keep_out` and the `pads`, and a grid behind them.
 
-    None stands in one of the soldered `pads`, where it would draw the solder away.
+    None stands in a pad, where it would draw the solder away.
     """
     diameter = shapes.via_diameter
     overhang = micrometres(via_overhang(diameter / 1e6))
@@ -51,11 +51,11 @@ def fence(
         return [point for point in points if shapely.intersects_xy(room, *point)]
 
     outlines = [corners(each) for each in polygons(grown(keep_out, overhang))]
+    outlines += [corners(pad.grown(overhang, overhang).polygon) for pad in pads]
     turns = [corner for outline in outlines for corner in outline]
     rows = [point for outline in outlines for point in _along(outline, pitch)]
-    around_pads = [corners(pad.grown(overhang, overhang).polygon) for pad in pads]
-    rows += [point for outline in around_pads for point in _along(outline, pitch)]
-    found = _spaced([], inside([*turns, *rows]), max(diameter + 300, pitch // 2))
+    ends = [corner for piece in polygons(room) for corner in corners(piece)]
+    found = _spaced([], inside([*turns, *rows, *ends]), max(diameter + 300, pitch // 2))
     grid = _grid(Box.around([room]), GRID_PITCHES * pitch)
     return [Via(x, y, diameter) for x, y in _spaced(found, inside(grid), pitch)]
 

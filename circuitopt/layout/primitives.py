@@ -4,17 +4,19 @@ Coordinates are whole micrometres. x runs along the main line from the source's 
 and y to the left of it. Every edge is parallel to an axis.
 """
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.footprint import Unfitted
-from circuitopt.circuit.substrate import Substrate
+from circuitopt.media.substrate import Substrate
 
 Point: TypeAlias = tuple[int, int]
 #: A pad is soldered. A link joins it to the main line, to a neighbour or to its via.
@@ -146,7 +148,7 @@ class Shapes:
 
 def polygons(shape: BaseGeometry) -> list[shapely.Polygon]:
     """Return the pieces of a shape that have an area, without needless corners, left to right."""
-    pieces = shapely.get_parts(shapely.simplify(shapely.set_precision(shape, 1), 0))
+    pieces = shapely.get_parts(shapely.simplify(shape, 0))
     found = [each for each in pieces if isinstance(each, shapely.Polygon) and not each.is_empty]
     return sorted(found, key=lambda each: each.bounds)
 
@@ -156,9 +158,18 @@ def corners(polygon: shapely.Polygon) -> list[Point]:
     return [(round(x), round(y)) for x, y in polygon.exterior.coords[:-1]]
 
 
-def grown(shape: BaseGeometry, distance: float) -> BaseGeometry:
-    """Return a shape with every edge moved outwards, or inwards if `distance` is negative."""
-    return shapely.buffer(shape, distance, join_style="mitre")
+def grown(shape: BaseGeometry, distance: int) -> BaseGeometry:
+    """Return a shape with every edge moved outwards, or inwards if `distance` is negative.
+
+    A box is drawn around each edge. Shapely's own buffer would slant those beside a small step.
+    """
+    rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shape)))
+    edges = np.array([edge for ring in rings for edge in itertools.pairwise(ring)])
+    if not distance or not edges.size:
+        return shape
+    low, high = edges.min(axis=1) - abs(distance), edges.max(axis=1) + abs(distance)
+    border = shapely.union_all(shapely.box(*low.T, *high.T))
+    return shape.union(border) if distance > 0 else shape.difference(border)
 
 
 def millimetres(micrometres: float) -> float:

@@ -14,9 +14,9 @@ from circuitopt.circuit.elements.microstrip import Microstrip, Strip
 from circuitopt.circuit.elements.parts import Mounted, SeriesPart, ShuntPart
 from circuitopt.circuit.footprint import with_stand_ins
 from circuitopt.circuit.junctions import Junctions
-from circuitopt.circuit.substrate import Substrate
 from circuitopt.errors import InputError
 from circuitopt.layout.primitives import Box, Component, Rectangle, Role, Shapes, Via, micrometres
+from circuitopt.media.substrate import Substrate
 from circuitopt.parts.typical import typical_part
 
 #: Each feed is drawn this long, in m, past any branch that stands on its reference plane.

@@ -19,6 +19,8 @@ def without_fixture(name: str) -> str:
 
 def order_code(name: str) -> str:
     """Return the part number in a file's name, as far as the name gives it."""
+    if not name[:1].isalnum():  # no part number begins so
+        return name
     code = re.sub(_CONDITIONS, "", without_fixture(name)).strip("-_ ") or name
     short = re.fullmatch(makers.COILCRAFT_FILE, code.upper())
     if short and short["size"] in makers.COILCRAFT:

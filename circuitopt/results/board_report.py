@@ -7,8 +7,9 @@ from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.microstrip import MicrostripOpenStub, Strip
 from circuitopt.circuit.elements.parts import Mounted
+from circuitopt.circuit.footprint import with_stand_ins
 from circuitopt.circuit.junctions import Junctions
-from circuitopt.circuit.substrate import Substrate
+from circuitopt.media.substrate import Substrate
 from circuitopt.results.performance import Performance, holds
 from circuitopt.tables import Table
 from circuitopt.units import loss_db
@@ -52,13 +53,13 @@ def _junctions(
     circuit: Cascade, junctions: Junctions, substrate: Substrate
 ) -> Iterator[tuple[str, str, str]]:
     feeds, via = junctions.feeds(substrate), f"{_mm(junctions.via_diameter)} in diameter"
-    waiting = list(zip(circuit.elements, circuit.designators, strict=True))
+    names = iter(Cascade(with_stand_ins(circuit.elements, junctions.empty_places)).designators)
     yield "feed", "source", f"{_mm(feeds[0])} wide"
     last = "feed"
-    for node in geometry.nodes(circuit.elements, substrate):
-        own = [waiting.pop(0) for _ in node.elements]
-        is_pad = node.after and not (waiting and waiting[0][0] is node.after)
-        following = "pad" if is_pad else waiting.pop(0)[1] if node.after else "feed"
+    for node in junctions.nodes(circuit.elements):
+        own = list(zip(node.elements, names, strict=False))
+        is_pad = isinstance(node.after, geometry.Pad)
+        following = "pad" if is_pad else next(names) if node.after else "feed"
         before, after = (_mm(float(width)) for width in node.widths(feeds))
         if node.branches:
             kind = "tee" if len(node.branches) == 1 else "cross"

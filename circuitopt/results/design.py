@@ -268,12 +268,14 @@ class Design(Displayable):
         path : str or path
             ``.json`` for everything, which `read_design` restores; ``.s2p`` for the elements as a
             50 ohm Touchstone two-port; ``.cir`` for a SPICE subcircuit; ``.csv`` for the response;
-            ``.html`` for a page to send; ``.png``, ``.svg`` or ``.pdf`` for a picture; ``.dxf``,
-            ``.gbr`` or ``.kicad_mod`` for the layout.
+            ``.html`` for a page to send; ``.png``, ``.svg`` or ``.pdf`` for a picture; ``.dxf``
+            or ``.kicad_mod`` for the network's copper; ``.kicad_pcb`` for a whole board; ``.gbr``
+            for a fabricator's set of files, or ``.zip`` for that set in one archive.
         frequencies : array_like, optional
             For ``.s2p`` and ``.csv``, in Hz; by default, the plot's sweep.
-        view : {"response", "smith", "schematic", "layout", "convergence", "bom"}
-            Which picture; "bom" makes a ``.csv`` the bill of materials.
+        view : {"response", "smith", "schematic", "layout", "convergence", "bom", "positions"}
+            Which picture; "bom" makes a ``.csv`` the bill of materials, and "positions" the
+            list of where its parts stand on the board.
         scale : {"linear", "db", "vswr"}, optional
             As for `plot`.
         spread : Spread, optional

@@ -9,9 +9,12 @@ from circuitopt.minimax import Result
 from circuitopt.results.performance import Performance
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import heading
+from circuitopt.solving.board import require_cascade
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from circuitopt.layout.primitives import Shapes
 
 Scale = Literal["linear", "db", "vswr"]
 
@@ -71,10 +74,16 @@ def schematic(design: DesignLike, ax: "Axes | None") -> "Axes":
 
 def layout(design: DesignLike, ax: "Axes | None") -> "Axes":
     """Draw the board."""
-    from circuitopt.layout.shapes import board_shapes
     from circuitopt.plots.layout import plot_layout
 
-    return plot_layout(ax, board_shapes(design.after.circuit, design.after.specification.centre))
+    return plot_layout(ax, shapes(design))
+
+
+def shapes(design: DesignLike) -> "Shapes":
+    """Return the board's shapes, for a picture or a file."""
+    from circuitopt.layout.shapes import board_shapes
+
+    return board_shapes(require_cascade(design.after.circuit), design.after.specification.centre)
 
 
 def convergence(design: DesignLike, ax: "Axes | None") -> "Axes":

@@ -57,8 +57,8 @@ def design_blocks(
         _figures(before, after),
         *board_blocks(after),
     ]
-    if circuit.junctions is not None and provenance.empty_places:
-        blocks.append("The empty places have no pads on this board, in its model or its layout.")
+    if provenance.empty_places and circuit.junctions and not circuit.junctions.empty_places:
+        blocks.append("The empty places have no pads on this board; to_board gives them theirs.")
     if after.states:
         blocks.append(_states(before, after))
     if specification.goals:

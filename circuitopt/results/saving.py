@@ -23,7 +23,9 @@ from circuitopt.results.pictures import DesignLike, Scale, SpreadLike
 from circuitopt.solving.display import display_grid, two_port_grid
 from circuitopt.specs.specification import Specification
 
-View = Literal["response", "smith", "schematic", "layout", "convergence", "bom"]
+View = Literal["response", "smith", "schematic", "layout", "convergence", "bom", "positions"]
+#: The views that are tables, and what each is called.
+TABLES = {"bom": "a bill of materials", "positions": "a position file"}
 Files = dict[Path, bytes]
 
 
@@ -41,10 +43,10 @@ def save(design: DesignLike, path: str | os.PathLike[str], options: Options) -> 
     inputs = input_files(design.after.circuit, design.after.specification, Path(path))
     target = checked_target(path, inputs=inputs)
     suffix = target.suffix.lower()
-    if options.view not in (views := [*pictures.VIEWS, "bom"]):
+    if options.view not in (views := [*pictures.VIEWS, *TABLES]):
         raise InputError(f"view must be one of {', '.join(views)}, not {options.view!r}")
-    if options.view == "bom" and suffix != ".csv":
-        raise InputError(f"a bill of materials is a table; end {target.name!r} in .csv")
+    if options.view in TABLES and suffix != ".csv":
+        raise InputError(f"{TABLES[options.view]} is a table; end {target.name!r} in .csv")
     if options.spread is not None:
         if suffix != ".html":
             raise InputError(f"only a page shows a spread; end {target.name!r} in .html")
@@ -77,6 +79,10 @@ def _csv(design: DesignLike, target: Path, options: Options) -> Files:
     circuit = design.after.circuit
     if options.view == "bom":
         return {target: bill_of_materials(circuit, design.provenance.empty_places).encode()}
+    if options.view == "positions":
+        from circuitopt.layout.assembly import positions
+
+        return {target: positions(pictures.shapes(design)).encode()}
     f = _frequencies(design, options, display_grid)
     return {target: response_csv(design.before.circuit, circuit, f).encode()}
 
@@ -89,11 +95,9 @@ def _html(design: DesignLike, target: Path, options: Options) -> Files:
 
 def _layout(design: DesignLike, target: Path, _: Options) -> Files:
     from circuitopt.layout.export import layout_files
-    from circuitopt.layout.shapes import board_shapes
 
-    shapes = board_shapes(design.after.circuit, design.after.specification.centre)
-    files = layout_files(shapes, target).items()
-    return {checked_target(path, [path.suffix.lower()]): text.encode() for path, text in files}
+    files = layout_files(pictures.shapes(design), target).items()
+    return {checked_target(path, [path.suffix.lower()]): data for path, data in files}
 
 
 def _picture(design: DesignLike, target: Path, options: Options) -> Files:

@@ -3,13 +3,13 @@
 import dataclasses
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from circuitopt.circuit.base import BaseCircuit
-from circuitopt.circuit.board.drawing import spacer_places
+from circuitopt.circuit.board.drawing import drawn
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.elements.lumped import Reactive
-from circuitopt.circuit.footprint import shifted
 from circuitopt.errors import InputError
 from circuitopt.parts.library import Library
 from circuitopt.progress import progress_bar
@@ -17,7 +17,8 @@ from circuitopt.search.choices import Choice
 from circuitopt.search.job import Job, Match, Search, is_within, shortlist
 from circuitopt.search.library.slots import PartsInBand
 from circuitopt.search.library.snapping import replaceable, solve_with_library
-from circuitopt.solving.board import require_drawable, solve_on_board
+from circuitopt.search.mounting import mount
+from circuitopt.solving.board import require_cascade
 from circuitopt.solving.exchange import Solution
 
 #: Junctions reorder the designs, so this many more are drawn than are asked for.
@@ -67,7 +68,7 @@ class BoardSearch:
         if any(isinstance(e, Reactive) for circuit in self._drawn for e in circuit.elements):
             said.append(
                 "Ideal L and C have no pads or vias on the board. For what it would deliver, use "
-                'parts=typical_parts("0402") (--package 0402).'
+                'parts=typical_parts("0402").'
             )
         return said
 
@@ -94,10 +95,8 @@ class BoardSearch:
 
     def best(self, count: int | None) -> list[Match]:
         """Return the best `count` boards that are drawn and the best of each size, best first."""
-        drawn = self._drawn.values()
-        made = sorted(
-            (m for m in drawn if isinstance(m, Match)), key=lambda m: m.solution.survey.score
-        )
+        boards = (each for each in self._drawn.values() if isinstance(each, Match))
+        made = sorted(boards, key=lambda match: match.solution.survey.score)
         feasible = [match for match in made if match.solution.survey.is_feasible] or made[:1]
         return shortlist([m for k, m in enumerate(feasible) if _is_distinct(k, feasible)], count)
 
@@ -110,19 +109,21 @@ class BoardSearch:
                 self._drawn[circuit] = error
 
     def _solved(self, match: Match) -> Match:
-        circuit, job = match.solution.circuit, self._job
-        if self._library is not None and any(isinstance(e, Reactive) for e in circuit.elements):
-            circuit = self._with_library(circuit, self._library).circuit
-        spacers = spacer_places(circuit.elements)
-        if job.rules.footprint is None and len(circuit.elements) + len(spacers) > job.max_elements:
-            raise InputError("the networks need lines between their parts; raise max_elements")
-        solution, _ = solve_on_board(circuit, job.specification, self._board)
-        if self._library is not None and replaceable(solution.circuit):
-            solution = self._with_library(solution.circuit, self._library)
-        require_drawable(solution.circuit)
-        return Match(solution, shifted(match.empty_places, spacers))
+        job, circuit = self._job, require_cascade(match.solution.circuit)
+        if job.rules.footprint is None:
+            self._require_short_enough(drawn(circuit, self._board, job.specification.centre))
+        choose = None if self._library is None else partial(self._with_library, self._library)
+        solution, start = mount(circuit, job.specification, self._board, match.empty_places, choose)
+        if job.rules.footprint is None:  # a part's pads may need lines that an ideal one did not
+            self._require_short_enough(start)
+        assert start.junctions is not None
+        return Match(solution, start.junctions.empty_places)
 
-    def _with_library(self, circuit: BaseCircuit, library: Library) -> Solution:
+    def _require_short_enough(self, circuit: BaseCircuit) -> None:
+        if len(circuit.elements) > self._job.max_elements:
+            raise InputError("the networks need lines between their parts; raise max_elements")
+
+    def _with_library(self, library: Library, circuit: BaseCircuit) -> Solution:
         """Choose the parts anew, but for those that the footprint has fixed."""
         fixed = self._job.rules.fixed
         positions = [k for k in replaceable(circuit) if circuit.elements[k] not in fixed]

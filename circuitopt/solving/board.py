@@ -2,13 +2,14 @@
 
 import dataclasses
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.board.drawing import drawn
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.lines import IdealLine
+from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.circuit.variables import LENGTH, Var
 from circuitopt.errors import InputError
 from circuitopt.minimax import Evaluation, Status
@@ -27,11 +28,14 @@ SMALL_REFLECTION = 1e-3
 
 
 def solve_on_board(
-    circuit: BaseCircuit, specification: Specification, board: Board
+    circuit: BaseCircuit,
+    specification: Specification,
+    board: Board,
+    empty_places: Sequence[EmptyPlace] = (),
 ) -> tuple[Solution, Cascade]:
     """Try ways to draw the circuit until one does about as well; return that, and its start."""
     ideal = survey(circuit, specification).score
-    starts = _starts(require_cascade(circuit), specification, board)
+    starts = _starts(require_cascade(circuit), specification, board, empty_places)
     attempts = ((_solved(start, specification), start) for start in starts)
     best, start = next(attempts)
     while best.survey.score > ideal + SCORE_MARGIN and (attempt := next(attempts, None)):
@@ -51,20 +55,34 @@ def require_cascade(circuit: BaseCircuit) -> Cascade:
     return circuit
 
 
+def faults(circuit: BaseCircuit) -> list[str]:
+    """Say why a board cannot be drawn; the list is empty if it can, or if there is no board."""
+    return circuit.junctions.faults(circuit.elements) if circuit.junctions else []
+
+
 def require_drawable(circuit: BaseCircuit) -> None:
     """Raise an error that says why, if the circuit's shapes cannot be made."""
-    if circuit.junctions and (faults := circuit.junctions.faults(circuit.elements)):
+    if found := faults(circuit):
         raise InputError(
-            f"the design cannot be drawn on this board: {'; '.join(faults)}. Free more of its "
+            f"the design cannot be drawn on this board: {'; '.join(found)}. Free more of its "
             "values, or use a thinner substrate or a smaller via_diameter"
         )
 
 
-def _starts(circuit: Cascade, specification: Specification, board: Board) -> Iterator[Cascade]:
+def _starts(
+    circuit: Cascade, specification: Specification, board: Board, empty_places: Sequence[EmptyPlace]
+) -> Iterator[Cascade]:
     """Yield the distinct ways to draw a circuit: first within the models' range, and shortest."""
     seen = set[object]()
     for top, half_waves in itertools.product((specification.span.hi, None), (False, True)):
-        start = drawn(circuit, board, specification.centre, top=top, half_waves=half_waves)
+        start = drawn(
+            circuit,
+            board,
+            specification.centre,
+            empty_places=empty_places,
+            top=top,
+            half_waves=half_waves,
+        )
         key = tuple((var.value, *var.limits) for var in start.with_numbers_pinned().variables)
         if key not in seen:
             seen.add(key)

@@ -41,3 +41,19 @@ def test_a_name_is_never_a_formula(name):
         cells = [cell for row in csv.reader(text.splitlines(), delimiter=delimiter) for cell in row]
         assert not any(cell.strip().startswith(tuple("=+-@")) for cell in cells)
     assert name.strip() in text.replace("'", "")
+
+
+def test_a_part_is_listed_by_its_order_code():
+    part = measured_part("L", 4.7e-9, name="LQP02TQ4N7H02_series")
+    assert bill_of_materials(co.Cascade([co.SeriesPart(part)])).endswith(",LQP02TQ4N7H02\n")
+
+
+def test_a_board_lists_only_the_links_that_have_pads():
+    part, places = co.typical_parts("0603")["typical 0603 1 pF"], [EmptyPlace(1, "series")]
+
+    def rows(**pads):
+        junctions = co.Junctions(substrate=co.Substrate(4.3, 1e-3), **pads)
+        circuit = co.Cascade([co.ShuntPart(part)], junctions=junctions)
+        return bill_of_materials(circuit, places).splitlines()[2:]
+
+    assert (rows(), rows(empty_places=places)) == ([], ["LK1,series,0 ohm,,0603,"])

@@ -1,9 +1,10 @@
 """Each layout file, read back by another program."""
 
-import os
+import itertools
+import json
 import re
-import shutil
 import subprocess
+import zipfile
 
 import ezdxf
 import matplotlib.pyplot as plt
@@ -13,12 +14,9 @@ import shapely
 from kiutils.footprint import Footprint
 
 import circuitopt as co
+from tests.layout.boards import COPLANAR, MM, needs
 from tests.strategies import BOARD
 
-needs_gerbv = pytest.mark.skipif(
-    not shutil.which("gerbv") and not os.environ.get("CI"), reason="gerbv is not installed"
-)
-MM = 1e-3
 PARTS = co.typical_parts("0402")
 JUNCTIONS = co.Junctions(via_diameter=0.4 * MM, feed_widths=(1 * MM, 1.2 * MM))
 ELEMENTS = [
@@ -69,33 +67,89 @@ def test_ezdxf_reads_the_copper_and_the_vias(tmp_path, board):
 
 
 def test_kiutils_reads_the_footprint(tmp_path, board):
-    path = board.save(tmp_path / 'my "match".kicad_mod')
-    footprint = Footprint.from_file(path)
-    polygons = [item.coordinates for item in footprint.graphicItems if hasattr(item, "coordinates")]
-    assert_copper([[(corner.X, -corner.Y) for corner in polygon] for polygon in polygons])
+    footprint = Footprint.from_file(board.save(tmp_path / 'my "match".kicad_mod'))
+    drawn = [x for x in footprint.graphicItems if hasattr(x, "coordinates") and x.layer == "F.Cu"]
+    polygons = [shapely.Polygon([(p.X, -p.Y) for p in each.coordinates]) for each in drawn]
+    assert_copper([each.intersection(shapely.box(*EXTENT)).exterior.coords for each in polygons])
     holes = [(pad.position.X, -pad.position.Y) for pad in footprint.pads if pad.drill]
     np.testing.assert_allclose(holes, VIAS)
     assert sorted({pad.number for pad in footprint.pads}) == list("1234567")
-    assert not re.search(r"\.\d{4}", path.read_text().split("(attr")[1])
 
 
-@needs_gerbv
-def test_gerbv_draws_the_copper_and_the_holes(tmp_path, board):
-    def lit(name):
-        """The centres of the lit pixels, in mm; a pixel is 0.01 mm."""
-        window = "-D", "2540", "-O", "-0.2x-0.3", "-W", "1x0.6", "-B", "0"
-        command = ["gerbv", "-x", "png", *window, "-f", "#FFFFFFFF", "-o", "x.png", name]
-        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-        rows, columns = np.nonzero(plt.imread(tmp_path / "x.png")[::-1, :, 0] > 0.5)
-        return (columns + 0.5) / 100 - 5.08, (rows + 0.5) / 100 - 7.62
+def lit(path):
+    """The centres of the pixels that gerbv lights, in mm; a pixel is 0.01 mm."""
+    window = "-D", "2540", "-O", "-0.45x-0.35", "-W", "1.4x0.75", "-B", "0"
+    command = ["gerbv", "-x", "png", *window, "-f", "#FFFFFFFF", "-o", "x.png", path.name]
+    run = subprocess.run(command, cwd=path.parent, check=True, capture_output=True, text=True)
+    assert "CRITICAL" not in run.stderr
+    rows, columns = np.nonzero(plt.imread(path.with_name("x.png"))[::-1, :, 0] > 0.5)
+    return (columns + 0.5) / 100 - 11.43, (rows + 0.5) / 100 - 8.89
+
+
+@needs("gerbv")
+def test_gerbv_draws_the_fabricators_set(tmp_path, board):
+    def network(name):
+        x, y = lit(tmp_path / name)
+        inside = (x > EXTENT[0]) & (x < EXTENT[2])
+        return x[inside], y[inside]
 
     board.save(tmp_path / "x.gbr")
-    x, y = lit("x.gbr")
+    x, y = network("x.gbr")
     assert x.size / 1e4 == pytest.approx(AREA, rel=0.02)
     np.testing.assert_allclose([x.min(), y.min(), x.max(), y.max()], EXTENT, atol=0.03)
-    x, y = lit("x.drl")
+    x, y = network("x.drl")
     assert x.size / 1e4 == pytest.approx(2 * np.pi * 0.2**2, rel=0.1)
     np.testing.assert_allclose([x.mean(), y.mean()], np.mean(VIAS, axis=0), atol=0.05)
+    assert lit(tmp_path / "x-F_Paste.gbr")[0].size / 1e4 == pytest.approx(4 * 0.275, rel=0.05)
+    plane, edge = (np.ptp(lit(tmp_path / f"x-{n}.gbr"), axis=1) for n in ("B_Cu", "Edge_Cuts"))
+    np.testing.assert_allclose(edge - plane, 2 * 0.5 + 0.05, atol=0.03)
+
+
+def test_the_archive_holds_the_set_and_a_thin_substrate_has_four_layers(tmp_path):
+    line = co.Cascade([co.Microstrip(0.3 * MM, 5 * MM, COPLANAR)], junctions=co.Junctions())
+    with zipfile.ZipFile(co.evaluate(line, band=2e9).save(tmp_path / "x.zip")) as archive:
+        gerbers = [archive.read(name).decode() for name in archive.namelist() if ".gbr" in name]
+        job = json.loads(archive.read("x.gbrjob"))
+    assert re.findall(r"FileFunction,(.*)\*", "".join(gerbers)) == [
+        *("Copper,L1,Top", "Copper,L2,Inr", "Copper,L3,Inr", "Copper,L4,Bot"),
+        *("Soldermask,Top", "Soldermask,Bot", "Paste,Top", "Profile,NP"),
+    ]
+    assert job["GeneralSpecs"]["BoardThickness"] == pytest.approx(1.6 + 2 * 0.02)
+    assert job["MaterialStackup"][2]["Thickness"] == 0.21
+
+
+def test_an_earlier_boards_inner_layer_is_not_left_in_the_set(tmp_path, board):
+    (tmp_path / "x-In1_Cu.gbr").touch()
+    with pytest.raises(co.InputError, match="from a board with four layers"):
+        board.save(tmp_path / "x.gbr")
+
+
+def test_the_position_file_has_each_parts_centre(tmp_path, board):
+    assert board.save(tmp_path / "x.csv", view="positions").read_text().splitlines()[1:] == [
+        "C1,10 pF,0402,8.725,0.0,0,top",
+        "L1,10 nH,0402,13.45,1.325,90,top",
+    ]
+
+
+@pytest.mark.parametrize("name", ["x.kicad_pcb", "x.kicad_mod", "x.gbr", "x.zip"])
+def test_a_stripline_is_only_written_as_dxf(tmp_path, name):
+    buried = co.Substrate(4.3, 0.2 * MM, above=0.3 * MM)
+    line = co.Cascade([co.Microstrip(0.2 * MM, 5 * MM, buried)], junctions=co.Junctions())
+    design = co.evaluate(line, band=2e9)
+    with pytest.raises(co.InputError, match=r"stripline is buried.*\.dxf"):
+        design.save(tmp_path / name)
+    assert [design.save(tmp_path / "x.dxf")] == list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("count", [5, 21, 40])
+def test_no_label_overprints_another(count):
+    strips = [co.Microstrip((0.5 + k / 20) * MM, (1 + k % 3) * MM, BOARD) for k in range(count)]
+    ax = co.evaluate(co.Cascade(strips, junctions=co.Junctions()), band=1e9).plot_layout()
+    ax.figure.canvas.draw()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) == count + 2
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+    plt.close(ax.figure)
 
 
 def test_the_picture_is_to_scale_and_has_the_dimensions(board):

@@ -10,7 +10,7 @@ from circuitopt.circuit.board.geometry import branch_width
 from circuitopt.circuit.board.impedances import within_board, within_models
 from circuitopt.circuit.board.spacing import (
     labelled,
-    spacer_places as spacer_places,
+    spacer_places,
     stretched,
     with_length,
 )

@@ -30,8 +30,8 @@ from circuitopt.circuit.variables import Value
 VIA_MARGIN = 0.2e-3
 #: The least copper on each side of a via, in m, as most makers and KiCad's rules ask.
 VIA_RING = 0.1e-3
-#: The least distance from a hole to copper of another net, in m, by the same rules.
-HOLE_CLEARANCE = 0.25e-3
+#: The least distance from a hole to copper of another net, in m. They ask for 0.25 mm.
+HOLE_CLEARANCE = 0.26e-3
 #: The least distance between neighbouring parts' pads or bodies, in m.
 PART_SPACING = 0.2e-3
 #: The shortest piece of copper, and the narrowest slot, in m.
@@ -122,8 +122,8 @@ class Node(NamedTuple):
 def nodes(
     elements: Sequence[Element],
     substrate: Substrate,
-    via_diameter: float = 0.3e-3,
-    feeds: tuple[float, float] = (0.0, 0.0),
+    via_diameter: float,
+    feeds: tuple[float, float],
 ) -> list[Node]:
     """Return the nodes from source to load. The pads of parts in series count as lines."""
 

@@ -24,7 +24,7 @@ def spacer_places(elements: Sequence[Element], *, symmetric: bool = False) -> li
     """
     places, branches, parted, beside_pad = set(), list[Element](), False, False
     for k, element in enumerate(elements):
-        if isinstance(element, Distributed) and element.far_end is None:
+        if _is_line(element):
             branches, parted, beside_pad = [], False, False
         elif isinstance(element, SeriesPart):
             if any(isinstance(branch, Distributed) for branch in branches):
@@ -39,6 +39,20 @@ def spacer_places(elements: Sequence[Element], *, symmetric: bool = False) -> li
         elif branches and element.connection != "shunt":
             parted = True
     return sorted(places | {len(elements) - k for k in places if symmetric})
+
+
+def added_lines(before: Sequence[Element], after: Sequence[Element]) -> list[int]:
+    """Return the positions in `after` of the lines that were added at the `spacer_places`."""
+    added = list[int]()
+    for k, element in enumerate(after):
+        original = before[k - len(added) : k - len(added) + 1]
+        if _is_line(element) and not any(map(_is_line, original)):
+            added.append(k)
+    return added
+
+
+def _is_line(element: Element) -> bool:
+    return isinstance(element, Distributed) and element.far_end is None
 
 
 def stretched(

@@ -1,0 +1,1 @@
+"""KiCad's files: a footprint and a whole board written, and a board's stack-up read."""
