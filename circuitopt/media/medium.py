@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.interpolate import CubicSpline
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
@@ -118,13 +118,7 @@ class Medium(ABC):
 
     def at(self, width: float, f: float) -> tuple[float, complex]:
         """Return the impedance's real part and the wavenumber, for one width at one frequency."""
-        with np.errstate(invalid="ignore", divide="ignore"):
-            z0, k = (complex(np.ravel(x)[0]) for x in self.constants(width, np.array([f])))
-        if not (0 < z0.real < math.inf and 0 < k.real < math.inf):
-            raise InputError(
-                f"{self} carries no wave at {format_si(f, 'Hz')}; is that below its cutoff?"
-            )
-        return z0.real, k
+        return _at(self, width, f)
 
     def impedance_range(self, f: float) -> tuple[float, float]:
         """Return the lowest and the highest impedance at `f` Hz, in ohms."""
@@ -156,18 +150,50 @@ class Medium(ABC):
 
     def width_for(self, z0: float, f: float) -> float:
         """Return the width, in m, that has `z0` ohms at `f` Hz, or the nearest that there is."""
-        return _width_for(self, z0, f)
+        (lowest, first), (highest, last) = sorted((self.at(w, f)[0], w) for w in self.widths)
+        if not lowest < z0 < highest:
+            return first if z0 <= lowest else last
+        width, slope = map(float, self.interpolated_widths(z0, f))
+        return width + slope * (z0 - self.at(width, f)[0])  # Newton's step leaves only rounding
+
+    def interpolated_widths(self, z0: Values, f: float) -> tuple[Values, Values]:
+        """Return the nearest widths for many impedances, and their derivatives by those."""
+        narrowest, widest = self.widths
+        if narrowest == widest:
+            return widest, 0.0
+        curve, asked = _log_width(self, f), np.log(z0)
+        x = np.clip(asked, curve.x[0], curve.x[-1])
+        width = np.exp(curve(x))
+        return width, np.where(x == asked, width * curve(x, 1) / z0, 0.0)
 
 
 @lru_cache(maxsize=1024)
-def _width_for(medium: Medium, z0: float, f: float) -> float:
-    def excess(width: float) -> float:
-        return z0 / medium.at(width, f)[0] - 1
+def _at(medium: Medium, width: float, f: float) -> tuple[float, complex]:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        z0, k = (complex(np.ravel(x)[0]) for x in medium.constants(width, np.array([f])))
+    if not (0 < z0.real < math.inf and 0 < k.real < math.inf):
+        raise InputError(
+            f"{medium} carries no wave at {format_si(f, 'Hz')}; is that below its cutoff?"
+        )
+    return z0.real, k
 
-    (lowest, first), (highest, last) = sorted((medium.at(w, f)[0], w) for w in medium.widths)
-    if not lowest < z0 < highest:
-        return first if z0 <= lowest else last
-    return float(brentq(excess, *medium.widths, xtol=1e-18))
+
+@lru_cache(maxsize=64)
+def _log_width(medium: Medium, f: float) -> CubicSpline:
+    """Return log(width) as a function of log(impedance) at `f` Hz, as far as that is monotonic."""
+    medium.require_wave(Band(f, f))
+    widths = np.geomspace(*medium.widths, 400)
+    z0, _ = medium.constants(widths[:, None], np.array([f]))
+    x = np.log(np.broadcast_to(np.real(z0), (widths.size, 1))).ravel()
+    steps = np.diff(x) * np.sign(x[1] - x[0])
+    count = 1 + int(np.append(steps > 0, False).argmin())
+    if count == 1:
+        raise InputError(
+            f"the impedance of {medium} does not change with its {medium.dimension}; if it has "
+            "only one, make both of its widths the same"
+        )
+    order = np.argsort(x[:count])
+    return CubicSpline(x[order], np.log(widths[order]))
 
 
 def differences(

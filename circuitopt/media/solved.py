@@ -30,6 +30,7 @@ class _Figures(NamedTuple):
     log_recession: Numbers
     board_share: Numbers
     mask_share: Numbers
+    #: By the height, at the same ratio of width to height.
     empty_by_height: Numbers
     filled_by_height: Numbers
     empty_by_gap: Numbers
@@ -63,13 +64,15 @@ def slopes(stack: Stack, width: Values, f: Floats, deviation: Deviation) -> tupl
 
 def _parts(stack: Stack, width: Numbers | float, f: Floats, deviation: Deviation) -> list[Numbers]:
     """Return the impedance's real and imaginary parts, beta and alpha."""
-    figures, relaxation = _figures(stack, width - deviation.etch), stack.relaxation(f)
+    # The polynomials give most of a height's effect, as the strip is then fewer heights wide.
+    width = (width - deviation.etch) / deviation.height
+    figures, relaxation = _figures(stack, width), stack.relaxation(f)
     z0, eps, plane_share = _statics(stack, figures, deviation)
     share = figures.board_share + figures.mask_share  # the mask is taken to be as lossy
     factor = 1 + share * (relaxation.real - 1)
     static = Statics(z0 / np.sqrt(factor), eps * factor, plane_share)
     er = stack.er * deviation.er * relaxation.real
-    z0, eps = dispersed(stack, static, width / stack.height, er, f)
+    z0, eps = dispersed(stack, static, width / stack.height, er, f * deviation.height)
 
     index = np.sqrt(eps)
     beta = f * (2 * math.pi / speed_of_light) * index
@@ -77,7 +80,7 @@ def _parts(stack: Stack, width: Numbers | float, f: Floats, deviation: Deviation
     loss_angle = (1 - (1 - share) * static.eps / eps) * np.angle(relaxation) / -2
     alpha = beta * loss_angle
     if stack.thickness:
-        per_index = np.exp(figures.log_recession) / (2 * FREE_SPACE_IMPEDANCE)
+        per_index = np.exp(figures.log_recession) / (2 * FREE_SPACE_IMPEDANCE * deviation.height)
         alpha = alpha + stack.surface_resistance(f) * per_index * index
     return [z0, z0 * loss_angle, beta, alpha]
 
@@ -121,6 +124,6 @@ def _solution(section: CrossSection) -> list[float]:
         *np.log([2 * empty.capacitance, eps, section.plane_share, section.recession or 1.0]),
         section.board_share,
         section.mask_share,
-        *map(section.by_height, fields),
+        *(section.by_height(field) + section.by_width(field) for field in fields),
         *map(section.by_gap, fields),
     ]
