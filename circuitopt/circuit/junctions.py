@@ -10,8 +10,9 @@ from circuitopt.circuit.board.clearances import DRAWING_TOLERANCE, Clearance as 
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.footprint import EmptyPlace, with_stand_ins
-from circuitopt.circuit.substrate import MAX_HEIGHT, Substrate, strip_width
 from circuitopt.errors import InputError, require_positive
+from circuitopt.media.stack import MATERIAL_FREQUENCY
+from circuitopt.media.substrate import MAX_HEIGHT, Substrate
 
 #: The drill that most makers offer at no extra cost, in m.
 VIA_DIAMETER = 0.3e-3
@@ -76,7 +77,7 @@ class Junctions:
 
     def feeds(self, substrate: Substrate) -> tuple[float, float]:
         """Return the feeds' widths on a substrate, in m."""
-        return self.feed_widths or (strip_width(substrate, FEED_IMPEDANCE),) * 2
+        return self.feed_widths or (substrate.width_for(FEED_IMPEDANCE, MATERIAL_FREQUENCY),) * 2
 
     def nodes(self, elements: Sequence[Element]) -> list[geometry.Node]:
         """Return the board's nodes, with the empty places; there are none without a substrate."""

@@ -9,7 +9,6 @@ from hypothesis import given, settings, strategies as st
 import circuitopt as co
 from circuitopt.circuit.board.drawing import drawn
 from circuitopt.circuit.board.synthesis import Board
-from circuitopt.circuit.substrate import strip_constants
 from tests.conftest import ANTENNA
 from tests.strategies import BOARD
 
@@ -31,7 +30,7 @@ def matched(elements, band="2.44-2.46 GHz"):
 
 
 def impedance(width, f):
-    return strip_constants(BOARD, width, np.array([f]))[0][0].real
+    return BOARD.line(f, width=float(width)).z0
 
 
 def assert_can_be_drawn(circuit):

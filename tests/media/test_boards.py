@@ -89,3 +89,20 @@ def test_a_coplanar_board_is_centred_saved_and_reopened(tmp_path):
 def test_a_tolerance_that_cannot_hold_is_refused(circuit, tolerance, message):
     with pytest.raises(co.InputError, match=message):
         co.analyze_tolerance(co.evaluate(circuit, band=BAND), tolerance)
+
+
+def test_a_circuit_of_branches_has_its_boards_tolerances():
+    cascade = stub_match(BARE)
+    circuit = co.Circuit([(list(cascade.elements), "a", "b")], ports={"a": 50, "b": 20 - 15j})
+    one, other = (
+        co.analyze_tolerance(co.evaluate(c, band=BAND), TOLERANCE) for c in (cascade, circuit)
+    )
+    assert other.worst == pytest.approx(one.worst)
+
+
+def test_a_board_of_an_evaluated_circuit_has_tolerances(tmp_path):
+    chosen = co.evaluate(co.Cascade([co.SeriesL(1e-9), co.Line(35, 90, 2.45e9)], 50, 25), band=BAND)
+    board = co.read_design(co.to_board(chosen, BARE).save(tmp_path / "board.json"))
+    spread = co.analyze_tolerance(board, {"width": 0.05, "L": 0.05})
+    assert len(spread.sensitivities) == 2
+    assert spread.worst > board.worst

@@ -20,8 +20,8 @@ from circuitopt.circuit.board.geometry import (
 )
 from circuitopt.circuit.elements.microstrip import MicrostripShortStub, Strip
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
-from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.variables import Value
+from circuitopt.media.substrate import Substrate
 
 #: A rule that is broken by less than this, in m, holds as far as any drawing can show.
 DRAWING_TOLERANCE = 0.5e-6

@@ -23,8 +23,8 @@ from circuitopt.circuit.elements.microstrip import (
     MicrostripShortStub,
 )
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
-from circuitopt.circuit.substrate import Substrate
 from circuitopt.circuit.variables import Value
+from circuitopt.media.substrate import Substrate
 
 #: Copper goes on this far past the edge of a via, in m.
 VIA_MARGIN = 0.2e-3
