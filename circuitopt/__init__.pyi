@@ -68,7 +68,10 @@ from .results.design import Design as Design, read_design as read_design
 from .results.ranking import Ranking as Ranking
 from .specs.goals import (
     Gain as Gain,
+    GroupDelay as GroupDelay,
     InsertionLoss as InsertionLoss,
+    NoiseFigure as NoiseFigure,
+    Rating as Rating,
     ReturnLoss as ReturnLoss,
     Stability as Stability,
 )

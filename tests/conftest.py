@@ -18,6 +18,7 @@ settings.load_profile("quick")
 
 ROOT = Path(__file__).parents[1]
 ANTENNA = ROOT / "data" / "synthetic_antenna.s1p"
+TRANSISTOR = ROOT / "data" / "synthetic_transistor.s2p"
 #: Other people's files, which are not ours to ship. Tests that read them skip without them.
 SHARED_LOADS = ROOT.parent / "shared" / "loads"
 needs_shared_loads = pytest.mark.skipif(not SHARED_LOADS.is_dir(), reason="no third-party loads")

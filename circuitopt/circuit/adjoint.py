@@ -13,66 +13,19 @@ All arrays broadcast, so any leading axes are a batch of circuits or of states o
 """
 
 import functools
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.chain import Chain as Chain, Entry, TwoPort as TwoPort, dot, times
+from circuitopt.circuit.ports import Ports as Ports
 from circuitopt.circuit.response import Response, Slopes
 
 #: Voltages and currents are rescaled after this many elements, long before they could overflow.
 RESCALE_EVERY = 6
-
-
-class Ports(NamedTuple):
-    """What a circuit stands between, at the frequencies `f` in Hz.
-
-    `impedances` has an array for each port, in ohms. `efficiency` is the share of the load's power
-    that counts as delivered; None means all. Each may have a first axis for the states.
-    """
-
-    f: Floats
-    impedances: tuple[Numbers, ...]
-    efficiency: Floats | None = None
-
-    @property
-    def source(self) -> Numbers:
-        """The first port's impedance."""
-        return self.impedances[0]
-
-    @property
-    def load(self) -> Numbers:
-        """The last port's impedance."""
-        return self.impedances[-1]
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """The number of states, if there are any, and of frequencies."""
-        return max((z.shape for z in self.impedances), key=len)
-
-    @property
-    def size(self) -> int:
-        """The number of points, in all states."""
-        return math.prod(self.shape)
-
-    def at(self, points: NDArray[np.bool_]) -> "Ports":
-        """Return some of the points."""
-        shares = None if self.efficiency is None else self.efficiency[..., points]
-        return Ports(self.f[points], tuple(z[..., points] for z in self.impedances), shares)
-
-    @staticmethod
-    def joined(parts: "Sequence[Ports]") -> "Ports":
-        """Put points that have no axis of states one after another."""
-        if len(parts) == 1:
-            return parts[0]
-        shares = [np.ones(p.f.size) if p.efficiency is None else p.efficiency for p in parts]
-        f, *z = map(np.concatenate, zip(*((p.f, *p.impedances) for p in parts), strict=True))
-        return Ports(f, tuple(z), np.concatenate(shares))
 
 
 class Stack(NamedTuple):
@@ -121,7 +74,7 @@ class Sweep(Response):
     @cached_property
     def transmission(self) -> Numbers:
         """The power-wave transmission; its squared modulus is the transducer gain."""
-        _, (source, load), efficiency = self._ports
+        (source, load), efficiency = self._ports.impedances, self._ports.efficiency
         resistances = np.maximum(source.real * load.real, 0)
         if efficiency is not None:
             resistances = resistances * efficiency
@@ -144,7 +97,7 @@ class Sweep(Response):
 
         Its transmission equals this sweep's, because each matrix keeps its determinant as a factor.
         """
-        last, (f, (source, load), efficiency) = len(self._matrices) - 1, self._ports
+        last, (f, (source, load), efficiency, *_) = len(self._matrices) - 1, self._ports
         stacks = [
             Stack([last - position for position in positions], two_port.mirrored())
             for positions, two_port in self._stacks

@@ -11,7 +11,8 @@ from circuitopt.circuit.adjoint import Effect, Ports, Stack, Sweep, SweepSlopes
 from circuitopt.circuit.correction import Corrected, reference_ports
 from circuitopt.circuit.deviation import on_board
 from circuitopt.circuit.netlist import Group, Netlist
-from circuitopt.circuit.response import BATCH_POINTS
+from circuitopt.circuit.netlist_interior import CascadeNetlistInterior
+from circuitopt.circuit.response import BATCH_POINTS, Opener
 
 
 class CascadeEvaluator:
@@ -27,18 +28,25 @@ class CascadeEvaluator:
 
     def sweep(self, values: Floats | None = None) -> Sweep:
         """Return the response; by default, for the variables' own values."""
-        sweep, difference = self._sweep(values)[0], self._netlist.correction
-        return sweep if difference is None else Corrected(sweep, difference, self.ports).sweep
+        sweep = self._sweep(values)[0]
+        if (difference := self._netlist.correction) is not None:
+            sweep = Corrected(sweep, difference, self.ports).sweep
+        return sweep.opened_by(self._opener(values))
 
     def linearise(self, values: Floats | None = None) -> tuple[Sweep, SweepSlopes]:
         """Return the response and its derivatives."""
         sweep, groups, stacks = self._sweep(values)
         slopes = SweepSlopes(sweep, functools.partial(self._by_variable, sweep, groups, stacks))
-        if (difference := self._netlist.correction) is None:
-            return sweep, slopes
-        corrected = Corrected(sweep, difference, self.ports)
-        change = corrected.change(slopes.reflection, slopes.log_transmission, slopes.s(1, 1))
-        return corrected.sweep, SweepSlopes(corrected.sweep, lambda effect: effect(0, change))
+        if (difference := self._netlist.correction) is not None:
+            corrected = Corrected(sweep, difference, self.ports)
+            change = corrected.change(slopes.reflection, slopes.log_transmission, slopes.s(1, 1))
+            slopes = SweepSlopes(corrected.sweep, lambda effect: effect(0, change))
+        return slopes.response.opened_by(self._opener(values)), slopes
+
+    def _opener(self, values: Floats | None) -> Opener:
+        netlist, values = self._netlist, self._netlist.values[:, None] if values is None else values
+        elsewhere = functools.partial(CascadeEvaluator, netlist)
+        return functools.partial(CascadeNetlistInterior, netlist, elsewhere, self.ports, values)
 
     def _by_variable(
         self, sweep: Sweep, groups: Sequence[Group], stacks: Sequence[Stack], effect: Effect

@@ -6,16 +6,18 @@ the states of a load. Nothing is computed until it is asked for.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import Protocol, TypeAlias
+from collections.abc import Callable, Iterator
+from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Indices, Numbers
+from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.chain import Entry, nonzero
+from circuitopt.circuit.interior import Interior
+from circuitopt.circuit.ports import Points as Points
 
-#: Some of the points of a response, along its last axis.
-Points: TypeAlias = slice | Indices
+#: From some points of a response, and whether slopes are wanted, to the interior there.
+Opener: TypeAlias = Callable[[Points, bool], Interior]
 
 #: The entries in one array operation: enough to hide numpy's overhead, few enough for the cache.
 BATCH_POINTS = 8000
@@ -34,6 +36,8 @@ def batches(count: int, points: int) -> Iterator[slice]:
 class Response(ABC):
     """A circuit's state between its terminations."""
 
+    _opener: Opener
+
     @abstractmethod
     def s(self, to: int, source: int) -> Numbers:
         """Return the wave that leaves the port `to`, for a unit wave into the port `source`."""
@@ -47,9 +51,24 @@ class Response(ABC):
         reflection is nearly a polynomial.
         """
 
+    def opened_by(self, opener: Opener) -> Self:
+        """Learn, from the evaluator that made this response, how to look inside its circuit."""
+        self._opener = opener
+        return self
+
+    def interior(self, *, with_slopes: bool = False) -> Interior:
+        """Return a view of the parts' stress, of the noise, and of neighbouring frequencies."""
+        return self._opener(slice(None), with_slopes)
+
     def at(self, points: Points) -> "Response":
         """Return the response at some of its points."""
-        return self if _is_all(points) else _PartialResponse(self, points)
+        if _is_all(points):
+            return self
+        return _PartialResponse(self, points).opened_by(self._opener_at(points))
+
+    def _opener_at(self, points: Points) -> Opener:
+        """Return the opener of a part, of which only the whole is asked for."""
+        return lambda _, with_slopes: self._opener(points, with_slopes)
 
 
 class Slopes(ABC):

@@ -2,6 +2,7 @@
 
 import cmath
 import dataclasses
+import functools
 import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -12,8 +13,8 @@ import numpy as np
 import skrf
 
 from circuitopt.arrays import Floats, Indices, Numbers
-from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.efficiency import Efficiency
+from circuitopt.circuit.ports import Ports
 from circuitopt.errors import InputError
 from circuitopt.loads import read_load
 from circuitopt.loads.measured import Measured, make_network
@@ -239,7 +240,8 @@ class Terminations:
             for end in self.by_port
         ]
         shares = [efficiency.at(f) for efficiency in self.efficiencies]
-        return Ports(f, tuple(z), arranged(shares) if shares else None)
+        retune = functools.partial(self.ports, states=states)
+        return Ports(f, tuple(z), arranged(shares) if shares else None, retune, states)
 
     def flat_ports(self, f: Floats) -> Ports:
         """Return the impedances at `f` Hz in one state after another, all on one axis."""

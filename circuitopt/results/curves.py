@@ -9,7 +9,7 @@ from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.plots import figures
 from circuitopt.plots.response import Curve, Limit
-from circuitopt.solving.peaks import find_peaks
+from circuitopt.solving.peaks import find_peaks, resolved_grid
 from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.goals import Goal
 from circuitopt.specs.goals.reflection import Reflection
@@ -39,11 +39,25 @@ def heights(measure: Measure, values: Values) -> Floats:
 
 
 def goal_limits(goal: Goal, bands: Sequence[Band]) -> Iterator[Limit]:
-    """Yield the goal's limits in some of its bands."""
-    name = goal.measure.name if has_own_panel(goal.measure) else goal.name
+    """Yield the limits of a goal for a reflection or a transmission, in some of its bands."""
     for criterion, words in zip(goal.criteria, goal.limits_in_words("≥", "≤"), strict=True):
-        level = float(heights(goal.measure, criterion.limit))
-        yield from (Limit(b, level, criterion.is_upper_limit, f"{name} {words}") for b in bands)
+        text, is_upper = f"{goal.name} {words}", criterion.is_upper_limit
+        yield from (Limit(band, criterion.limit, is_upper, text) for band in bands)
+
+
+def limits_by_measure(goal: Goal, circuit: BaseCircuit) -> list[tuple[Criterion, list[Limit]]]:
+    """Return an error function for each of a goal's measures, with the limits on that measure."""
+    if not has_own_panel(goal.measure):
+        return [(goal.criteria[0], list(goal_limits(goal, goal.bands)))]
+    found: dict[Measure, tuple[Criterion, list[Limit]]] = {}
+    circuit = goal.terminated(circuit)
+    response = circuit.evaluator(np.hstack([resolved_grid(circuit, b) for b in goal.bands])).sweep()
+    for criterion, words in zip(goal.criteria, goal.limits_in_words("≥", "≤"), strict=True):
+        measure = criterion.measure
+        limits = found.setdefault(measure, (criterion, []))[1]
+        for k, line in enumerate(criterion.levels(measure.shown(measure.values(response)))):
+            limits += [Limit(band, *line, "" if k else words) for band in goal.bands]
+    return list(found.values())
 
 
 def samples_in(specification: Specification, bands: Sequence[Band]) -> list[float]:

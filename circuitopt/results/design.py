@@ -20,6 +20,7 @@ from circuitopt.results.pictures import Scale, SpreadLike
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import design_blocks, heading
 from circuitopt.results.saving import View
+from circuitopt.results.stress import Stresses
 from circuitopt.results.tuning import start_tuning
 from circuitopt.solving.exchange import Solution
 from circuitopt.specs.goals import Goal
@@ -129,6 +130,14 @@ class Design(Displayable):
         return self.after.worst_gain
 
     @property
+    def noise_figure(self) -> float:
+        """The worst noise figure in dB: in the bands of any `NoiseFigure` goal, or the pass bands.
+
+        It is an error if a block has gain and no noise data there.
+        """
+        return self.after.noise_figure
+
+    @property
     def margins(self) -> tuple[float, ...]:
         """Each goal's margin in dB, negative if missed; at the worst corner if centred."""
         return self.after.margins
@@ -159,6 +168,29 @@ class Design(Displayable):
         if self.specification.frequencies:
             return None
         return quick_limit_of(self.circuit, self.specification.pass_bands)
+
+    def stress(self, power: float) -> Stresses:
+        """Find each part's voltage, current and heat: the worst over the pass bands and the states.
+
+        Parameters
+        ----------
+        power : float
+            What the source has available, in W.
+
+        Returns
+        -------
+        sequence
+            It prints as a table. From the source to the load, each row has a `designator`, the
+            peak `volts`, the RMS `amps`, and the `watts` that the part dissipates.
+
+        Examples
+        --------
+        >>> import circuitopt as co
+        >>> design = co.evaluate(co.Cascade([co.SeriesR(100)], 50, 50), band=1e9)
+        >>> [round(figure, 3) for figure in design.stress(power=100)[0][1:]]
+        [100.0, 0.707, 50.0]
+        """
+        return Stresses(self.circuit, self.specification.reflection, power)
 
     def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
         """Draw |rho| against frequency, before and after, with the bands and the goals' limits.

@@ -10,7 +10,7 @@ from circuitopt.arrays import Floats
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.plots import figures
 from circuitopt.plots.response import Axis, Curve, Limit, Panel
-from circuitopt.results.curves import goal_limits, has_own_panel, samples_in, values_within
+from circuitopt.results.curves import has_own_panel, limits_by_measure, samples_in, values_within
 from circuitopt.solving.display import neighbouring, sweep_around
 from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.goals.reflection import Reflection
@@ -37,7 +37,7 @@ def goal_columns(
     circuit: BaseCircuit, specification: Specification, draw: Drawer, axis: Axis
 ) -> list[list[Panel]]:
     """Return the panels. Reflections are on the scale `axis`, and so are isolations if it is dB."""
-    wanted = _wanted(specification)
+    wanted = _wanted(circuit, specification)
     labels = {_label(each.criterion): None for each in wanted}
     colours = dict(zip(labels, itertools.cycle(figures.SERIES), strict=False))
     passed = {
@@ -75,20 +75,21 @@ def goal_columns(
     return columns
 
 
-def count_curves(specification: Specification) -> int:
+def count_curves(circuit: BaseCircuit, specification: Specification) -> int:
     """Return the number of responses that the plot shows."""
-    return len({_label(each.criterion) for each in _wanted(specification)})
+    return len({_label(each.criterion) for each in _wanted(circuit, specification)})
 
 
-def _wanted(specification: Specification) -> list[_Wanted]:
+def _wanted(circuit: BaseCircuit, specification: Specification) -> list[_Wanted]:
     found = []
     if specification.has_band:
         found.append(_Wanted(specification.reflection, specification.pass_bands, []))
     if specification.objective.counts_loss:
         found.append(_Wanted(specification.inverse_gain, specification.pass_bands, []))
     return found + [
-        _Wanted(goal.criteria[0], goal.bands, list(goal_limits(goal, goal.bands)))
+        _Wanted(criterion, goal.bands, limits)
         for goal in specification.goals
+        for criterion, limits in limits_by_measure(goal, circuit)
     ]
 
 

@@ -13,6 +13,7 @@ from circuitopt.results.curves import (
     goal_limits,
     has_own_panel,
     highest_peak,
+    limits_by_measure,
     response_curves,
     samples_in,
     values_within,
@@ -86,11 +87,7 @@ def response_columns(
             _add_bound(lower if lower.marks else upper, bound)
         columns.append([panel for panel in (upper, lower) if panel.curves])
 
-    apart: dict[Measure, Panel] = {}
-    for goal in (goal for goal in specification.goals if goal not in goals):
-        panel = apart.setdefault(goal.measure, Panel("plain", goal.measure.title, ()))
-        _add_goal_apart(panel, after, goal)
-    return columns + [[panel] for panel in apart.values()]
+    return columns + _apart(after, [goal for goal in specification.goals if goal not in goals])
 
 
 def _of_any_circuit(
@@ -98,7 +95,9 @@ def _of_any_circuit(
 ) -> list[list[Panel]]:
     """Return each goal's response in a colour of its own, with "before" dashed if there is room."""
     specification = after.specification
-    shows_before = has_changed(before, after) and count_curves(specification) <= FEW_CURVES
+    shows_before = (
+        has_changed(before, after) and count_curves(after.circuit, specification) <= FEW_CURVES
+    )
 
     def draw(criterion: Criterion, f: Floats, label: str, colour: str) -> list[Curve]:
         def curves(side: Performance, label: str, *, dashed: bool) -> list[Curve]:
@@ -184,15 +183,26 @@ def _add_goal(
         panel.on_scale += [x for x in worst if x > NEGLIGIBLE and (panel.axis != "vswr" or x < 1)]
 
 
-def _add_goal_apart(panel: Panel, after: Performance, goal: Goal) -> None:
-    """Add a goal's limits and its curve to the panel of its measure."""
-    terminated, measure = goal.terminated(after.circuit), goal.measure
-    f = sweep_around(terminated, goal.bands)
-    curves = response_curves(terminated, measure, f, f"{measure.name}, after", figures.SERIES[3])
-    values = values_within(curves, goal.bands)
-    panel.curves += curves
-    panel.limits += goal_limits(goal, goal.bands)
-    panel.on_scale += measure.extent([values.min()], [values.max()], [])
+def _apart(after: Performance, goals: Sequence[Goal]) -> list[list[Panel]]:
+    """Return a panel for each of the goals' measures. Two over the same bands share a column."""
+    panels: dict[Measure, Panel] = {}
+    for goal in goals:
+        terminated = goal.terminated(after.circuit)
+        f = sweep_around(terminated, goal.bands)
+        for criterion, limits in limits_by_measure(goal, after.circuit):
+            measure = criterion.measure
+            panel = panels.setdefault(measure, Panel("plain", measure.title, ()))
+            curves = response_curves(terminated, measure, f, "after", figures.AFTER)
+            values = values_within(curves, goal.bands)
+            panel.curves += curves
+            panel.limits += limits
+            panel.on_scale += measure.extent(
+                [values.min()], [values.max()], [x.level for x in limits]
+            )
+    alike: dict[frozenset[Band], list[Panel]] = {}
+    for panel in panels.values():
+        alike.setdefault(frozenset(limit.band for limit in panel.limits), []).append(panel)
+    return [own[k : k + 2] for own in alike.values() for k in range(0, len(own), 2)]
 
 
 def _add_bound(panel: Panel, bound: MatchLimit) -> None:

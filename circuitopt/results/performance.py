@@ -1,14 +1,18 @@
 """How well a circuit does against a specification, measured when first asked."""
 
 import dataclasses
+import math
 from functools import cached_property
 
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.noise import has_noise_data
+from circuitopt.errors import InputError
 from circuitopt.results.realism import NotForSale, buying_remarks, with_typical_parts
 from circuitopt.solving.bandwidth import bandwidth
 from circuitopt.solving.corners import worst_peaks
 from circuitopt.solving.peaks import highest
 from circuitopt.specs.criteria import Criterion
+from circuitopt.specs.goals.noise import NoiseFigure, Noisiness
 from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import spreads
@@ -50,10 +54,40 @@ class Performance:
     @cached_property
     def margins(self) -> tuple[float, ...]:
         """Each goal's margin in dB, at the worst corner if there is a tolerance."""
-        return tuple(
-            loss_db(max(map(self._at_worst_corner, goal.criteria)))
-            for goal in self.specification.goals
-        )
+        return tuple(loss_db(max(errors)) for errors in self._goal_errors)
+
+    def margins_in_words(self, *, signed: bool = True) -> list[str]:
+        """Return each goal's margin in its own unit, such as dB, volts or seconds."""
+        pairs = zip(self.specification.goals, self._goal_errors, strict=True)
+        return [goal.margin_in_words(errors, signed=signed) for goal, errors in pairs]
+
+    @cached_property
+    def _goal_errors(self) -> list[list[float]]:
+        return [list(map(self._at_worst_corner, g.criteria)) for g in self.specification.goals]
+
+    @cached_property
+    def noise_figure(self) -> float:
+        """The worst noise figure in dB: where goals limit it, or else in the pass bands."""
+        specification, worst = self.specification, 0.0
+        criteria = [g.criteria[0] for g in specification.goals if isinstance(g, NoiseFigure)]
+        if not criteria:
+            criteria = [dataclasses.replace(specification.reflection, measure=Noisiness())]
+            for band in specification.pass_bands:
+                Noisiness().require_measurable(self.circuit, *band)
+        for criterion in criteria:
+            error = highest(self.circuit, dataclasses.replace(criterion, limit=0.0))
+            worst = max(worst, -loss_db(error))
+        return worst
+
+    @cached_property
+    def shows_noise(self) -> bool:
+        """Whether tables are to give the noise figure: it is known, and is more than the loss."""
+        if any(isinstance(goal, NoiseFigure) for goal in self.specification.goals):
+            return True
+        try:
+            return has_noise_data(self.circuit.elements) and math.isfinite(self.noise_figure)
+        except InputError:  # the data does not reach the band, or another block has none
+            return False
 
     @cached_property
     def may_oscillate(self) -> bool:

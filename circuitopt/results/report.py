@@ -14,7 +14,9 @@ from circuitopt.parts.library import TYPICAL_NOTE
 from circuitopt.results.board_report import board_blocks
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.provenance import Provenance
+from circuitopt.results.stress import Stresses
 from circuitopt.solving.problem import NEGLIGIBLE
+from circuitopt.specs.goals import Rating
 from circuitopt.specs.specification import Specification
 from circuitopt.tables import Table
 from circuitopt.units import format_part, loss_db, vswr
@@ -63,6 +65,8 @@ def design_blocks(
         blocks.append(_states(before, after))
     if specification.goals:
         blocks.append(_goals(after))
+    for rating in (goal for goal in specification.goals if isinstance(goal, Rating)):
+        blocks += Stresses(circuit, rating.criteria[0], rating.power).blocks()
     is_first_step = any(map(is_free, before.circuit.variables)) and not provenance.steps
     if verdict := "\n".join(_verdict(after, result, is_first_step=is_first_step)):
         blocks.append(verdict)
@@ -119,6 +123,8 @@ def _figures(before: Performance, after: Performance) -> Table:
     ]
     if shows_gain(after):
         rows.append(("worst gain", *(format_gain(side.worst_gain) for side in both)))
+    if after.shows_noise:
+        rows.append(("noise figure", *(f"{side.noise_figure:.3f} dB" for side in both)))
     if after.specification.tolerance is not None:
         rows.append(("worst corner |rho|", *(f"{side.worst_corner:#.5g}" for side in both)))
     return Table(("", before_label(before.circuit), "after"), rows)
@@ -140,17 +146,16 @@ def _states(before: Performance, after: Performance) -> Table:
 
 def _goals(after: Performance) -> Table:
     title = "goal" if after.specification.tolerance is None else "goal, at the worst corner"
-    rows = [
-        (str(goal), f"{margin:+z.3f}{goal.unit}", "met" if holds(margin) else "MISSED")
-        for goal, margin in zip(after.specification.goals, after.margins, strict=True)
-    ]
+    triples = zip(after.specification.goals, after.margins, after.margins_in_words(), strict=True)
+    rows = [(str(goal), words, "met" if holds(x) else "MISSED") for goal, x, words in triples]
     return Table((title, "margin", "verdict"), rows)
 
 
 def misses(performance: Performance) -> list[str]:
     """Say which goals are missed, and by how much."""
-    pairs = zip(performance.specification.goals, performance.margins, strict=True)
-    return [f"'{goal}' by {-margin:.3g}{goal.unit}" for goal, margin in pairs if not holds(margin)]
+    margins = performance.margins, performance.margins_in_words(signed=False)
+    triples = zip(performance.specification.goals, *margins, strict=True)
+    return [f"'{goal}' by {words}" for goal, margin, words in triples if not holds(margin)]
 
 
 def _verdict(after: Performance, result: Result, *, is_first_step: bool) -> Iterator[str]:

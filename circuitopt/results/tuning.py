@@ -66,11 +66,14 @@ def _figures(performance: Performance) -> Iterator[Figure]:
     yield Figure("VSWR", f"{vswr(performance.worst):#.4g}")
     if performance.circuit.terminations.port_count == 2:
         yield Figure("gain", format_gain(performance.worst_gain))
+    if performance.shows_noise:
+        yield Figure("noise figure", f"{performance.noise_figure:.3f} dB")
     if specification.tolerance is not None:
         yield Figure("return loss, worst corner", format_loss(performance.worst_corner))
     for name, state in performance.states.items():
         yield Figure(f"return loss, {name}", format_loss(state.worst))
     at = "" if specification.tolerance is None else " at the worst corner"
-    for goal, margin in zip(specification.goals, performance.margins, strict=True):
-        text = f"{margin:+z.3f}{goal.unit}{'' if holds(margin) else ', MISSED'}"
+    margins = performance.margins, performance.margins_in_words()
+    for goal, margin, words in zip(specification.goals, *margins, strict=True):
+        text = words if holds(margin) else f"{words}, MISSED"
         yield Figure(f"margin{at}: {goal}", text, holds(margin))

@@ -1,16 +1,19 @@
 """Many ladders of one length, evaluated and improved as one batch."""
 
+import functools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.adjoint import Effect, Stack, Sweep, SweepSlopes
+from circuitopt.circuit.interior import CascadeInterior
+from circuitopt.circuit.ports import Points
 from circuitopt.circuit.response import batches
 from circuitopt.search.choices import Choice
 from circuitopt.search.cost import Cost, Sharpness
-from circuitopt.search.stages import StageBuilder, StageFunction, StageMatrices
+from circuitopt.search.stages import StageBuilder, StageFunction, StageMatrices, mixed_stage
 
 #: The longest step, as a share of a value's whole range. Longer ones jump out of narrow valleys.
 MAX_STEP = 0.12
@@ -21,7 +24,7 @@ FIRST_DAMPING = 1.0
 class Population:
     """Circuits, one to a row.
 
-    `kinds` (circuit, element) indexes the choices. `positions` (circuit, element, parameter) stages
+    `kinds` (circuit, element) indexes the choices. `positions` (circuit, element, parameter) places
     each value in its range. `family` numbers the circuits' ladders.
     """
 
@@ -47,7 +50,7 @@ class Descent:
     """Evaluates populations on one cost, and takes Levenberg-Marquardt steps on it."""
 
     def __init__(self, choices: Sequence[Choice], cost: Cost) -> None:
-        self._cost, self._f = cost, cost.ports.f
+        self._choices, self._cost, self._f = choices, cost, cost.ports.f
         self._builder = StageBuilder(choices, self._f)
 
     def costs(self, population: Population, sharpness: Sharpness) -> Floats:
@@ -71,7 +74,7 @@ class Descent:
 
     def _sweeps(self, population: Population) -> Iterator[Sweep]:
         for batch in self._batches(population):
-            yield self._sweep(self._stages(batch.kinds), batch.positions)[0]
+            yield self._sweep(self._stages(batch.kinds), batch)[0]
 
     def _descend(
         self, batch: Population, sharpness: Sharpness, steps: int
@@ -81,10 +84,10 @@ class Descent:
             batch.positions.reshape(len(batch), -1).copy(),
             np.full(len(batch), FIRST_DAMPING),
         )
-        cost, gradient, hessian = self._model(stages, batch.positions, sharpness)
+        cost, gradient, hessian = self._model(stages, batch, sharpness)
         for _ in range(steps):
             trial = (x + _damped_step(x, gradient, hessian, damping)).clip(0, 1)
-            new = self._model(stages, trial.reshape(shape), sharpness)
+            new = self._model(stages, replace(batch, positions=trial.reshape(shape)), sharpness)
             better = new[0] < cost
             for kept, tried in zip((x, cost, gradient, hessian), (trial, *new), strict=True):
                 kept[better] = tried[better]
@@ -92,9 +95,9 @@ class Descent:
         return x.reshape(shape), cost
 
     def _model(
-        self, stages: Sequence[StageFunction], positions: Floats, sharpness: Sharpness
+        self, stages: Sequence[StageFunction], batch: Population, sharpness: Sharpness
     ) -> tuple[Floats, Floats, Floats]:
-        (sweep, matrices), width = self._sweep(stages, positions), positions.shape[2]
+        (sweep, matrices), width = self._sweep(stages, batch), batch.positions.shape[2]
 
         def by_variable(effect: Effect) -> list[Numbers]:
             rows = [
@@ -108,11 +111,28 @@ class Descent:
         return [self._builder.stage(column) for column in kinds.T]
 
     def _sweep(
-        self, stages: Sequence[StageFunction], positions: Floats
+        self, stages: Sequence[StageFunction], batch: Population
     ) -> tuple[Sweep, list[StageMatrices]]:
-        matrices = [stage(positions[:, k]) for k, stage in enumerate(stages)]
+        matrices = [stage(batch.positions[:, k]) for k, stage in enumerate(stages)]
         stacks = [Stack([k], each.two_port) for k, each in enumerate(matrices)]
-        return Sweep(stacks, self._cost.ports, (len(positions), self._f.size)), matrices
+        sweep = Sweep(stacks, self._cost.ports, (len(batch), self._f.size))
+        return sweep.opened_by(functools.partial(self._interior, batch)), matrices
+
+    def _interior(self, batch: Population, points: Points, with_slopes: bool) -> CascadeInterior:
+        ports, (_, length, width) = self._cost.ports.at(points), batch.positions.shape
+        shape = len(batch), ports.f.size
+        seeds = np.eye(length * width).reshape(length, width, length * width, 1, 1)
+        stages = [
+            mixed_stage(
+                self._choices,
+                kinds,
+                batch.positions[:, k],
+                shape,
+                seeds[k] if with_slopes else None,
+            )
+            for k, kinds in enumerate(batch.kinds.T)
+        ]
+        return CascadeInterior(stages, ports, shape, length * width)
 
 
 def _damped_step(x: Floats, gradient: Floats, hessian: Floats, damping: Floats) -> Floats:

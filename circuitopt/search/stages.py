@@ -8,7 +8,9 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.chain import NO_CHANGE, Chain, Entry, TwoPort, times
+from circuitopt.circuit.dual import Dual
 from circuitopt.circuit.elements.lumped import Lumped
+from circuitopt.circuit.stage import ElementStage, MixedStage
 from circuitopt.search.choices import Choice
 
 
@@ -117,3 +119,23 @@ def _mixture(
         )
 
     return stage
+
+
+def mixed_stage(
+    choices: Sequence[Choice],
+    kinds: Indices,
+    positions: Floats,
+    shape: tuple[int, int],
+    seeds: Floats | None,
+) -> MixedStage:
+    """Return a stage as an interior needs it. Any `seeds` are the slopes of its positions."""
+    members = []
+    for kind in np.unique(kinds):
+        choice, rows = choices[kind], np.flatnonzero(kinds == kind)
+        values = [
+            Dual(value, 0 if seeds is None else rate * seeds[k])
+            for k, (value, rate) in enumerate(choice.values(positions[rows].T[:, :, None]))
+        ]
+        fixed = [Dual(float(value)) for value in choice.template.values]
+        members.append((rows, ElementStage(choice.template, values or fixed)))
+    return MixedStage(members, shape)

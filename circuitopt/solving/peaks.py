@@ -1,7 +1,7 @@
 """The true maxima of an error function over continuous bands."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from circuitopt.circuit.deviation import at_corners
 from circuitopt.circuit.response import Response
 from circuitopt.solving.sampling import measured_points, scan_grid
 from circuitopt.specs.criteria import Criterion
+from circuitopt.specs.goals.delay import Ripple
 from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.units import Band
 
@@ -27,18 +28,26 @@ _STEPS = np.linspace(-1, 1, 9)
 #: that rounding would decide on which side of them the peak lies.
 _STEPS_ON_DATA = np.sort([*_STEPS, -1e-5, 1e-5])
 MAX_PEAKS = 300
+#: A ripple is followed in so many curves, each with so many crests and troughs. More would spare an
+#: optimiser rounds, and give it more samples.
+SWINGING_CURVES, SWINGS = 4, 6
+
+#: For each band, some frequencies and a function's values there.
+Scans: TypeAlias = Sequence[tuple[Floats, Floats]]
 
 
 class Peaks(NamedTuple):
     """Local maxima, highest first, each with its state of the load and its worst corner.
 
     `factors` has a row for each variable, and scales it to that corner. A board's may follow.
+    A ripple's peak is a pair of frequencies, and `partners` has the second.
     """
 
     f: Floats
     errors: Floats
     states: Indices
     factors: Floats
+    partners: Floats | None = None
 
 
 def find_peaks(circuit: BaseCircuit, criterion: Criterion, corners: Floats | None = None) -> Peaks:
@@ -56,25 +65,92 @@ def find_peaks(circuit: BaseCircuit, criterion: Criterion, corners: Floats | Non
     def curves(f: Floats) -> Floats:
         return criterion.errors(sweep(f)).reshape(-1, f.size)
 
-    f = np.array(criterion.samples)
-    errors = curves(f).max(axis=0) if f.size else f
-    if criterion.bands:
-        brackets = [_brackets(*_resolved(sweep, circuit, b, criterion)) for b in criterion.bands]
-        zooms = ZOOMS_IF_KINKED if circuit.terminations.has_function else ZOOMS_IF_SMOOTH
-        on_data = any(measured_points(circuit, band).size for band in criterion.bands)
-        found = _zoom(lambda f: curves(f).max(axis=0), np.concatenate(brackets), zooms, on_data)
-        f, errors = np.concatenate([(f, errors), found], axis=1)
-    order = np.argsort(-errors, kind="stable")[:MAX_PEAKS]
-    f, errors = f[order], errors[order]
-    worst = np.zeros(f.size, int) if corners is None and count == 1 else curves(f).argmax(axis=0)
+    def maxima(envelope: Callable[[Floats], Floats], scans: Scans) -> tuple[Floats, Floats]:
+        f = np.array(criterion.samples)
+        heights = envelope(f) if f.size else f
+        if scans:
+            brackets = np.concatenate([_brackets(*scan) for scan in scans])
+            zooms = ZOOMS_IF_KINKED if circuit.terminations.has_function else ZOOMS_IF_SMOOTH
+            on_data = any(measured_points(circuit, band).size for band in criterion.bands)
+            f, heights = np.concatenate(
+                [(f, heights), _zoom(envelope, brackets, zooms, on_data)], 1
+            )
+        order = np.argsort(-heights, kind="stable")[:MAX_PEAKS]
+        return f[order], heights[order]
+
+    scans, partners = [_resolved(sweep, circuit, band, criterion) for band in criterion.bands], None
+    if isinstance(criterion, Ripple):
+        f, partners, errors, worst = _swings(criterion, sweep, maxima, [f for f, _ in scans])
+    else:
+        f, errors = maxima(lambda f: curves(f).max(axis=0), scans)
+        is_alone = corners is None and count == 1
+        worst = np.zeros(f.size, int) if is_alone else curves(f).argmax(axis=0)
     corner, state = np.divmod(worst, count)
     factors = np.ones((nominal.size, f.size)) if corners is None else corners[:, corner]
-    return Peaks(f, errors, state, factors)
+    return Peaks(f, errors, state, factors, partners)
+
+
+def _swings(
+    ripple: Ripple,
+    sweep: Callable[[Floats], Response],
+    maxima: Callable[[Callable[[Floats], Floats], Scans], tuple[Floats, Floats]],
+    grids: Sequence[Floats],
+) -> tuple[Floats, Floats, Floats, Indices]:
+    """Pair the crests of a curve with its troughs, in the states and corners where it varies most.
+
+    Return each pair's two frequencies, its error and the number of its curve, the highest first.
+    """
+
+    def curves(f: Floats) -> Floats:
+        return ripple.measure.values(sweep(f)).reshape(-1, f.size)
+
+    def extremes(row: int, sign: int) -> Floats:
+        scans = [(f, sign * own[row]) for f, own in zip(grids, scanned, strict=False)]
+        return np.array(maxima(lambda f: sign * curves(f)[row], scans))[:, :SWINGS]
+
+    scanned = [curves(np.array(f)) for f in (*grids, ripple.samples) if len(f)]
+    pairs = []
+    for row in np.argsort(-np.ptp(np.hstack(scanned), axis=1))[:SWINGING_CURVES]:
+        (crests, tops), (troughs, depths) = extremes(row, 1)[:, :, None], extremes(row, -1)
+        pairs.append(np.reshape(np.broadcast_arrays(crests, troughs, tops + depths, row), (4, -1)))
+    found = np.hstack(pairs)
+    first, second, sizes, rows = found[:, np.argsort(-found[2], kind="stable")]
+    # The optimiser samples around the first of a pair, so let that be the one that can move.
+    is_fixed = np.isin(first, ripple.bands)
+    first, second = np.where(is_fixed, [second, first], [first, second])
+    return first, second, ripple.errors_of(np.abs(sizes)), rows.astype(int)
 
 
 def highest(circuit: BaseCircuit, criterion: Criterion) -> float:
     """Return the nominal circuit's largest error."""
     return float(find_peaks(circuit, criterion).errors[0])
+
+
+def highest_of_each(
+    circuit: BaseCircuit, where: Criterion, measure: Callable[[Response], Floats]
+) -> Floats:
+    """Return the maximum of each row of a `measure`, over a criterion's bands and the states."""
+    circuit = where.terminated(circuit)
+
+    def curves(f: Floats) -> Floats:
+        found = measure(circuit.evaluator(f).sweep())
+        return np.asarray(found.reshape(len(found), -1, f.size).max(axis=1))
+
+    found = [curves(np.array(where.samples)).max(axis=1)] if where.samples else []
+    for band in where.bands:
+        f = resolved_grid(circuit, band)
+        # Each row's few highest peaks on the grid are followed; the first fills up for any lacking.
+        brackets = np.concatenate([np.resize(_brackets(f, row), (3, 3)) for row in curves(f)])
+
+        def own(f: Floats, count: int = len(brackets)) -> Floats:
+            distinct, places = np.unique(f, return_inverse=True)
+            return np.asarray(curves(distinct)[np.arange(f.size) // (3 * f.size // count), places])
+
+        heights = _zoom(
+            own, brackets, ZOOMS_IF_KINKED // 2, bool(measured_points(circuit, band).size)
+        )[1]
+        found.append(heights.reshape(-1, 3).max(axis=1))
+    return np.asarray(np.max(found, axis=0))
 
 
 def resolved_grid(circuit: BaseCircuit, band: Band) -> Floats:

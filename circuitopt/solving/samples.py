@@ -75,7 +75,8 @@ class Samples:
         circuits = [criterion.terminated(circuit) for criterion in self.criteria]
         self._terminations = [each.terminations for each in circuits]
         grids = map(grid, circuits, self.criteria)
-        parts = [ends.flat_ports(f) for ends, f in zip(self._terminations, grids, strict=True)]
+        triples = zip(self.criteria, self._terminations, grids, strict=True)
+        parts = [criterion.first_points(ends, f) for criterion, ends, f in triples]
         #: Each point's frequency and terminations, and the number of its error function.
         self.ports = Ports.joined(parts)
         self.owners = np.repeat(np.arange(len(parts)), [part.f.size for part in parts])
@@ -128,7 +129,9 @@ class Samples:
             f, may_move = peaks.f[new], level is not None and self.criteria[k].bands
             if may_move and new.size <= variables <= FEW_VARIABLES:
                 f, new = _surrounded(f, new, self.ports.f[self.points[k]])
-            parts.append(self._terminations[k].ports(f, peaks.states[new]))
+            partners = None if peaks.partners is None else peaks.partners[new]
+            ports = self._terminations[k].ports(f, peaks.states[new])
+            parts.append(ports._replace(partners=partners))
             factors.append(peaks.factors[:, new])
             owners.append(np.full(f.size, k))
         self.ports, self.owners = Ports.joined(parts), np.concatenate(owners)
@@ -145,10 +148,11 @@ class Samples:
         response, slopes = self._evaluator.linearise(at_corners(values[:, None], self.factors))
         rows, jacobians = [], []
         for k, (criterion, points) in enumerate(zip(self.criteria, self.points, strict=True)):
-            linearised = criterion.residuals if k < self.traded else criterion.moduli
+            linearised = criterion.residual_rows if k < self.traded else criterion.rows
             own, own_slopes = linearised(response.at(points), slopes.at(points))
             if self._specification.tolerance is not None:
-                own_slopes = own_slopes * self.factors[: values.size, points]
+                factors = self.factors[: values.size, points]
+                own_slopes = own_slopes * np.tile(factors, own.size // factors.shape[1])
             rows.append(own)
             jacobians.append(own_slopes.T)
         errors = np.concatenate([[], *rows[self.traded :]])

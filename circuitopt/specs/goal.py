@@ -3,21 +3,35 @@
 import math
 import numbers
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.terminations import LoadLike, Termination, TerminationLike, parse_load
 from circuitopt.errors import InputError, require_positive
 from circuitopt.specs.criteria import Criterion
-from circuitopt.specs.measure import Measure
-from circuitopt.units import Band, BandLike, parse_bands
+from circuitopt.specs.measure import Amount, Measure
+from circuitopt.units import Band, BandLike, format_si, loss_db, parse_bands
 
 #: Double precision resolves no more than this, in dB.
 MAX_DB = 300.0
 #: A wave that is held at least 3 dB down is stopped, and one held above that is reflected.
 HALF_POWER = 10 ** (-3 / 20)
+
+
+class Limit(NamedTuple):
+    """One limit of a goal, as the user gave it, and the `kind` of error function that it makes.
+
+    `label` says what is limited, if that is not the goal's own figure.
+    """
+
+    measure: Measure
+    value: float
+    is_upper: bool
+    label: str = ""
+    kind: type[Criterion] = Criterion
 
 
 @dataclass(frozen=True)
@@ -33,6 +47,8 @@ class Goal(ABC):
     source: TerminationLike | None = None
     load: LoadLike | None = None
 
+    #: The fields that hold limits; and their unit, unless the measure is an amount with its own.
+    limit_names: ClassVar[tuple[str, ...]] = "at_least", "at_most"
     unit: ClassVar[str] = " dB"
     #: Whether the figure falls as the measure rises.
     is_loss: ClassVar[bool] = False
@@ -43,9 +59,10 @@ class Goal(ABC):
         object.__setattr__(self, "weight", require_positive("a goal's weight", self.weight))
         if not isinstance(self.hard, bool):
             raise InputError(f"hard must be True or False, not {self.hard!r}")
-        if self.at_least is None and self.at_most is None:
-            raise InputError(f"{type(self).__name__} needs at_least= or at_most=, in dB")
-        for side in "at_least", "at_most":
+        if all(getattr(self, side) is None for side in self.limit_names):
+            *others, last = (f"{side}=" for side in self.limit_names)
+            raise InputError(f"{type(self).__name__} needs a limit: {', '.join(others)} or {last}")
+        for side in self.limit_names:
             if (given := getattr(self, side)) is not None:
                 object.__setattr__(self, side, self._checked_limit(side, given))
         if self.at_least is not None and self.at_most is not None and self.at_least > self.at_most:
@@ -97,17 +114,21 @@ class Goal(ABC):
         source = None if self.source is None else Termination(self.source, "goal's source")
         load = None if self.load is None else parse_load(self.load)
         return tuple(
-            Criterion(
-                self.measure,
+            limit.kind(
+                limit.measure,
                 self.bands,
-                limit=self.level(limit),
-                power=-side if self.is_loss else side,
+                limit=self.level(limit.value),
+                power=1 if limit.is_upper != self.is_loss else -1,
                 source=source,
                 load=load,
             )
-            for side, limit in ((-1, self.at_least), (1, self.at_most))
-            if limit is not None
+            for limit in self._limits()
         )
+
+    def _limits(self) -> Iterator[Limit]:
+        for value, is_upper in (self.at_least, False), (self.at_most, True):
+            if value is not None:
+                yield Limit(self.measure, value, is_upper)
 
     @property
     def has_own_terminations(self) -> bool:
@@ -120,8 +141,27 @@ class Goal(ABC):
 
     def limits_in_words(self, at_least: str = ">=", at_most: str = "<=") -> list[str]:
         """Return each limit as text, such as ">= 20 dB", in the order of `criteria`."""
-        sides = (at_least, self.at_least), (at_most, self.at_most)
-        return [f"{sign} {limit:g}{self.unit}" for sign, limit in sides if limit is not None]
+        return [
+            f"{limit.label} {at_most if limit.is_upper else at_least} ".lstrip()
+            + (
+                format_si(limit.value, limit.measure.unit)
+                if isinstance(limit.measure, Amount)
+                else f"{limit.value:g}{self.unit}"
+            )
+            for limit in self._limits()
+        ]
+
+    def margin_in_words(self, errors: Sequence[float], *, signed: bool = True) -> str:
+        """Return the least margin in its own unit, given the largest error of each criterion."""
+        error, limit = max(zip(errors, self._limits(), strict=True), key=lambda pair: pair[0])
+        if not isinstance(measure := limit.measure, Amount):
+            margin = loss_db(error)
+            return f"{margin:+z.3f}{self.unit}" if signed else f"{abs(margin):.3g}{self.unit}"
+        reached = measure.value_at(error if limit.is_upper else 1 / error, limit.value)
+        size = round(abs(reached / limit.value - 1), 5) * limit.value
+        sign = "-" if error > 1 and size else "+"
+        words = format_si(size, measure.unit, 3) + (f" of {limit.label}" if limit.label else "")
+        return sign + words if signed else words
 
     def _terminations_in_words(self) -> list[str]:
         ends = {"source": self.criteria[0].source, "load": self.criteria[0].load}

@@ -10,9 +10,10 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.response import Response, Slopes
 from circuitopt.errors import InputError
-from circuitopt.units import NEPERS_PER_DB
+from circuitopt.units import NEPERS_PER_DB, si_prefix
 
 #: Keeps powers and quotients of a vanishing magnitude finite; it is 1200 dB down.
 LEAST_MAGNITUDE = 1e-60
@@ -20,7 +21,7 @@ LEAST_MAGNITUDE = 1e-60
 
 @dataclass(frozen=True)
 class Measure(ABC):
-    """A real number at each frequency. A new kind subclasses `Magnitude` or `Level`.
+    """A real number at each frequency. A new kind subclasses `Magnitude`, `Amount` or `Level`.
 
     The optimiser compares each value with a limit as a ratio, which is 1 at the limit. That puts
     goals of every kind on one scale, so that they can be traded against each other in dB.
@@ -67,6 +68,13 @@ class Measure(ABC):
         """
         return None
 
+    def branches(self, response: Response, slopes: Slopes) -> list[tuple[Floats, Floats]]:
+        """Return the values and `log_slopes` of the smooth functions of which it is the greatest.
+
+        The optimiser holds each of them by itself, since their maximum has kinks.
+        """
+        return [(self.values(response), self.log_slopes(response, slopes))]
+
     def extent(
         self, lowest: Sequence[float], highest: Sequence[float], limits: Sequence[float]
     ) -> tuple[float, float]:
@@ -93,6 +101,45 @@ class Magnitude(Measure):
         return np.asarray(20 * np.log10(np.nan_to_num(values).clip(1e-20)))
 
 
+class Amount(Measure):
+    """A size in an SI unit, such as a time or a voltage. It is drawn as it is."""
+
+    @property
+    @abstractmethod
+    def unit(self) -> str:
+        """Its unit's symbol."""
+
+    @property
+    def axis_unit(self) -> float:
+        """How many of that unit its axis counts as one; a power of 1000."""
+        return 1.0
+
+    @property
+    def title(self) -> str:
+        """What an axis calls it, with its unit."""
+        return f"{self.name[0].upper()}{self.name[1:]} ({si_prefix(self.axis_unit)[1]}{self.unit})"
+
+    def ratios(self, values: Values, limit: float) -> Floats:
+        """Divide by the limit."""
+        return np.asarray(np.maximum(values / limit, LEAST_MAGNITUDE))
+
+    def value_at(self, ratio: float, limit: float) -> float:
+        """Return the value that has a `ratio` to a limit."""
+        return ratio * limit
+
+    def shown(self, values: Values) -> Floats:
+        """Return the values in the axis's unit."""
+        return np.asarray(values / self.axis_unit)
+
+    def extent(
+        self, lowest: Sequence[float], highest: Sequence[float], limits: Sequence[float]
+    ) -> tuple[float, float]:
+        """Show the curves and the limits, with some room in proportion."""
+        lo, hi = min([*lowest, *limits]), max([*highest, *limits])
+        room = 0.1 * (hi - lo) + 1e-3 * abs(hi)
+        return lo - room, hi + room
+
+
 class Level(Measure):
     """A figure whose differences matter, and not its ratios. A unit of it counts as one dB."""
 
@@ -111,6 +158,31 @@ class Level(Measure):
     def shown(self, values: Values) -> Floats:
         """Return the values as they are."""
         return np.asarray(values)
+
+
+@dataclass(frozen=True)
+class OnPath(Measure):
+    """A measure of the way from one port to another. They are counted from 0."""
+
+    source: int = 0
+    to: int = 1
+
+    @property
+    def route(self) -> str:
+        """Its ports in words, unless it runs from the source to the load."""
+        return "" if self.ports == (0, 1) else f" from port {self.source + 1} to {self.to + 1}"
+
+    @property
+    def ports(self) -> tuple[int, ...]:
+        """Where it starts, and where it ends."""
+        return self.source, self.to
+
+    def require_forward(self, circuit: BaseCircuit) -> None:
+        """Raise an error if it would run backwards through a cascade."""
+        if isinstance(circuit, Cascade) and self.ports == (1, 0):
+            raise InputError(
+                f"a Cascade has no {self.name}; turn it round, or make it a branch of a Circuit"
+            )
 
 
 def log_modulus_slopes(z: Numbers, slopes: Numbers) -> Floats:

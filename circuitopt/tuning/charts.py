@@ -59,7 +59,7 @@ class Panel:
 
     criterion: Criterion
     bands: list[Band]
-    limits: list[tuple[Band, float]] = field(default_factory=list)
+    limits: list[tuple[Band, Criterion]] = field(default_factory=list)
 
     def trace(self, circuit: BaseCircuit) -> Trace:
         """Sweep a circuit over the bands, and a little past them."""
@@ -67,6 +67,8 @@ class Panel:
         f = display_grid(circuit, Specification(tuple(self.bands)))
         measure = self.criterion.measure
         y = measure.shown(measure.values(circuit.evaluator(f).sweep())).reshape(-1, f.size)
+        known = np.isfinite(y).all(axis=0)  # noise data may end before the sweep does
+        f, y = f[known], y[:, known]
         inside = np.any([(f >= lo) & (f <= hi) for lo, hi in self.bands], axis=0)
         return Trace(f, y, y[:, inside])
 
@@ -74,7 +76,8 @@ class Panel:
         """Put two traces on axes that show the bands' worst cases and the limits."""
         scale, prefix = si_prefix(max(band.hi for band in self.bands))
         lo, hi = start.f[0] / scale, start.f[-1] / scale
-        ticks = _ticks(*self._heights([start, now]))
+        limits = [(band, y) for band, each in self.limits for y, _ in each.levels(now.in_band)]
+        ticks = _ticks(*self._heights([start, now], [y for _, y in limits]))
         title, load = self.criterion.measure.title, self.criterion.load
         if load is not None and isinstance(self.criterion.measure, Reflection | Transmission):
             title += f", load {load}"
@@ -86,14 +89,13 @@ class Panel:
             ),
             y=Axis(title=title, ends=(ticks[0], ticks[-1]), ticks=ticks),
             bands=[(band.lo / scale, band.hi / scale) for band in self.bands],
-            limits=[([b.lo / scale, b.hi / scale], [y, y]) for b, y in self.limits],
+            limits=[([b.lo / scale, b.hi / scale], [y, y]) for b, y in limits],
             start=[_outline(start.f / scale, y) for y in start.y],
             now=[_outline(now.f / scale, y) for y in now.y],
             own_load=load is not None,
         )
 
-    def _heights(self, traces: Sequence[Trace]) -> tuple[float, float]:
-        limits = [level for _, level in self.limits]
+    def _heights(self, traces: Sequence[Trace], limits: Sequence[float]) -> tuple[float, float]:
         highest = [float(trace.in_band.max()) for trace in traces]
         lowest = [float(trace.in_band.min()) for trace in traces]
         return self.criterion.measure.extent(lowest, highest, limits)
@@ -101,21 +103,19 @@ class Panel:
 
 def find_panels(specification: Specification) -> Iterator[Panel]:
     """Yield a panel for each response that matters, and for each group of bands far from others."""
-    wanted: list[tuple[Criterion, Sequence[Band], float | None]] = [
-        (specification.reflection, specification.pass_bands, None)
+    wanted: list[tuple[Criterion, Sequence[Band], bool]] = [
+        (specification.reflection, specification.pass_bands, False)
     ]
     if specification.objective.counts_loss:
-        wanted.append((specification.inverse_gain, specification.pass_bands, None))
+        wanted.append((specification.inverse_gain, specification.pass_bands, False))
     for goal in specification.goals:
-        wanted += [
-            (each, goal.bands, float(goal.measure.shown(each.limit))) for each in goal.criteria
-        ]
+        wanted += [(each, goal.bands, True) for each in goal.criteria]
     whole: dict[object, Panel] = {}
-    for criterion, bands, level in wanted:
+    for criterion, bands, is_limit in wanted:
         key = criterion.measure, criterion.source, criterion.load, criterion.efficiencies
         panel = whole.setdefault(key, Panel(criterion, []))
         panel.bands += bands
-        panel.limits += [] if level is None else [(band, level) for band in bands]
+        panel.limits += [(band, criterion) for band in bands if is_limit]
     for panel in whole.values():
         for group in neighbouring(panel.bands):
             yield Panel(panel.criterion, group, [each for each in panel.limits if each[0] in group])

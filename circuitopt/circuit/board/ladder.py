@@ -66,8 +66,17 @@ class Spur(NamedTuple):
 
     def input(self, v: Entry, i: Entry) -> tuple[Entry, Entry]:
         """Return the voltage and current at the near side."""
-        own_v, own_i = _input(self.ladder, *((0, 1) if self.grounded else (1, 0)))
+        own_v, own_i = input_state(self.ladder, *self._unit_end)
         return Shunt(own_i / (own_v + _LEAST_IMPEDANCE)).input(v, i)
+
+    def far_end(self, v: Entry) -> tuple[Entry, Entry]:
+        """Return the voltage and current at the spur's own far end, with `v` across its input."""
+        scale = v / (input_state(self.ladder, *self._unit_end)[0] + _LEAST_IMPEDANCE)
+        return (0, scale) if self.grounded else (scale, 0)
+
+    @property
+    def _unit_end(self) -> tuple[int, int]:
+        return (0, 1) if self.grounded else (1, 0)
 
 
 Section: TypeAlias = Series | Shunt | Turns | Segment | Spur
@@ -77,11 +86,12 @@ Ladder: TypeAlias = Sequence[Section]
 def chain(ladder: Ladder, axes: int) -> Chain:
     """Return the ABCD matrix of a ladder whose entries have at most so many axes."""
     v, i = np.eye(2).reshape(2, 2, *[1] * axes)  # both columns at once
-    (a, b), (c, d) = map(np.asarray, _input(ladder, v, i))
+    (a, b), (c, d) = map(np.asarray, input_state(ladder, v, i))
     return Chain(a, b, c, d)
 
 
-def _input(ladder: Ladder, v: Entry, i: Entry) -> tuple[Entry, Entry]:
+def input_state(ladder: Ladder, v: Entry, i: Entry) -> tuple[Entry, Entry]:
+    """Return the voltage and current at a ladder's near side, from those at its far side."""
     for section in reversed(ladder):
         v, i = section.input(v, i)
     return v, i

@@ -3,6 +3,7 @@
 import functools
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, TypeAlias
 
@@ -50,16 +51,18 @@ class Junction(Etched):
     def ladder(self, f: Floats, *values: Values) -> Ladder:
         """Return the equivalent circuit at the frequencies `f`, in Hz."""
 
+    def steps(self, values: Sequence[Values]) -> list[Values]:
+        """Return the step of a central difference for each parameter."""
+        pairs = zip(values, self.parameters.values(), strict=True)
+        return [_STEP * (x + self.substrate.height * quantity.is_length) for x, quantity in pairs]
+
     def two_port(self, f: Floats, *values: Values) -> TwoPort:
         """Return the ladder's matrix. Its derivatives are central differences, in one batch."""
         axes, count = max(map(np.ndim, (f, *values))), len(values)
 
         @functools.cache
         def slopes() -> dict[str, Chain]:
-            steps = [
-                _STEP * (value + self.substrate.height * quantity.is_length)
-                for value, quantity in zip(values, self.parameters.values(), strict=True)
-            ]
+            steps = self.steps(values)
             signs = np.kron(np.eye(count), [1, -1]).reshape(count, -1, *[1] * axes)
             moved = (x + sign * step for x, sign, step in zip(values, signs, steps, strict=True))
             entries = np.array(np.broadcast_arrays(*chain(self.ladder(f, *moved), axes + 1)))

@@ -8,6 +8,7 @@ Inside, the points always have the three axes (circuit, state, frequency).
 """
 
 import copy
+import functools
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -18,6 +19,7 @@ from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.nodal.branches import Terminal
 from circuitopt.circuit.nodal.groups import Scattered
+from circuitopt.circuit.nodal.interior import NodalInterior
 from circuitopt.circuit.nodal.reduction import FixedPart, ReducedState, ReducedSystem
 from circuitopt.circuit.nodal.system import Stamps, State, System, stamps
 from circuitopt.circuit.nodal.wiring import Wiring
@@ -48,6 +50,11 @@ class NodalEvaluator:
     def sweep(self, values: Floats | None = None) -> "NodalResponse":
         """Return the response; by default, for the variables' own values."""
         values = self._values[:, None] if values is None else values
+        elsewhere = functools.partial(NodalEvaluator, self.wiring, values=self._values)
+        opener = functools.partial(NodalInterior, self.wiring, elsewhere, self.ports, values)
+        return self._solved(values).opened_by(opener)
+
+    def _solved(self, values: Floats) -> "NodalResponse":
         if values.shape[-1] == 1 and self._without_repeats:
             evaluator, places = self._without_repeats
             return evaluator.sweep(values).at(places)
@@ -119,7 +126,7 @@ class NodalResponse(Response):
         part = copy.copy(self)
         part.points = np.arange(self._evaluator.ports.f.size)[self.points][points]
         part.shape = *self.shape[:-1], part.points.size
-        return part
+        return part.opened_by(self._opener_at(points))
 
     def s(self, to: int, source: int) -> Numbers:
         """Return the wave that leaves the port `to`, for a unit wave into the port `source`."""

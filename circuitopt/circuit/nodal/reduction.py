@@ -87,7 +87,7 @@ class ReducedSystem:
         terminated = fixed.solve(currents, adjoint)
         others = {node: current for node, current in currents.items() if node not in inside}
         emf = terminated.voltages(fixed.split.boundary)
-        varied = self._varied.solve(others, adjoint=adjoint, emf=emf)
+        varied = self._varied.solve(others, adjoint=adjoint, emfs={-1: emf})
         return ReducedState(fixed, terminated, fixed.responses(adjoint), varied)
 
 

@@ -11,7 +11,7 @@ the frequencies lie along the diagonal of one band, which LAPACK factorises in a
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -115,7 +115,7 @@ class Pattern:
     def __init__(self, topology: Topology, kept: Sequence[NDArray[np.bool_]]) -> None:
         counts = [t.shape[1] * own.sum() for t, own in zip(topology.terminals, kept, strict=True)]
         self.size = size = int(topology.nodes.size + sum(counts))
-        nodes = np.full(topology.ground + 1, size)
+        nodes = np.full(max(topology.ground, *topology.nodes[-1:]) + 1, size)
         nodes[topology.nodes] = np.arange(topology.nodes.size)
         waves, terms, unknown, entry = [], list[Numbers](), topology.nodes.size, 1
         for terminals, own, count in zip(topology.terminals, kept, counts, strict=True):
@@ -193,19 +193,24 @@ class System:
         return np.asarray(np.sign(pivots).reshape(*self.shape, -1).prod(axis=-1))
 
     def solve(
-        self, currents: dict[int, float], *, adjoint: bool, emf: Numbers | None = None
+        self,
+        currents: dict[int, float],
+        *,
+        adjoint: bool,
+        emfs: Mapping[int, Numbers] | None = None,
     ) -> "State":
         """Return the state that `currents` into some nodes set up, or that of the adjoint circuit.
 
-        `emf` stands in series with the terminals of the last group, which must keep its waves.
+        `emfs` stand in series with the terminals of numbered groups, each of which must be one
+        branch that keeps its waves.
         """
         pattern = self.pattern
         right = np.zeros((*self.shape, pattern.size), complex)
         for node, current in currents.items():
             if pattern.nodes[node] < pattern.size:
                 right[..., pattern.nodes[node]] = current
-        if emf is not None:
-            right[..., pattern.waves[-1][:, 0]] = 2 * np.moveaxis(emf, 0, -1)
+        for group, emf in (emfs or {}).items():
+            right[..., pattern.waves[group][:, 0]] = 2 * np.moveaxis(emf, 0, -1)
         widths = pattern.width, pattern.width
         found, _ = zgbtrs(
             self._factors, *widths, right.reshape(-1, 1), self._pivots, int(adjoint), overwrite_b=1

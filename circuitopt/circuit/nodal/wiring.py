@@ -1,6 +1,7 @@
 """What the nodal evaluator needs to know of a circuit's connections. It is worked out once."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -26,7 +27,7 @@ class Wiring:
     ) -> None:
         names = dict.fromkeys([*(node for branch in branches for node in branch.nodes), GROUND])
         self.nodes = {name: number for number, name in enumerate(names)}
-        self.ports = ports
+        self.ports, self.netlist, self._branches = ports, netlist, branches
         #: The nodes of each piece that has no path to ground at any frequency.
         self.floating = _floating(branches, ports, list(names))
         alike: dict[object, list[int]] = {}
@@ -44,6 +45,22 @@ class Wiring:
         self.topology = Topology(terminals, self.nodes[GROUND])
         self.split = Split.if_worthwhile(self.topology, 1 + self.fixed)
         self.chain_rule = _chain_rule(self.groups, len(variables))
+
+    @cached_property
+    def by_element(self) -> Topology:
+        """The same circuit with a group for each element, and nodes inside the cascades."""
+        ground, count, terminals = self.nodes[GROUND], len(self.nodes), self.topology.terminals[:1]
+        for branch in self._branches:
+            first, *others = map(self.numbers, branch.terminals)
+            inner = [(count + k, ground) for k in range(len(branch.elements) - 1)]
+            ends = (
+                zip([first, *inner], [*inner, *others], strict=True)
+                if inner
+                else [(first, *others)]
+            )
+            terminals = [*terminals, *(np.transpose([each]) for each in ends)]
+            count += len(inner)
+        return Topology(terminals, ground)
 
     def numbers(self, terminal: Terminal) -> tuple[int, int]:
         """Return the numbers of a terminal's two nodes."""

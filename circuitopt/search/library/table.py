@@ -18,7 +18,10 @@ from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.chain import NO_CHANGE, Chain, TwoPort
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import Mounted
+from circuitopt.circuit.interior import CascadeInterior
+from circuitopt.circuit.ports import Points
 from circuitopt.circuit.variables import Var
+from circuitopt.search.library.picked import Options, Picked
 from circuitopt.solving.samples import Samples
 from circuitopt.solving.sampling import starting_grid
 from circuitopt.solving.survey import FEASIBLE, Survey
@@ -76,7 +79,7 @@ class Table:
         self.samples, self._specification = Samples(circuit, specification, grid), specification
         self._criteria = specification.decibel_criteria + specification.constraints
         self._matrices = {slot: np.empty((5, len(slot.options), 0), complex) for slot in slots}
-        self._tabulated = 0
+        self._tabulated, self._options = 0, dict[tuple[Slot, bytes], Options]()
         rows = {var: row for row, var in enumerate(circuit.variables)}
         #: The number of the variable at each (position, parameter), whose corner its options take.
         self._variables = {
@@ -97,6 +100,7 @@ class Table:
         if self._tabulated < self.samples.size:
             self._extend_matrices(self._tabulated)
             self._tabulated = self.samples.size
+            self._options.clear()
         return self._matrices
 
     @property
@@ -122,6 +126,7 @@ class Table:
             matrix = Chain(*entries)
             stacks.append(Stack([position], TwoPort(matrix, lambda _: NO_CHANGE, determinant)))
         sweep = Sweep(stacks, self.ports, (len(picks), self.samples.size))
+        sweep.opened_by(functools.partial(self._interior, slots, picks))
         errors = np.empty(sweep.reflection.shape)
         for criterion, points in zip(self._criteria, self.samples.points, strict=True):
             errors[:, points] = criterion.errors(sweep.at(points))
@@ -144,27 +149,39 @@ class Table:
         objective = np.minimum(objective, self._specification.objective.most_decibels)
         return np.where(miss <= _db(1 + FEASIBLE), objective, INFEASIBLE + miss)
 
+    def _interior(
+        self, slots: Sequence[Slot], picks: Indices, points: Points, with_slopes: bool
+    ) -> CascadeInterior:
+        ports, which = self.ports.at(points), np.arange(self.samples.size)[points].tobytes()
+        stages = []
+        for slot, numbers in zip(slots, picks.T, strict=True):
+            if (slot, which) not in self._options:
+                values = functools.partial(self._values, slot=slot, points=points)
+                self._options[slot, which] = Options(slot.options, values)
+            stages.append(Picked(self._options[slot, which], numbers))
+        return CascadeInterior(stages, ports, (len(picks), ports.f.size), 0)
+
     def _extend_matrices(self, start: int) -> None:
         """Evaluate every option at the points from `start` on."""
-        f = self.ports.f[start:]
+        f, points = self.ports.f[start:], slice(start, None)
         new = {slot: np.empty((5, len(slot.options), f.size), complex) for slot in self._matrices}
         # Slots of one kind take each part in turn, so that its data is interpolated once.
         for k in range(max((len(slot.options) for slot in new), default=0)):
             for slot in (slot for slot in new if k < len(slot.options)):
                 element = slot.options[k]
-                matrix, _, determinant = element.two_port(f, *self._values(element, slot, start))
+                matrix, _, determinant = element.two_port(f, *self._values(element, slot, points))
                 for row, entry in zip(new[slot], (*matrix, determinant), strict=True):
                     row[k] = entry
         self._matrices = {s: np.concatenate([self._matrices[s], new[s]], axis=-1) for s in new}
 
-    def _values(self, element: Element, slot: Slot, start: int) -> list[Floats]:
-        """Return the element's parameters at the corners of the points from `start` on."""
+    def _values(self, element: Element, slot: Slot, points: Points) -> list[Floats]:
+        """Return the element's parameters at the corners of some points."""
         tolerance, values = self._specification.tolerance, []
         for (name, quantity), value in zip(element.parameters.items(), element.values, strict=True):
             factors = np.ones(1)
             if tolerance is not None and (slot.position, name) in self._variables:
                 sides = np.sign(
-                    self.samples.factors[self._variables[slot.position, name], start:] - 1
+                    self.samples.factors[self._variables[slot.position, name], points] - 1
                 )
                 factors = 1 + tolerance.get(quantity.key, element.own_tolerance) * sides
             values.append(float(value) * factors)

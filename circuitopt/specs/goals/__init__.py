@@ -4,13 +4,17 @@ from collections.abc import Iterable
 
 from circuitopt.errors import InputError
 from circuitopt.specs.goal import Goal as Goal
+from circuitopt.specs.goals.delay import GroupDelay as GroupDelay
+from circuitopt.specs.goals.noise import NoiseFigure as NoiseFigure
+from circuitopt.specs.goals.rating import Rating as Rating
 from circuitopt.specs.goals.reflection import ReturnLoss as ReturnLoss
 from circuitopt.specs.goals.stability import Stability as Stability
 from circuitopt.specs.goals.transmission import Gain as Gain, InsertionLoss as InsertionLoss
 
 #: By the name that saved designs use.
 KINDS: dict[str, type[Goal]] = {
-    kind.__name__: kind for kind in (ReturnLoss, InsertionLoss, Gain, Stability)
+    kind.__name__: kind
+    for kind in (ReturnLoss, InsertionLoss, Gain, Stability, NoiseFigure, Rating, GroupDelay)
 }
 MAX_GOALS, MAX_WEIGHT_RATIO = 100, 1e6
 
