@@ -58,6 +58,10 @@ class Element(ABC):
         `values` replace the parameters' own, and may be arrays that broadcast with `f`.
         """
 
+    def linearised(self, f: Floats, *values: Values) -> TwoPort:
+        """Return the `two_port` for a caller who will ask for its derivatives."""
+        return self.two_port(f, *values)
+
     def scattering(self, f: Floats, *values: Values) -> Scattering:
         """Return the 50 ohm S-parameters and their derivatives, as `two_port` does the matrix."""
         return from_chain(self.two_port(f, *values), np.broadcast(f, *values).shape)

@@ -35,7 +35,7 @@ class CascadeEvaluator:
 
     def linearise(self, values: Floats | None = None) -> tuple[Sweep, SweepSlopes]:
         """Return the response and its derivatives."""
-        sweep, groups, stacks = self._sweep(values)
+        sweep, groups, stacks = self._sweep(values, linearised=True)
         slopes = SweepSlopes(sweep, functools.partial(self._by_variable, sweep, groups, stacks))
         if (difference := self._netlist.correction) is not None:
             corrected = Corrected(sweep, difference, self.ports)
@@ -68,7 +68,9 @@ class CascadeEvaluator:
                         total[column.variables] += own
         return totals or [np.zeros(shape, dtype=complex)] * 2
 
-    def _sweep(self, values: Floats | None) -> tuple[Sweep, list[Group], list[Stack]]:
+    def _sweep(
+        self, values: Floats | None, *, linearised: bool = False
+    ) -> tuple[Sweep, list[Group], list[Stack]]:
         values = self._netlist.values[:, None] if values is None else values
         shape = (*values.shape[1:-1], *self.ports.load.shape)
         if self.ports.load.ndim > 1:  # the states share the elements' matrices
@@ -78,6 +80,7 @@ class CascadeEvaluator:
         for positions, template, columns in groups:
             own = [column.values(values) for column in columns]
             element, parameters = on_board(template, own, len(positions), board)
-            stacks.append(Stack(positions, element.two_port(self.ports.f, *parameters)))
+            two_port = element.linearised if linearised else element.two_port
+            stacks.append(Stack(positions, two_port(self.ports.f, *parameters)))
         ports = self.ports if self._netlist.correction is None else reference_ports(self.ports)
         return Sweep(stacks, ports, shape), groups, stacks

@@ -57,21 +57,24 @@ class Junction(Etched):
         return [_STEP * (x + self.substrate.height * quantity.is_length) for x, quantity in pairs]
 
     def two_port(self, f: Floats, *values: Values) -> TwoPort:
-        """Return the ladder's matrix. Its derivatives are central differences, in one batch."""
-        axes, count = max(map(np.ndim, (f, *values))), len(values)
+        """Return the ladder's matrix."""
+        linearised = functools.cache(lambda: self.linearised(f, *values))
+        matrix = chain(self.ladder(f, *values), max(map(np.ndim, (f, *values))))
+        return TwoPort(matrix, lambda name: linearised().slope(name))
 
-        @functools.cache
-        def slopes() -> dict[str, Chain]:
-            steps = self.steps(values)
-            signs = np.kron(np.eye(count), [1, -1]).reshape(count, -1, *[1] * axes)
-            moved = (x + sign * step for x, sign, step in zip(values, signs, steps, strict=True))
-            entries = np.array(np.broadcast_arrays(*chain(self.ladder(f, *moved), axes + 1)))
-            return {
-                name: Chain(*(entries[:, 2 * k] - entries[:, 2 * k + 1]) / (2 * steps[k]))
-                for k, name in enumerate(self.parameters)
-            }
+    def linearised(self, f: Floats, *values: Values) -> TwoPort:
+        """Return the matrix and its central differences, for little more than the cost of one."""
+        axes, count, steps = max(map(np.ndim, (f, *values))), len(values), self.steps(values)
+        signs = np.c_[np.eye(count), -np.eye(count), np.zeros(count)]
+        signs = signs.reshape(count, -1, *[1] * axes)
+        moved = (x + sign * step for x, sign, step in zip(values, signs, steps, strict=True))
+        entries = np.array(np.broadcast_arrays(*chain(self.ladder(f, *moved), axes + 1)))
 
-        return TwoPort(chain(self.ladder(f, *values), axes), lambda name: slopes()[name])
+        def slope(name: str) -> Chain:
+            k = list(self.parameters).index(name)
+            return Chain(*(entries[:, k] - entries[:, count + k]) / (2 * steps[k]))
+
+        return TwoPort(Chain(*entries[:, -1]), slope)
 
 
 @dataclass(frozen=True)
