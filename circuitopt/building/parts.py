@@ -6,13 +6,16 @@ from collections.abc import Mapping
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.board.spacing import added_lines
 from circuitopt.circuit.board.synthesis import Board
+from circuitopt.circuit.bypass import ground_inductance, real_bypass
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.parts import ShuntPart
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.parts.library import Library
 from circuitopt.results.design import Design
 from circuitopt.results.provenance import Provenance
 from circuitopt.search.library.exact import EXACT_PARTS
-from circuitopt.search.library.slots import PartsInBand
+from circuitopt.search.library.slots import Mounting, PartsInBand
 from circuitopt.search.library.snapping import replaceable, solve_with_library
 from circuitopt.search.mounting import mount
 from circuitopt.solving.board import faults, require_drawable
@@ -79,6 +82,8 @@ class PartChoice:
 
     def __call__(self, circuit: BaseCircuit) -> Solution:
         """Return the circuit with the best parts."""
+        if isinstance(circuit, Cascade) and circuit.bypass is not None:
+            circuit = circuit.with_bypass(self._bypass(circuit))
         positions = _to_choose(self.design, circuit)
         return solve_with_library(
             circuit,
@@ -88,6 +93,15 @@ class PartChoice:
             thorough=True,
             **self.mounting,
         )
+
+    def _bypass(self, circuit: Cascade) -> ShuntPart:
+        own = {name: getattr(circuit.bypass, name, 0.0) for name in vars(Mounting())}
+        bands, mounting = self.specification.pass_bands, {**own, **self.mounting}
+        if circuit.junctions is not None:
+            board = _board_of(circuit.junctions, circuit)
+            via = ground_inductance(board.substrate, board.via_diameter, bands)
+            mounting = {"via_inductance": via}
+        return real_bypass(bands, self.library, **mounting)
 
     @property
     def provenance(self) -> Provenance:

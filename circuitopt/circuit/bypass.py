@@ -5,9 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from circuitopt.circuit.board.discontinuities import Guide
+from circuitopt.circuit.board.geometry import ground_pad
 from circuitopt.circuit.board.packages import DEFAULT_PACKAGE
 from circuitopt.circuit.elements.lumped import ShuntC
 from circuitopt.circuit.elements.parts import ShuntPart
+from circuitopt.media.substrate import Substrate
 from circuitopt.parts.library import Library
 from circuitopt.parts.typical import PACKAGES, typical_part
 from circuitopt.units import Band
@@ -27,10 +30,20 @@ def ideal_bypass(bands: Sequence[Band]) -> ShuntC:
     return ShuntC(next((value for value in _VALUES if value >= least), _VALUES[-1]))
 
 
+def ground_inductance(substrate: Substrate, via_diameter: float, bands: Sequence[Band]) -> float:
+    """Return the inductance of a bypass's ground pad and via on a board, in H."""
+    f = (min(bands).lo + max(bands).hi) / 2
+    width, length = ground_pad(ShuntC(1e-12), via_diameter)
+    pad = Guide(substrate, width, np.array([f]))
+    reactance = pad.z0 * pad.beta * length + pad.via_impedance(via_diameter).imag
+    return float(reactance.item()) / (2 * math.pi * f)
+
+
 def real_bypass(bands: Sequence[Band], library: Library | None, **mounting: float) -> ShuntPart:
     """Return the capacitor of a library whose greatest impedance in the bands is least.
 
-    If none of them is a good bypass, typical parts of every value compete too.
+    That counts its via, with which it resonates. If none of them is a good bypass, typical parts of
+    every value compete too.
     """
     f = np.concatenate([np.linspace(*band, 5) for band in bands])
     parts = library.covering(bands)[0] if library else Library([])

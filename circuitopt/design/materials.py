@@ -9,21 +9,33 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from circuitopt.circuit.board.synthesis import Board
+from circuitopt.circuit.deviation import BOARD_QUANTITIES
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.elements.lumped import SeriesC
-from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE, is_free
+from circuitopt.circuit.variables import (
+    ANGLE,
+    CAPACITANCE,
+    IMPEDANCE,
+    INDUCTANCE,
+    LENGTH,
+    WIDTH,
+    is_free,
+)
 from circuitopt.errors import InputError, require_positive
 from circuitopt.media.medium import Medium
 from circuitopt.parts.library import Library
 from circuitopt.parts.part import Part
 from circuitopt.results.realism import CAPACITOR_Q, INDUCTOR_Q
-from circuitopt.search.board import EXTRA_DESIGNS, BoardSearch, on_board
+from circuitopt.search.board import BoardSearch, on_board
 from circuitopt.search.choices import Choice, Kinds, Ranges, make_choices
 from circuitopt.search.continuous import ContinuousSearch, with_best_free_values
 from circuitopt.search.job import COUNT, Job, Search
+from circuitopt.search.ladders import Ladders
 from circuitopt.search.library.search import LibrarySearch
-from circuitopt.search.library.slots import Mounting
+from circuitopt.search.library.slots import Mounting, PartsInBand
+from circuitopt.search.rebuilding import EXTRA_DESIGNS, SnappingSearch
+from circuitopt.search.stand_ins import ideal_tolerance, like_library
 from circuitopt.specs.tolerances import quantity_key
 
 PartsLike: TypeAlias = Kinds | Library | Iterable[Part]
@@ -67,16 +79,54 @@ class Materials:
             return searches[0]
         return BoardSearch(job, self.board, searches, self.library)
 
+    def search_among(self, job: Job, family: type[Ladders]) -> Search:
+        """Return the search over other topologies than ladders, made of single L and C."""
+        choices = make_choices("lumped", self._ranges(job), self.q)
+        if self.library is None:
+            return ContinuousSearch(job, choices, family)
+        parts = PartsInBand(self.library, job.specification)
+        choices = [like_library(choice, parts, job.specification.centre) for choice in choices]
+        ideal = ContinuousSearch(self._with_ideal_tolerance(job), choices, family)
+        return SnappingSearch(job, ideal, self.library, self.mounting)
+
+    def require_tolerance(self, tolerance: Mapping[str, float], fixed: Sequence[Element]) -> None:
+        """Raise an error unless a tolerance applies to something that a network can hold."""
+        own = [*(kind.parameters for kind in self.kinds), *(each.parameters for each in fixed)]
+        keys = {quantity.key for parameters in own for quantity in parameters.values()}
+        if self.board is not None or self.library is not None:
+            keys -= {IMPEDANCE.key, ANGLE.key}
+        if self.board is not None:
+            keys |= {quantity.key for quantity in (WIDTH, LENGTH, *BOARD_QUANTITIES)}
+        elif any(quantity.key in tolerance for quantity in BOARD_QUANTITIES):
+            raise InputError('tolerances of "etch", "height" and "er" are for a search on a board')
+        if not keys & set(tolerance) and (tolerance or self.library is None):
+            fault = "the tolerance applies to none of these parts"
+            fault = fault if tolerance else "only library parts have a tolerance of their own"
+            kinds = ", ".join(f'"{key}"' for key in sorted(keys))
+            raise InputError(f"{fault}; give one for {kinds}")
+
+    def _with_ideal_tolerance(self, job: Job) -> Job:
+        """Return the job for the ideal elements that stand in for strips and library parts."""
+        own = job.specification
+        if own.tolerance is None or (self.board is None and self.library is None):
+            return job
+        parts = None if self.library is None else PartsInBand(self.library, own)
+        tolerance = ideal_tolerance(own.tolerance, parts, own.centre)
+        return job._replace(specification=dataclasses.replace(own, tolerance=tolerance))
+
     def searches_before_drawing(self, job: Job) -> list[Search]:
         """Return the search over continuous values, that over library parts, or on a board both."""
         searches: list[Search] = []
+        ideal = self._with_ideal_tolerance(job)
         # A footprint's places are pads, which take no strips.
         if self.library is None or (self.board is not None and job.rules.footprint is None):
-            searches.append(ContinuousSearch(job, self.choices(job)))
+            searches.append(ContinuousSearch(ideal, self.choices(job)))
         if self.library is not None:
             if any(map(is_free, job.bare.variables)):
                 job = with_best_free_values(job, make_choices("lumped", self._ranges(job), {}))
             count = COUNT if self.board is None else COUNT + EXTRA_DESIGNS
+            if self.board is not None:  # its strips and their tolerances come with the drawing
+                job = job._replace(specification=ideal.specification)
             searches.append(LibrarySearch(job, self.library, self.mounting, count))
         return searches
 

@@ -2,11 +2,11 @@
 
 import inspect
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypedDict, TypeVar
 
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board
-from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.junctions import VIA_DIAMETER
 from circuitopt.design.materials import Materials, PartsLike, QLike, parse_q
@@ -19,6 +19,7 @@ from circuitopt.search.job import Job
 from circuitopt.search.library.slots import Mounting
 from circuitopt.search.rules import Rules
 from circuitopt.specs.specification import Specification
+from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance
 
 MAX_COUNT, MAX_EFFORT = 100, 30
 
@@ -40,6 +41,7 @@ class SearchOptions(TypedDict, total=False):
     reactance_range: Sequence[float] | None
     z0_range: Sequence[float] | None
     degrees_range: Sequence[float]
+    tolerance: ToleranceLike | None
     count: int | None
     effort: float
     progress: bool
@@ -50,12 +52,16 @@ class Options:
     """The options, once they are checked."""
 
     materials: Materials
+    tolerance: dict[str, float] | None
     count: int | None
     effort: float
     progress: bool
 
-    def job(self, bare: Cascade, specification: Specification, rules: Rules, most: int) -> Job:
+    def job(self, bare: BaseCircuit, specification: Specification, rules: Rules, most: int) -> Job:
         """Return the job of finding networks of up to `most` parts."""
+        if self.tolerance is not None:
+            self.materials.require_tolerance(self.tolerance, rules.fixed)
+            specification = replace(specification, tolerance=self.tolerance)
         lossy = self.materials.are_lossy(specification.centre)
         return Job(bare, specification, rules, most, self.effort, self.progress, lossy)
 
@@ -76,6 +82,7 @@ def parse_options(
     reactance_range: Sequence[float] | None = None,
     z0_range: Sequence[float] | None = None,
     degrees_range: Sequence[float] = (5, 180),
+    tolerance: ToleranceLike | None = None,
     count: int | None = None,
     effort: float = 1.0,
     progress: bool = True,
@@ -105,6 +112,10 @@ def parse_options(
     z0_range, degrees_range : (float, float)
         The lines' impedances in ohms, and their electrical lengths in degrees. The impedances are
         20 to 120 ohm by default, or a medium's own if it has none of those.
+    tolerance : float or dict, optional
+        Optimise and rank by the worst corner, and hold the goals there. One fraction for all
+        values, or one for each kind, as in ``{"L": 0.05, "C": 0.02}``. For a kind that is left out,
+        a library part has its own tolerance, so ``{}`` is each part's own.
     count : int, optional
         How many designs to return, besides the best for each number of parts. By default 10, or
         every perfect match at one frequency. It does not change which design is first.
@@ -144,7 +155,8 @@ def parse_options(
     if require_positive("effort", effort) > MAX_EFFORT:
         raise InputError(f"effort must be at most {MAX_EFFORT}, not {effort}")
     count = None if count is None else require_count("count", count, most=MAX_COUNT)
-    return Options(materials, count, effort, progress)
+    spread = None if tolerance is None else parse_tolerance(tolerance)
+    return Options(materials, spread, count, effort, progress)
 
 
 def _require_lines(materials: Materials) -> None:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from circuitopt.circuit.bypass import ideal_bypass, real_bypass
+from circuitopt.circuit.bypass import ground_inductance, ideal_bypass, real_bypass
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.efficiency import Efficiency, EfficiencyLike
 from circuitopt.circuit.element import Element
@@ -78,7 +78,10 @@ def with_supply(bare: Cascade, bands: Sequence[Band], materials: Materials) -> C
             )
     if materials.library is None and materials.board is None:
         return bare.with_bypass(ideal_bypass(bands))
-    return bare.with_bypass(real_bypass(bands, materials.library, **vars(materials.mounting)))
+    mounting = vars(materials.mounting)
+    if (board := materials.board) is not None:
+        mounting = {"via_inductance": ground_inductance(board.substrate, board.via_diameter, bands)}
+    return bare.with_bypass(real_bypass(bands, materials.library, **mounting))
 
 
 def specify(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from circuitopt.circuit.arrangement import Piece
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.microstrip import Strip
@@ -35,18 +36,21 @@ def bill_of_materials(circuit: Cascade, empty_places: Sequence[EmptyPlace] = ())
             elements, circuit.junctions.empty_places if circuit.junctions else ()
         )
         empty_places = ()
-    pairs = zip(elements, Cascade(elements).designators, strict=True)
-    groups = [list(_rows(element, designator)) for element, designator in pairs]
+    arrangement = circuit.netlist.arrangement
+    fitted = arrangement.pieces(elements, Cascade(elements).designators)
+    groups = [[row for piece in pieces for row in _rows(piece)] for pieces in fitted]
     for place in reversed(empty_places):
-        groups.insert(place.position, [_Row("", place.connection, place.instruction)])
+        (pieces,) = arrangement.pieces(with_stand_ins([], [place]), [""])
+        groups.insert(place.position, [_Row("", x.connection, place.instruction) for x in pieces])
     rows = (map(_cell, row) for group in groups for row in group)
     return csv_text([_Row._fields, *rows])
 
 
-def _rows(element: Element, designator: str) -> Iterator[_Row]:
+def _rows(piece: Piece) -> Iterator[_Row]:
+    designator, element, connection = piece
     bought = (cells for component in element.components for cells in _bought(component))
     for name, cells in zip(designator.split(), bought, strict=False):
-        yield _Row(name, element.connection, *cells)
+        yield _Row(name, connection, *cells)
 
 
 def _bought(component: Element) -> list[tuple[str, ...]]:

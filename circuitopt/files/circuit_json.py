@@ -70,26 +70,33 @@ def decode_array(data: Any) -> Numbers:
 
 def _encode_elements(circuit: BaseCircuit) -> dict[str, Any]:
     index = {var: i for i, var in enumerate(circuit.variables)}
-    elements = []
-    for element in circuit.elements:
-        if type(element) not in KINDS.values():
-            raise InputError(
-                f"a {type(element).__name__} has no form in JSON; save the design as Touchstone"
-            )
-        values = {field.name: getattr(element, field.name) for field in dataclasses.fields(element)}
-        encoded = {name: _encode_argument(value, index) for name, value in values.items()}
-        elements.append({"kind": type(element).__name__, **encoded})
+    elements = [_encode_element(element, index) for element in circuit.elements]
     board: dict[str, Any] = (
         {"junctions": dataclasses.asdict(circuit.junctions)} if circuit.junctions else {}
     )
     if (difference := circuit.netlist.correction) is not None:
         board["correction"] = encode_value(difference.network(difference.name))
+    if isinstance(circuit, Cascade) and circuit.balanced:
+        board["balanced"] = True
+    if isinstance(circuit, Cascade) and circuit.bypass is not None:
+        fixed = circuit.bypass.changed(value=float(circuit.bypass.value))
+        board["bypass"] = _encode_element(fixed, {})
     if isinstance(circuit, Circuit):
         board["branches"] = [
             {"elements": len(branch.elements), "nodes": branch.given[1:]}
             for branch in circuit.branches
         ]
     return {"variables": [dataclasses.asdict(var) for var in index], "elements": elements, **board}
+
+
+def _encode_element(element: Element, index: dict[Var, int]) -> dict[str, Any]:
+    if type(element) not in KINDS.values():
+        raise InputError(
+            f"a {type(element).__name__} has no form in JSON; save the design as Touchstone"
+        )
+    values = {field.name: getattr(element, field.name) for field in dataclasses.fields(element)}
+    encoded = {name: _encode_argument(value, index) for name, value in values.items()}
+    return {"kind": type(element).__name__, **encoded}
 
 
 def _encode_argument(value: Any, index: dict[Var, int]) -> Any:
@@ -120,7 +127,11 @@ def _decode_branches(data: dict[str, Any]) -> list[tuple[Any, ...]]:
 
 
 def _decode_circuit(data: dict[str, Any], bare: Cascade) -> Cascade:
-    circuit = bare.on_board(_decode_elements(data), _decode_junctions(data.get("junctions")))
+    bypass = _decode_element(data["bypass"], []) if "bypass" in data else None
+    empty = Cascade([], balanced=data.get("balanced", False), bypass=bypass)
+    circuit = empty.between(bare.terminations).on_board(
+        _decode_elements(data), _decode_junctions(data.get("junctions"))
+    )
     if "correction" not in data:
         return circuit
     return circuit.corrected(Measured(decode_value(data["correction"]), 2, "a correction"))
@@ -140,12 +151,12 @@ def _decode_junctions(fields: dict[str, Any] | None) -> Junctions | None:
 
 def _decode_elements(data: dict[str, Any]) -> list[Element]:
     variables = [Var(**var) for var in data["variables"]]
-    return [
-        KINDS[element["kind"]](
-            **{n: _decode_argument(v, variables) for n, v in element.items() if n != "kind"}
-        )
-        for element in data["elements"]
-    ]
+    return [_decode_element(element, variables) for element in data["elements"]]
+
+
+def _decode_element(data: dict[str, Any], variables: Sequence[Var]) -> Any:
+    arguments = {name: _decode_argument(x, variables) for name, x in data.items() if name != "kind"}
+    return KINDS[data["kind"]](**arguments)
 
 
 def encode_value(value: Any) -> Any:

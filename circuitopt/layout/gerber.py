@@ -31,7 +31,12 @@ def _gerber_layers(copper: Copper) -> dict[str, DataLayer]:
     pads = [pad.area for component in shapes.components for pad in component.pads]
     pasted = [pad.area for each in shapes.components if each.is_fitted for pad in each.pads]
     legs = [leg for connector in copper.connectors for leg in connector.legs]
-    soldered = [*pads, *legs, *(connector.pin for connector in copper.connectors)]
+    soldered = [
+        *pads,
+        *(pad.area for pad in shapes.supplies),
+        *legs,
+        *(connector.pin for connector in copper.connectors),
+    ]
     found = {".gbr": _layer("Copper,L1,Top", [*shapes.islands, *copper.pour], soldered)}
     for number, name in enumerate(copper_layers(shapes.substrate)[1:], start=2):
         function = f"Copper,L{number},{'Bot' if name == 'B.Cu' else 'Inr'}"

@@ -21,6 +21,7 @@ def bare_areas(copper: Copper) -> list[shapely.Polygon]:
     if substrate.mask is not None:
         return []
     soldered = [component.extent for component in copper.shapes.components]
+    soldered += [pad.area for pad in copper.shapes.supplies]
     soldered += [pad for each in copper.connectors for pad in (each.pin, *each.legs)]
     dams = shapely.union_all([area.grown(dam, dam).polygon for area in soldered])
     field = grown(copper.keep_out, COPLANAR_MARGIN if substrate.gap else 0)

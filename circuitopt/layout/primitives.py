@@ -19,8 +19,9 @@ from circuitopt.circuit.footprint import Unfitted
 from circuitopt.media.substrate import Substrate
 
 Point: TypeAlias = tuple[int, int]
-#: A pad is soldered. A link joins it to the main line, to a neighbour or to its via.
-Role: TypeAlias = Literal["feed", "line", "stub", "pad", "link"]
+#: A pad is soldered. A link joins it to the main line, to a neighbour or to its via. The
+#: supply is a pad for a wire, beside the bypass capacitor.
+Role: TypeAlias = Literal["feed", "line", "stub", "pad", "link", "supply"]
 
 
 class Box(NamedTuple):
@@ -121,6 +122,11 @@ class Shapes:
     def feeds(self) -> tuple[Rectangle, Rectangle]:
         """The lines that lead to the source and to the load."""
         return self.rectangles[0], self.rectangles[-1]
+
+    @property
+    def supplies(self) -> list[Rectangle]:
+        """The pad for the supply's wire, if there is one."""
+        return [rectangle for rectangle in self.rectangles if rectangle.role == "supply"]
 
     @property
     def length(self) -> int:

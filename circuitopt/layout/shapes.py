@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from circuitopt.circuit.arrangement import Piece
 from circuitopt.circuit.board import geometry, packages, spacing
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.cascade import Cascade
@@ -21,6 +22,8 @@ from circuitopt.parts.typical import typical_part
 
 #: Each feed is drawn this long, in m, past any branch that stands on its reference plane.
 FEED_LENGTH = 1e-3
+#: The side of the supply's square pad, in micrometres. It takes a thin wire.
+SUPPLY_PAD = 1000
 
 
 class _Entry(NamedTuple):
@@ -29,6 +32,8 @@ class _Entry(NamedTuple):
     designator: str
     element: Element
     shape: Element
+    #: The capacitor at its far end, if it feeds a supply.
+    bypass: "_Entry | None" = None
 
 
 def has_layout(circuit: Cascade) -> bool:
@@ -49,8 +54,8 @@ def board_shapes(circuit: Cascade, f: float) -> Shapes:
         )
     junctions = circuit.junctions or Board(substrate).junctions(circuit, f)
     elements = with_stand_ins(circuit.elements, junctions.empty_places)
-    pairs = zip(Cascade(elements).designators, elements, strict=True)
-    entries = [_Entry(name, element, _shape(element, name)) for name, element in pairs]
+    fitted = circuit.netlist.arrangement.pieces(elements, Cascade(elements).designators)
+    entries = list(map(_entry, fitted))
     if faults := junctions.faults(circuit.elements):
         raise InputError(f"the board cannot be drawn: {'; '.join(faults)}. to_board makes room")
     junctions = dataclasses.replace(junctions, substrate=substrate, empty_places=())
@@ -67,7 +72,14 @@ def board_shapes(circuit: Cascade, f: float) -> Shapes:
         warnings.warn(caution, stacklevel=2)
     shapes = Shapes(substrate, f, micrometres(junctions.via_diameter))
     _draw(shapes, junctions, entries)
+    for bypass in filter(None, (entry.bypass for entry in entries)):
+        _draw_supply(shapes, bypass.designator)
     return shapes
+
+
+def _entry(pieces: Sequence[Piece]) -> _Entry:
+    (name, element, _), *bypass = pieces
+    return _Entry(name, element, _shape(element, name), _entry(bypass) if bypass else None)
 
 
 def _shape(element: Element, name: str) -> Element:
@@ -132,34 +144,65 @@ def _draw_in_series(shapes: Shapes, entry: _Entry, x: int) -> int:
 
 def _draw_branch(shapes: Shapes, entry: _Entry, x: int, edge: float, side: int) -> None:
     """Draw a stub or a part in shunt at `x`, on a main line whose `edge` is that far out, in m."""
-    branch, via = entry.shape, shapes.via_diameter / 1e6
+    via = shapes.via_diameter / 1e6
 
-    def add(role: Role, width: float, *reach: float) -> Rectangle:
+    def add(name: str, role: Role, width: float, *reach: float) -> Rectangle:
         near, far = sorted(side * micrometres(y) for y in reach)
-        return _add(shapes, role, entry.designator, _across(width, x), (near, far))
+        return _add(shapes, role, name, _across(width, x), (near, far))
 
-    if isinstance(branch, ShuntPart):
-        edge = micrometres(edge) / 1e6
-        length, width, gap = packages.pads(branch)
-        ground_width, to_via = geometry.ground_pad(branch, via)
-        far = edge + length + gap
-        end = far + to_via
-        add("link", ground_width, far, end + geometry.via_overhang(via))
-        add("link", width, 0, edge)
-        pads = add("pad", width, edge, edge + length), add("pad", width, far, far + length)
-        left, right = _across(packages.body_width(branch), x)
+    def add_part(part: _Entry, start: float, near: float) -> float:
+        """Draw a link from `start` and a part from `near`; return where its far pad begins."""
+        name, (length, width, gap) = part.designator, packages.pads(part.shape)
+        far = near + length + gap
+        if start < near:
+            add(name, "link", width, start, near)
+        pads = (
+            add(name, "pad", width, near, near + length),
+            add(name, "pad", width, far, far + length),
+        )
+        left, right = _across(packages.body_width(part.shape), x)
         extent = Box.around(pad.box for pad in pads)._replace(left=left, right=right)
-        shapes.components.append(Component(entry.designator, entry.element, pads, extent))
-    else:
-        assert isinstance(branch, Strip)
-        end = float(branch.length)
-        overhang = geometry.via_overhang(via) if branch.far_end == "short" else 0.0
-        add("stub", float(branch.width), 0, end + overhang)
-        if not overhang:
+        shapes.components.append(Component(name, part.element, pads, extent))
+        return far
+
+    if isinstance(stub := entry.shape, Strip):
+        end, is_shorted = float(stub.length), stub.far_end == "short" and entry.bypass is None
+        overhang = geometry.via_overhang(via) if is_shorted else 0.0
+        add(entry.designator, "stub", float(stub.width), 0, end + overhang)
+        if stub.far_end == "open":
             return
+        end = add_part(entry.bypass, end, end) if entry.bypass else end
+    else:
+        end = add_part(entry, 0, micrometres(edge) / 1e6)
+        if entry.bypass:
+            end += packages.pads(entry.shape).length
+            end = add_part(entry.bypass, end, end + geometry.PART_SPACING)
+    last = entry.bypass or entry
+    if isinstance(last.shape, ShuntPart):
+        width, to_via = geometry.ground_pad(last.shape, via)
+        add(last.designator, "link", width, end, end + to_via + geometry.via_overhang(via))
+        end += to_via
     y, land = side * micrometres(end), geometry.via_land(via)
-    _add(shapes, "link", entry.designator, _across(land, x), _across(land, y))
+    _add(shapes, "link", last.designator, _across(land, x), _across(land, y))
     shapes.vias.append(Via(x, y, shapes.via_diameter))
+
+
+def _draw_supply(shapes: Shapes, bypass: str) -> None:
+    """Put a pad beside the bypass capacitor's first, on a side that has room for it.
+
+    If neither has, the supply is wired to the capacitor's own pad.
+    """
+    own = next(each.pads[0].area for each in shapes.components if each.designator == bypass)
+    (_, y), half, gap = own.centre, SUPPLY_PAD // 2, 2 * micrometres(geometry.PART_SPACING)
+    others = [piece.box for piece in shapes.rectangles]
+    others += [component.extent.polygon for component in shapes.components]
+    found = [Rectangle("supply", "supply", *own)]
+    for left in own.left - gap - SUPPLY_PAD, own.right + gap:
+        pad = Box(left, round(y) - half, left + SUPPLY_PAD, round(y) + half)
+        if not any(pad.grown(gap // 2, gap // 2).polygon.intersects(each) for each in others):
+            link = own._replace(left=min(own.left, pad.right), right=max(own.right, pad.left))
+            found = [Rectangle("link", "supply", *link), Rectangle("supply", "supply", *pad)]
+    shapes.rectangles[-1:-1] = found  # the last is the load's feed
 
 
 def _add(

@@ -107,6 +107,8 @@ def _strip_labels(shapes: Shapes) -> Iterator[_Label]:
         elif piece.role == "stub":
             end = _stub_end(shapes, piece)
             yield _Label(x, end, f"{piece.name}\n{abs(end):.3f} × {along:.3f}")
+        elif piece.role == "supply":
+            yield _Label(x, millimetres(piece.area.centre[1]), piece.name)
 
 
 def _part_label(component: Component) -> _Label:

@@ -8,9 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from schemdraw import elements as drawn
 
+from circuitopt.circuit.arrangement import Piece
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.block import Block
+from circuitopt.circuit.elements.lines import Distributed
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.traps import Trap
 from circuitopt.circuit.footprint import EmptyPlace
@@ -27,6 +29,8 @@ _SYMBOLS: dict[str, Symbol] = {
 }
 #: The length of an element and the height of the ladder, in schemdraw's units.
 STEP, HEIGHT = 5.2, 3.8
+#: How far above the signal's path a supply stands.
+FEED_HEIGHT = 5.4
 #: The wire at each end of a row, and the room for labels above it.
 LEAD, HEADROOM = 2.0, 3.6
 #: Longer cascades continue on further rows, this far apart.
@@ -50,15 +54,17 @@ def plot_schematic(
 
     If it `presents` a load-pull target, the source is drawn as the device that is to see it.
     """
-    items: list[tuple[str, Element] | EmptyPlace] = [
-        *zip(circuit.designators, circuit.elements, strict=True)
+    items: list[list[Piece] | EmptyPlace] = [
+        *circuit.netlist.arrangement.pieces(circuit.elements, circuit.designators)
     ]
     for place in reversed(empty_places):
         items.insert(place.position, place)
     per_row = math.ceil(len(items) / math.ceil(len(items) / PER_ROW)) if items else 1
     rows = [items[k : k + per_row] for k in range(0, len(items) or 1, per_row)]
-    width, height = STEP * per_row + 2 * LEAD + 6.5, ROW_PITCH * len(rows)
+    for_supply = FEED_HEIGHT - 1.5 if circuit.bypass else 0.0
+    width, height = STEP * per_row + 2 * LEAD + 6.5, (ROW_PITCH + for_supply) * len(rows)
     ax, sheet = new_sheet(ax, width, height)
+    sheet.has_ground = not circuit.balanced
 
     source, load = circuit.terminations.source, circuit.terminations.load
     words = ("device, to see", str(source.conjugate())) if presents else ("source", str(source))
@@ -66,24 +72,25 @@ def plot_schematic(
     sheet.text((0.8, 0.3), label_of(*words), "right", "bottom")
     x = y = 0.0
     for number, row in enumerate(rows):
-        x, y = LEAD, -ROW_PITCH * number
+        x, y = LEAD, -(ROW_PITCH + for_supply) * number
         if number:
             sheet.text((-0.2, y), "…", "right", "center")
-        sheet.wire((0, y), (x, y))
+        rails = [y, y - HEIGHT][: 1 + circuit.balanced]
+        for rail in rails:
+            sheet.wire((0, rail), (x, rail))
         for item in row:
-            if isinstance(item, EmptyPlace):
-                _empty_place(sheet, item, x, y)
-            else:
-                draw_element(sheet, *item, x, y, f)
+            _step(sheet, item, x, rails, f)
             x += STEP
-        sheet.wire((x, y), (x + LEAD, y))
+        for rail in rails:
+            sheet.wire((x, rail), (x + LEAD, rail))
         x += LEAD
         if number < len(rows) - 1:
             sheet.text((x + 0.2, y), "…", "left", "center")
     _to_ground(sheet, drawn.RBox, x, y)
     sheet.text((x - 0.8, y + 0.3), label_of("load", str(load)), "left", "bottom")
     sheet.finish()
-    ax.set(xlim=(-3, width - 3), ylim=(HEADROOM - height, HEADROOM), aspect="equal")
+    top = HEADROOM + for_supply
+    ax.set(xlim=(-3, width - 3), ylim=(top - height, top), aspect="equal")
     ax.set_axis_off()
     return ax
 
@@ -160,12 +167,69 @@ def figures(name: str, element: Element, f: float) -> list[str]:
     return lines
 
 
-def _empty_place(sheet: Sheet, place: EmptyPlace, x: float, y: float) -> None:
-    if place.connection == "series":
-        sheet.part(drawn.RBox, (x, y), (x + STEP, y))
-        sheet.text((x + STEP / 2, y + 0.6), place.instruction, "center", "bottom")
-        return
+def _step(
+    sheet: Sheet, item: list[Piece] | EmptyPlace, x: float, rails: Sequence[float], f: float
+) -> None:
+    """Draw what stands on one stretch of the path, whose one or two wires are at `rails`."""
+    if isinstance(item, EmptyPlace):
+        _empty_place(sheet, item, x, rails)
+    elif len(rails) > 1:
+        _on_two_wires(sheet, item, x, rails[0], f)
+    elif len(item) > 1:
+        _feed(sheet, item, x, rails[0], f)
+    else:
+        draw_element(sheet, item[0].designator, item[0].element, x, rails[0], f)
+
+
+def _feed(sheet: Sheet, pieces: Sequence[Piece], x: float, y: float, f: float) -> None:
+    """Draw a coil or a stub that rises to the supply, and the capacitor that bypasses that."""
+    feed, bypass = (label_of(*figures(name, element, f)) for name, element, _ in pieces)
     sheet.wire((x, y), (x + STEP, y))
+    x, top = x + 0.3, y + FEED_HEIGHT
+    sheet.part(symbol_of(pieces[0].element), (x, y), (x, top))
+    sheet.text((x + 0.6, y + 0.4 * FEED_HEIGHT), feed, "left", "center")
+    sheet.part(drawn.Capacitor, (x, top), (x + STEP, top))
+    sheet.ground((x + STEP, top))
+    sheet.text((x + STEP / 2, top + 0.5), bypass, "center", "bottom")
+    sheet.wire((x, top), (x - 1.2, top))
+    sheet.text((x - 1.5, top), "supply", "right", "center")
+    sheet.dot((x - 1.2, top), hollow=True)
+    sheet.dot((x, top))
+    sheet.dot((x, y))
+
+
+def _on_two_wires(sheet: Sheet, pieces: Sequence[Piece], x: float, y: float, f: float) -> None:
+    """Draw an element of a balanced network, whose second wire takes the place of ground."""
+    (name, element, _), below = pieces[0], y - HEIGHT
+    if element.connection == "shunt" and isinstance(element, Distributed):
+        sheet.wire((x, y), (x + STEP, y))
+        sheet.part(symbols.TwoPort, (x + 0.3, y), (x + 0.3, below))
+        label = label_of(*figures(name, element, f), f"{element.far_end} at its end")
+        sheet.text((x + 1.2, y - HEIGHT / 2), label, "left", "center")
+    else:
+        draw_element(sheet, name, element, x, y, f)
+    if len(pieces) > 1:
+        draw_element(sheet, pieces[1].designator, element, x, below, f)
+    elif element.symbol == "transformer":
+        sheet.wire((x, below), (x + STEP / 2 - 0.55, below))
+        sheet.wire((x + STEP / 2 + 0.55, below), (x + STEP, below))
+    elif element.connection == "shunt":
+        sheet.wire((x, below), (x + STEP, below))
+        sheet.dot((x + 0.3, below))
+    else:
+        sheet.part(symbol_of(element), (x, below), (x + STEP, below))
+
+
+def _empty_place(sheet: Sheet, place: EmptyPlace, x: float, rails: Sequence[float]) -> None:
+    for y in rails:
+        if place.connection == "series":
+            sheet.part(drawn.RBox, (x, y), (x + STEP, y))
+            sheet.text((x + STEP / 2, y + 0.6), place.instruction, "center", "bottom")
+        else:
+            sheet.wire((x, y), (x + STEP, y))
+    if place.connection == "series":
+        return
+    y = rails[0]
     _to_ground(sheet, symbols.EmptyPads, x + 0.3, y, BEFORE)
     sheet.dot((x + 0.3, y))
     sheet.text((x + 0.9, y - HEIGHT / 2), place.instruction, "left", "center", "0.3")

@@ -60,6 +60,8 @@ class Sheet:
 
     def __init__(self, ax: Axes, size: float) -> None:
         self._ax, self._size = ax, size
+        #: If not, what would go to ground ends on a second wire.
+        self.has_ground = True
         self._drawing = schemdraw.Drawing(canvas=ax, show=False, lw=size / 7)
 
     def text(self, at: Point, text: str, across: str, up: str, colour: str = "black") -> None:
@@ -81,8 +83,9 @@ class Sheet:
         self._drawing.add(drawn.Dot(open=hollow).at(at))
 
     def ground(self, at: Point, colour: str = "black") -> None:
-        """Draw a connection to ground."""
-        self._drawing.add(drawn.Ground().at(at).theta(0).color(colour))
+        """Draw a connection to ground, if the circuit has one."""
+        if self.has_ground:
+            self._drawing.add(drawn.Ground().at(at).theta(0).color(colour))
 
     def finish(self) -> None:
         """Put the symbols on the axes."""

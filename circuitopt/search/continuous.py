@@ -18,14 +18,16 @@ ONE_FREQUENCY_EFFORT = 8
 
 
 class ContinuousSearch:
-    """Searches every ladder of some choices. See `job.Search`."""
+    """Searches the ladders of some choices, or another `family` of topologies. See `job.Search`."""
 
-    def __init__(self, job: Job, choices: Sequence[Choice]) -> None:
+    def __init__(
+        self, job: Job, choices: Sequence[Choice], family: type[Ladders] = Ladders
+    ) -> None:
         job.rules.require_possible(
             [(choice.template.connection, choice.template.dc) for choice in choices],
             job.max_elements,
         )
-        self._ladders, self._f = Ladders(choices, job.rules), job.specification.centre
+        self._ladders, self._f = family(choices, job.rules), job.specification.centre
         self._finisher, self._length = Finisher(job, self._ladders), 0
         #: The perfect matches so far, or None if the job can have none.
         self._perfect: list[Match] | None = None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Sweep, SweepSlopes
+from circuitopt.circuit.response import Response, Slopes
 from circuitopt.search.job import Job
 from circuitopt.solving.samples import Grid, Samples
 from circuitopt.solving.survey import excess
@@ -36,31 +36,33 @@ class Cost:
         samples = Samples(job.bare, job.specification, grid)
         self.ports, (self._band, *self._goal_points) = samples.ports, samples.points
         self._objective, self._constraints = job.specification.objective, samples.criteria[1:]
+        self._path = self._objective.transmission
         self._floor = FLOOR_WITH_GOALS if self._constraints else 0.0
         # Where loss does not count, 1 - |rho|^2 takes the place of the gain.
         may_lose = job.has_lossy_parts or bool(job.rules.fixed)
         self._from_reflection = may_lose and not self._objective.counts_loss
 
-    def values(self, sweep: Sweep, sharpness: Sharpness) -> Floats:
+    def values(self, sweep: Response, sharpness: Sharpness) -> Floats:
         """Return the cost of each circuit of a batch."""
         cost = np.log(_norm(self._pointwise(sweep)[0], sharpness.p)[0] + self._floor)
         for misses in self._misses(sweep):
             cost += sharpness.penalty * np.vecdot(misses, misses)
         return np.asarray(cost)
 
-    def estimates(self, sweep: Sweep, penalty: float) -> tuple[Floats, Floats]:
+    def estimates(self, sweep: Response, penalty: float) -> tuple[Floats, Floats]:
         """Estimate each circuit's objective once the goals hold, and return its violation now.
 
         At the minimum of a quadratic penalty, mending the misses costs twice that penalty.
         """
-        worst, violation = self._pointwise(sweep)[0].max(axis=1), np.zeros(len(sweep.reflection))
+        worst = self._pointwise(sweep)[0].max(axis=1)
+        violation = np.zeros(len(worst))
         for misses in self._misses(sweep):
             worst = worst * np.exp(np.minimum(2 * penalty * np.vecdot(misses, misses), 10))
             violation = np.maximum(violation, misses.max(axis=1))
         return self._objective.from_cost(worst), violation
 
     def model(
-        self, sweep: Sweep, slopes: SweepSlopes, sharpness: Sharpness
+        self, sweep: Response, slopes: Slopes, sharpness: Sharpness
     ) -> tuple[Floats, Floats, Floats]:
         """Return the costs, and half of their gradients and of their Gauss-Newton Hessians."""
         cost, gradient, hessian = self._match_model(sweep, slopes, sharpness.p)
@@ -74,20 +76,24 @@ class Cost:
         return cost, gradient, hessian
 
     def _match_model(
-        self, sweep: Sweep, slopes: SweepSlopes, p: float
+        self, sweep: Response, slopes: Slopes, p: float
     ) -> tuple[Floats, Floats, Floats]:
         pointwise, per_gain = self._pointwise(sweep)
         norm, share = _norm(pointwise, p)
-        rho = sweep.reflection[:, None, self._band]
-        d_rho = slopes.reflection[..., self._band].swapaxes(0, 1)
-        d_log_t = slopes.log_transmission[..., self._band].swapaxes(0, 1)
+        # The first of the stray waves is the reflection.
+        waves = [each[:, None, self._band] for each in self._path.stray_waves(sweep)]
+        d_waves = [each[..., self._band].swapaxes(0, 1) for each in self._path.stray_waves(slopes)]
+        d_log_t = self._path.log_wave(sweep, slopes)[..., self._band].swapaxes(0, 1)
         if self._from_reflection:
-            d_log_t = 1j * d_log_t.imag - (rho.conj() * d_rho).real * per_gain[:, None]
-        d_residual = self._objective.residual_slopes(rho, d_rho, d_log_t)
+            d_log_t = 1j * d_log_t.imag - (waves[0].conj() * d_waves[0]).real * per_gain[:, None]
         rise = d_log_t.real * (-per_gain / pointwise)[:, None]  # half of d ln(c)
         gradient = np.vecdot(rise, share[:, None])
-        scaled = d_residual * np.sqrt(share * per_gain / pointwise)[:, None]
-        parts = np.ascontiguousarray(scaled).view(float)
+        scale = np.sqrt(share * per_gain / pointwise)[:, None]
+        scaled = [
+            self._objective.residual_slopes(wave, d_wave, d_log_t) * scale
+            for wave, d_wave in zip(waves, d_waves, strict=True)
+        ]
+        parts = np.ascontiguousarray(np.concatenate(scaled, axis=-1)).view(float)
         hessian = parts @ parts.mT
         if p > 2:
             rise -= gradient[:, :, None]
@@ -95,16 +101,16 @@ class Cost:
         weight = (norm / (norm + self._floor))[:, None]
         return np.log(norm + self._floor), weight * gradient, weight[:, None] * hessian
 
-    def _pointwise(self, sweep: Sweep) -> tuple[Floats, Floats]:
+    def _pointwise(self, sweep: Response) -> tuple[Floats, Floats]:
         """Return c, and one over the gain."""
-        reflected = _squared(sweep.reflection[:, self._band])
+        reflected = _squared(sweep.s(0, 0)[:, self._band])
         if self._from_reflection:
             per_gain = 1 / np.maximum(1 - reflected, LEAST_COST)
         else:
-            per_gain = 1 / (_squared(sweep.transmission[:, self._band]) + LEAST_GAIN)
+            per_gain = 1 / (_squared(self._path.wave(sweep)[:, self._band]) + LEAST_GAIN)
         return np.maximum(self._objective.cost(reflected, per_gain), LEAST_COST), per_gain
 
-    def _misses(self, sweep: Sweep) -> Sequence[Floats]:
+    def _misses(self, sweep: Response) -> Sequence[Floats]:
         pairs = zip(self._constraints, self._goal_points, strict=True)
         return [np.maximum(excess(each.errors(sweep.at(points))), 0) for each, points in pairs]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.search.job import Job, Match, shortlist
 from circuitopt.search.ladders import Ladder, Ladders
 from circuitopt.search.screening import Candidate
@@ -78,10 +78,11 @@ class Finisher:
         """Return a finished ladder as the search's answer."""
         return Match(solution, self._ladders.empty_places(ladder) or ())
 
-    def start(self, candidate: Candidate) -> Cascade:
+    def start(self, candidate: Candidate) -> BaseCircuit:
         """Return a candidate's circuit."""
         pairs = zip(candidate.ladder, candidate.positions, strict=True)
-        return self._job.bare.with_elements([self._ladders.choices[i].element(u) for i, u in pairs])
+        elements = [self._ladders.choices[index].element(position) for index, position in pairs]
+        return self._ladders.circuit(self._job.bare, candidate.ladder, elements)
 
     def solved(self, candidate: Candidate) -> Solution:
         """Optimise a candidate exactly."""
@@ -92,13 +93,14 @@ class Finisher:
         """Whether some part could be taken out at no cost, and within the rules."""
         elements, objective = solution.circuit.elements, solution.survey.objective
         for k in range(len(ladder)):
-            if ladder[:k] + ladder[k + 1 :] in self._ladders.within(ladder):
-                without = self._job.bare.with_elements(elements[:k] + elements[k + 1 :])
+            if (shorter := ladder[:k] + ladder[k + 1 :]) in self._ladders.within(ladder):
+                rest = elements[:k] + elements[k + 1 :]
+                without = self._ladders.circuit(self._job.bare, shorter, rest)
                 if not self._is_worse(without, objective):
                     return True
         return False
 
-    def _is_worse(self, circuit: Cascade, objective: float) -> bool:
+    def _is_worse(self, circuit: BaseCircuit, objective: float) -> bool:
         specification = self._job.specification
         criterion = specification.criteria[0]
         at_least = criterion.errors(criterion.terminated(circuit).evaluator(self._probes).sweep())

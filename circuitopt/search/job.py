@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from circuitopt.circuit.base import BaseCircuit
-from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.search.rules import Rules
 from circuitopt.solving.exchange import Solution
@@ -14,7 +13,7 @@ from circuitopt.specs.specification import Specification
 class Job(NamedTuple):
     """A question for a search. `bare` has the source, the load and any fixed elements."""
 
-    bare: Cascade
+    bare: BaseCircuit
     specification: Specification
     rules: Rules
     max_elements: int

@@ -4,12 +4,14 @@ import functools
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from circuitopt.circuit.element import Connection
+from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.element import Connection, Element
 from circuitopt.circuit.elements.lumped import Lumped
 from circuitopt.circuit.elements.transformer import Transformer
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.search.choices import Choice, FixedChoice
 from circuitopt.search.rules import Rules
+from circuitopt.specs.goal import Goal
 
 #: Indices into a list of choices, from the source to the load.
 Ladder: TypeAlias = tuple[int, ...]
@@ -17,6 +19,9 @@ Ladder: TypeAlias = tuple[int, ...]
 
 class Ladders:
     """Enumerates ladders. `choices` ends with the footprint's fixed elements, listed in `root`."""
+
+    #: Past this many ladders of one length, only the best shorter ones are grown.
+    most_per_length = 1200
 
     def __init__(self, choices: Sequence[Choice], rules: Rules) -> None:
         self.choices = [*choices, *FixedChoice.each_of(rules.fixed)]
@@ -35,6 +40,16 @@ class Ladders:
     def empty_places(self, ladder: Ladder) -> tuple[EmptyPlace, ...] | None:
         """Return the places that the ladder leaves empty, or None if it does not fit."""
         return self._rules.empty_places([self._connections[index] for index in ladder])
+
+    def circuit(
+        self, bare: BaseCircuit, ladder: Ladder, elements: Sequence[Element]
+    ) -> BaseCircuit:
+        """Return the circuit of a ladder's elements, between the terminations of `bare`."""
+        return bare.with_elements(elements)
+
+    def can_screen(self, goal: Goal) -> bool:
+        """Whether the screening can measure a goal. If not, only the finished networks hold it."""
+        return True
 
     def _grown(self, ladder: Ladder) -> dict[Ladder, list[int]]:
         """Return the distinct ladders with one part more, which fit the footprint.

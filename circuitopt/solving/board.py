@@ -7,8 +7,10 @@ from collections.abc import Iterator, Sequence
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.board.drawing import drawn
 from circuitopt.circuit.board.synthesis import Board
+from circuitopt.circuit.bypass import ground_inductance, real_bypass
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.lines import IdealLine
+from circuitopt.circuit.elements.lumped import ShuntC
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.circuit.variables import LENGTH, Var
 from circuitopt.errors import InputError
@@ -52,6 +54,8 @@ def require_cascade(circuit: BaseCircuit) -> Cascade:
     """Return the circuit, if it is of the kind that can be laid out."""
     if not isinstance(circuit, Cascade):
         raise InputError("only a cascade, from one source to one load, can be laid out as a board")
+    if circuit.balanced:
+        raise InputError("a balanced network has no layout here: a board has one strip over ground")
     return circuit
 
 
@@ -73,6 +77,10 @@ def _starts(
     circuit: Cascade, specification: Specification, board: Board, empty_places: Sequence[EmptyPlace]
 ) -> Iterator[Cascade]:
     """Yield the distinct ways to draw a circuit: first within the models' range, and shortest."""
+    if isinstance(circuit.bypass, ShuntC):  # it needs pads
+        bands = specification.pass_bands
+        via = ground_inductance(board.substrate, board.via_diameter, bands)
+        circuit = circuit.with_bypass(real_bypass(bands, None, via_inductance=via))
     seen = set[object]()
     for top, half_waves in itertools.product((specification.span.hi, None), (False, True)):
         start = drawn(

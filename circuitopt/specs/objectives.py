@@ -14,7 +14,7 @@ from circuitopt.errors import InputError
 from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.goal import Goal
 from circuitopt.specs.goals.reflection import Reflection
-from circuitopt.specs.goals.transmission import Shortfall
+from circuitopt.specs.goals.transmission import DifferentialTransmission, Shortfall, Transmission
 from circuitopt.units import Band, loss_db
 
 ObjectiveName: TypeAlias = Literal["reflection", "gain"]
@@ -53,6 +53,8 @@ class Objective(ABC):
     resolution: ClassVar[float] = 1.0
     #: Its value cannot tell losses above this many dB apart.
     most_decibels: ClassVar[float] = math.inf
+    #: The path whose transducer gain is the design's gain.
+    transmission: ClassVar[Transmission] = Transmission()
 
     @abstractmethod
     def criteria(self, candidates: Candidates) -> tuple[Criterion, ...]:
@@ -121,7 +123,8 @@ class MostGain(Objective):
 
     def criteria(self, candidates: Candidates) -> tuple[Criterion, ...]:
         """Return sqrt(1 - gain)."""
-        return (dataclasses.replace(candidates.inverse_gain, measure=Shortfall(), power=1),)
+        shortfall = Shortfall(self.transmission)
+        return (dataclasses.replace(candidates.inverse_gain, measure=shortfall, power=1),)
 
     def decibel_criteria(self, candidates: Candidates) -> tuple[Criterion, ...]:
         """Return one over the root of the gain, whose dB are the insertion loss."""
@@ -134,6 +137,14 @@ class MostGain(Objective):
     def cost(self, reflected: Floats, inverse_gain: Floats) -> Floats:
         """Return 1 / gain - 1, which is |K|^2 without loss."""
         return inverse_gain - 1
+
+
+class MostDifferentialGain(MostGain):
+    """A balun's worst gain to the differential mode. Reflection, imbalance and loss lower it."""
+
+    key = "differential gain"
+    remark = "The gain is that to the pins' differential mode, and it is what was optimised."
+    transmission = DifferentialTransmission()
 
 
 class MostAmplification(Objective):
@@ -186,7 +197,14 @@ class BestMargin(Objective):
 #: By the name that saved designs use.
 OBJECTIVES = {
     each.key: each
-    for each in (Match(), LeastReflection(), MostGain(), MostAmplification(), BestMargin())
+    for each in (
+        Match(),
+        LeastReflection(),
+        MostGain(),
+        MostDifferentialGain(),
+        MostAmplification(),
+        BestMargin(),
+    )
 }
 
 
@@ -204,6 +222,8 @@ def choose_objective(
         asked = so_far.name
     if asked == "reflection":
         return LeastReflection()
+    if so_far == MostDifferentialGain():
+        return so_far
     if amplifies:
         return MostAmplification()
     return MostGain() if asked == "gain" or loses_power else Match()

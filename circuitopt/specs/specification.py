@@ -13,7 +13,6 @@ from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.goal import Goal
 from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.goals.stability import Stability
-from circuitopt.specs.goals.transmission import Transmission
 from circuitopt.specs.objectives import (
     BestMargin,
     Candidates,
@@ -159,5 +158,8 @@ class Specification:
     def inverse_gain(self) -> Criterion:
         """One over the transducer gain, over the pass bands or at the samples."""
         return dataclasses.replace(
-            self.reflection, measure=Transmission(), power=-2, efficiencies=self.efficiencies
+            self.reflection,
+            measure=self.objective.transmission,
+            power=-2,
+            efficiencies=self.efficiencies,
         )

@@ -1,7 +1,8 @@
 """A network as one footprint for KiCad 7 and later, to be placed on the user's own board.
 
 The strips are drawn as polygons. Pads 1 and 2 are the feeds and pad 3 is ground; the pads of parts
-are numbered on from 4. Pads that one piece of copper joins are declared as a net tie.
+are numbered on from 4, and any supply's is the last. Pads that one piece of copper joins are
+declared as a net tie.
 """
 
 import re
@@ -67,7 +68,8 @@ def _pads(shapes: Shapes) -> Iterator[tuple[int, tuple[Rectangle, str]]]:
         for component in shapes.components
         for pad in component.pads
     )
-    yield from enumerate(own, start=GROUND + 1)
+    supplies = ((pad, '"F.Cu" "F.Mask"') for pad in shapes.supplies)
+    yield from enumerate([*own, *supplies], start=GROUND + 1)
 
 
 def _part_outlines(shapes: Shapes, frame: Frame) -> Iterator[str]:

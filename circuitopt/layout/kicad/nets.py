@@ -43,10 +43,13 @@ class Nets:
         self.ties = [_tie(stub, via, shapes) for stub in stubs if (via := shapes.via_in(stub))]
         axis = shapely.LineString([(0, 0), (shapes.length, 0)])
         signals = (Net(GROUND.number + k, f"RF{k}") for k in itertools.count(1))
-        self.islands = [
-            (island, next(signals) if island.intersects(axis) else GROUND)
-            for island in shapes.islands
-        ]
+
+        def net(island: shapely.Polygon) -> Net:
+            if any(island.covers(pad.box) for pad in shapes.supplies):
+                return Net(GROUND.number + len(shapes.islands), "SUPPLY")
+            return next(signals) if island.intersects(axis) else GROUND
+
+        self.islands = [(island, net(island)) for island in shapes.islands]
         self.all = sorted({GROUND, *(net for _, net in self.islands)})
 
     def of(self, area: Box) -> Net:

@@ -22,6 +22,7 @@ def footprints(copper: Copper, nets: Nets, frame: Frame) -> Iterator[str]:
     yield from (_part(component, nets, frame) for component in copper.shapes.components)
     yield from (_connector(connector, nets, frame) for connector in copper.connectors)
     yield from (_shorted_stub(tie, nets, frame) for tie in nets.ties)
+    yield from (_supply(pad.area, nets, frame) for pad in copper.shapes.supplies)
     if bare := bare_areas(copper):
         items = [f"(attr {_NO_PART} allow_soldermask_bridges)"]
         items += [f"(fp_poly {Frame().filled(area, 'F.Mask')})" for area in bare]
@@ -78,6 +79,12 @@ def _connector(connector: Connector, nets: Nets, frame: Frame) -> str:
     for layers in '"F.Cu" "F.Mask"', '"B.Cu" "B.Mask"':
         items += [own.pad(2, leg, layers, str(GROUND), "connect") for leg in legs]
     return _footprint("Edge_connector", frame.at(*own), designator, "SMA, end launch", items)
+
+
+def _supply(pad: Box, nets: Nets, frame: Frame) -> str:
+    own = Frame(*pad.centre)
+    items = [f"(attr {_NO_PART})", own.pad(1, pad, '"F.Cu" "F.Mask"', str(nets.of(pad)))]
+    return _footprint("Wire_pad", frame.at(*own), "TP1", "supply", items)
 
 
 def _shorted_stub(tie: Tie, nets: Nets, frame: Frame) -> str:

@@ -164,7 +164,7 @@ class LibrarySearch:
         ceiling: float = -math.inf,
     ) -> Candidate | None:
         """Keep and return the best circuit of some selections, if it costs less than `below`."""
-        build = functools.partial(self._topologies.circuit, order)
+        build = functools.partial(self._topologies.picked, order)
         budget = max(SHARE * (self._work_limit - self._solver.work), LEAST_WORK)
         found = self._solver.best(selections, build, below, budget, ceiling)
         if found is None:

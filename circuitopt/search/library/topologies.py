@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 
-from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.search.choices import Choice
@@ -68,7 +68,7 @@ class Topologies(Ladders):
         for parts in itertools.product(*runs):
             yield tuple(itertools.chain(*parts))
 
-    def circuit(self, order: Ladder, picks: Picks) -> Cascade:
+    def picked(self, order: Ladder, picks: Picks) -> BaseCircuit:
         """Return the circuit that has the picked options, each with a variable of its own."""
         elements = [self._options[index][pick] for index, pick in zip(order, picks, strict=True)]
         return self._bare.with_elements(

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from circuitopt.arrays import Floats
+from circuitopt.arrays import Floats, Numbers
+from circuitopt.circuit.chain import nonzero
 from circuitopt.circuit.response import Response, Slopes
 from circuitopt.errors import InputError, require_count
 from circuitopt.specs.goal import HALF_POWER, Goal
@@ -45,13 +46,25 @@ class Transmission(Magnitude):
         """Where it starts, and where it ends."""
         return self.source, self.to
 
+    def wave(self, response: Response) -> Numbers:
+        """Return the complex transmission."""
+        return response.s(self.to, self.source)
+
+    def log_wave(self, response: Response, slopes: Slopes) -> Numbers:
+        """Return the derivatives of its complex logarithm."""
+        return slopes.log_s(self.to, self.source)
+
+    def stray_waves(self, of: Response | Slopes) -> list[Numbers]:
+        """Return the waves that carry off what does not get through, or their derivatives."""
+        return [of.s(self.source, self.source)]
+
     def values(self, response: Response) -> Floats:
         """Return the transmission's modulus."""
-        return np.abs(response.s(self.to, self.source))
+        return np.abs(self.wave(response))
 
     def log_slopes(self, response: Response, slopes: Slopes) -> Floats:
         """Return the derivatives of its logarithm."""
-        return slopes.log_s(self.to, self.source).real
+        return self.log_wave(response, slopes).real
 
     def extent(
         self, lowest: Sequence[float], highest: Sequence[float], limits: Sequence[float]
@@ -61,8 +74,41 @@ class Transmission(Magnitude):
         return super().extent([floor], highest, limits)
 
 
+class DifferentialTransmission(Transmission):
+    """The same from the first port to the differential mode of the next two, as in a balun."""
+
+    @property
+    def route(self) -> str:
+        """Where it ends, in words."""
+        return " to the differential mode"
+
+    @property
+    def ports(self) -> tuple[int, ...]:
+        """The unbalanced port and the two pins."""
+        return 0, 1, 2
+
+    def wave(self, response: Response) -> Numbers:
+        """Return the differential mode's wave."""
+        return _mode(response, -1)
+
+    def log_wave(self, response: Response, slopes: Slopes) -> Numbers:
+        """Return the derivatives of its complex logarithm."""
+        return _mode(slopes, -1) / nonzero(self.wave(response))
+
+    def stray_waves(self, of: Response | Slopes) -> list[Numbers]:
+        """Return the reflection and the common mode's wave, or their derivatives."""
+        return [*super().stray_waves(of), _mode(of, 1)]
+
+
+def _mode(of: Response | Slopes, sign: int) -> Numbers:
+    return (of.s(1, 0) + sign * of.s(2, 0)) * 0.5**0.5
+
+
+@dataclass(frozen=True)
 class Shortfall(Magnitude):
     """sqrt(1 - transducer gain) of a passive circuit. Without loss, that is |rho|."""
+
+    transmission: Transmission = Transmission()
 
     ceiling = 1.0
 
@@ -72,14 +118,16 @@ class Shortfall(Magnitude):
         return "√(1 − gain)"
 
     def values(self, response: Response) -> Floats:
-        """Return the shortfall. It is never below |rho|, which is computed far more exactly."""
-        lost = 1 - np.abs(response.s(1, 0)) ** 2
-        return np.asarray(np.sqrt(np.maximum(lost, np.abs(response.s(0, 0)) ** 2)))
+        """Return the shortfall. It is never below the stray waves, which are far more exact."""
+        lost = 1 - self.transmission.values(response) ** 2
+        stray = sum(np.abs(wave) ** 2 for wave in self.transmission.stray_waves(response))
+        return np.asarray(np.sqrt(np.maximum(lost, stray)))
 
     def log_slopes(self, response: Response, slopes: Slopes) -> Floats:
         """Return the derivatives of its logarithm."""
-        ratio = np.abs(response.s(1, 0)) / np.maximum(self.values(response), LEAST_MAGNITUDE)
-        return np.asarray(-(ratio**2) * slopes.log_s(1, 0).real)
+        passed = self.transmission.values(response)
+        ratio = passed / np.maximum(self.values(response), LEAST_MAGNITUDE)
+        return np.asarray(-(ratio**2) * self.transmission.log_slopes(response, slopes))
 
 
 @dataclass(frozen=True)
