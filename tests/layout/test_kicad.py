@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import shapely
 
-from circuitopt.layout.copper import board_copper
+from circuitopt.layout.copper import board_copper, clearance
 from circuitopt.layout.kicad.expressions import sections
 from tests.layout.boards import SUBSTRATES, F, drc, needs, random_design
 
@@ -52,8 +52,8 @@ def test_no_pour_comes_nearer_once_kicad_fills_the_zones(tmp_path, seed):
     design = random_design(seed)
     path, copper = refilled(design.save(tmp_path / "x.kicad_pcb")), board_copper(design.circuit, F)
     network = shapely.union_all(copper.shapes.islands)
-    drawn = shapely.distance(network, copper.pour).min()
-    assert shapely.distance(network, top_pour(path)).min() == pytest.approx(drawn, abs=2)
+    least = min(clearance(copper.shapes), *shapely.distance(network, copper.pour))
+    assert shapely.distance(network, top_pour(path)).min() == pytest.approx(least, abs=2)
     assert [each for each in drc(path) if each[0] == "error"] == []
 
 
