@@ -67,6 +67,7 @@ from .parts.typical import typical_parts as typical_parts
 from .results.design import Design as Design, read_design as read_design
 from .results.ranking import Ranking as Ranking
 from .specs.goals import (
+    Balance as Balance,
     Gain as Gain,
     GroupDelay as GroupDelay,
     InsertionLoss as InsertionLoss,

@@ -107,10 +107,13 @@ class PartChoice:
     def provenance(self) -> Provenance:
         """The design's provenance, with this step."""
         is_exact = len(_to_choose(self.design, self.design.circuit)) <= EXACT_PARTS
+        limit = f"With over {EXACT_PARTS} parts"
+        if not isinstance(self.design.circuit, Cascade):
+            is_exact, limit = False, "As this is no cascade"
         said = [
             f"Snapped to library parts, chosen together for {self.specification.objective.aim}. "
             "Their loss and self-resonance count, so the best values need not be the nearest.",
-            *[f"With over {EXACT_PARTS} parts, not every combination was tried."] * (not is_exact),
+            *[f"{limit}, not every combination was tried."] * (not is_exact),
             *PartsInBand(self.library, self.specification).remarks,
         ]
         return dataclasses.replace(

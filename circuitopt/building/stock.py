@@ -66,6 +66,9 @@ def snap(
             'typical_parts("0402") or read_parts(...)'
         )
     stocks = _stocks(cast("StockLike | Mapping[Any, StockLike]", values))
+    # Twice a stock value is seldom one, so a multiple gets a stock value of its own.
+    lumped = [var for var, at in circuit.netlist.uses.items() if at[0].quantity.key in stocks]
+    circuit = circuit.with_multiples_untied(lumped)
     choices = {
         var: stock_values(stocks[places[0].quantity.key], var.value)
         for var, places in circuit.netlist.uses.items()

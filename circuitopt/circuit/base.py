@@ -4,7 +4,7 @@ import copy
 import itertools
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -213,6 +213,19 @@ class BaseCircuit(ABC):
                 for var, value in zip(self.variables, values, strict=True)
             }
         )
+
+    def with_multiples_untied(self, among: Collection[Var]) -> Self:
+        """Return the circuit with each multiple of these variables a variable of its own."""
+        own: dict[tuple[Var, float], Var] = {}
+        elements = []
+        for element in self.elements:
+            new = {
+                name: own.setdefault((x.base, x.factor), Var(x.value, x.lower, x.upper))
+                for name, x in zip(element.parameters, element.values, strict=True)
+                if isinstance(x, Var) and x.base is not x and x.base in among
+            }
+            elements.append(element.changed(**new) if new else element)
+        return self.with_elements(elements) if own else self
 
     def with_numbers_pinned(self) -> Self:
         """Return the circuit with each plain value a pinned `Var`, so that it can be varied."""

@@ -51,6 +51,10 @@ class Response(ABC):
         reflection is nearly a polynomial.
         """
 
+    def voltage(self, node: str, source: int) -> Numbers:
+        """Return a node's RMS voltage for 1 W available at a port, if the nodes have names."""
+        raise KeyError(node)
+
     def opened_by(self, opener: Opener) -> Self:
         """Learn, from the evaluator that made this response, how to look inside its circuit."""
         self._opener = opener
@@ -79,6 +83,10 @@ class Slopes(ABC):
     @abstractmethod
     def s(self, to: int, source: int) -> Numbers:
         """Return the derivatives of ``response.s(to, source)``."""
+
+    def voltage(self, node: str, source: int) -> Numbers:
+        """Return the derivatives of ``response.voltage(node, source)``."""
+        raise KeyError(node)
 
     def log_s(self, to: int, source: int) -> Numbers:
         """Return the derivatives of its logarithm."""

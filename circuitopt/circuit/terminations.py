@@ -218,6 +218,10 @@ class Terminations:
         """Whether any is a function, whose features could lie anywhere."""
         return any(end.is_function for end in self.all)
 
+    def with_ends(self, ends: Sequence[Load]) -> "Terminations":
+        """Return other terminations, one for each port."""
+        return dataclasses.replace(self, source=ends[0].states[0], load=ends[1])
+
     def in_state(self, state: int) -> "Terminations":
         """Return the source with the load in one of its states, as a plain load."""
         own = slice(state, state + 1)
@@ -275,6 +279,10 @@ class PortTerminations(Terminations):
     def by_port(self) -> tuple[Load, ...]:
         """What ends each port."""
         return self.ends
+
+    def with_ends(self, ends: Sequence[Load]) -> Terminations:
+        """Return other terminations, one for each port."""
+        return self.of(ends)
 
     def standard(self) -> Terminations:
         """Return 50 ohm at every port."""

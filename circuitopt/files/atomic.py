@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+import re
 import secrets
 import shutil
 import stat
@@ -13,7 +14,9 @@ from circuitopt.errors import InputError
 
 PICTURES = (".png", ".svg", ".pdf")
 LAYOUTS = (".dxf", ".gbr", ".zip", ".kicad_mod", ".kicad_pcb")
-FORMATS = (".json", ".s2p", ".cir", ".csv", ".html", *LAYOUTS, *PICTURES)
+#: Stands for .s2p, and the same with any other number of ports.
+TOUCHSTONE = ".sNp"
+FORMATS = (".json", TOUCHSTONE, ".cir", ".csv", ".html", *LAYOUTS, *PICTURES)
 
 
 def checked_target(
@@ -21,10 +24,10 @@ def checked_target(
 ) -> Path:
     """Return `path`, if it has one of the extensions `formats`, may be written, and is no input."""
     target = Path(path)
-    if target.suffix.lower() not in formats:
+    if target.suffix.lower() not in formats and format_of(target) not in formats:
         raise InputError(
             f"cannot write {target.name!r}: its extension chooses the format; end the name in one "
-            f"of {' '.join(formats)}"
+            f"of {' '.join(formats).replace(TOUCHSTONE, '.s2p (or .s3p, ...)')}"
         )
     if not target.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, "no such folder; create it first", str(target.parent))
@@ -43,6 +46,12 @@ def checked_target(
     if any(each.exists() and target.samefile(each) for each in inputs):
         raise InputError(f"{target} is already an input, and would be lost; choose another name")
     return target
+
+
+def format_of(path: Path) -> str:
+    """Return a file's extension as `FORMATS` lists it."""
+    suffix = path.suffix.lower()
+    return TOUCHSTONE if re.fullmatch(r"\.s\d+p", suffix) else suffix
 
 
 def write_atomically(files: Mapping[Path, bytes]) -> None:

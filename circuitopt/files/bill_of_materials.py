@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from circuitopt.circuit.arrangement import Piece
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.microstrip import Strip
@@ -24,20 +25,21 @@ class _Row(NamedTuple):
     part: str = ""
 
 
-def bill_of_materials(circuit: Cascade, empty_places: Sequence[EmptyPlace] = ()) -> str:
+def bill_of_materials(circuit: BaseCircuit, empty_places: Sequence[EmptyPlace] = ()) -> str:
     """Return a row for each inductor, capacitor, resistor and empty place, from the source on.
 
     Lines and blocks are not bought as parts, and have no row. On a board that was drawn here, the
     empty places are those that have pads. Otherwise they are the user's own, as given.
     """
-    elements = list(circuit.elements)
-    if circuit.junctions or any(isinstance(element, Strip) for element in elements):
+    elements, designators = list(circuit.elements), circuit.designators
+    has_strips = any(isinstance(element, Strip) for element in elements)
+    if isinstance(circuit, Cascade) and (circuit.junctions or has_strips):
         elements = with_stand_ins(
             elements, circuit.junctions.empty_places if circuit.junctions else ()
         )
-        empty_places = ()
+        designators, empty_places = Cascade(elements).designators, ()
     arrangement = circuit.netlist.arrangement
-    fitted = arrangement.pieces(elements, Cascade(elements).designators)
+    fitted = arrangement.pieces(elements, designators)
     groups = [[row for piece in pieces for row in _rows(piece)] for pieces in fitted]
     for place in reversed(empty_places):
         (pieces,) = arrangement.pieces(with_stand_ins([], [place]), [""])

@@ -11,6 +11,7 @@ from circuitopt.circuit.footprint import with_stand_ins
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.media.substrate import Substrate
 from circuitopt.results.performance import Performance, holds
+from circuitopt.specs.specification import Specification
 from circuitopt.tables import Table
 from circuitopt.units import loss_db
 
@@ -18,10 +19,13 @@ from circuitopt.units import loss_db
 def board_blocks(performance: Performance) -> Iterator[str | Table]:
     """Yield a board's junctions and feeds or, for strips without them, what they would do."""
     circuit = performance.circuit
-    if circuit.junctions is None:
+    if not isinstance(circuit, Cascade):
+        if any(isinstance(element, Strip) for element in circuit.elements):
+            yield "The strips' steps, tees and ends are not modelled."
+    elif circuit.junctions is None:
         substrates = {e.substrate for e in circuit.elements if isinstance(e, Strip)}
         if len(substrates) == 1:
-            yield _with_junctions(performance, substrates.pop())
+            yield _with_junctions(circuit, performance.specification, substrates.pop())
     elif substrate := circuit.junctions.substrate_of(circuit.elements):
         rows = list(_junctions(circuit, circuit.junctions, substrate))
         yield Table(("junction", "at", "dimensions"), rows)
@@ -36,8 +40,7 @@ def board_caution(performance: Performance) -> str:
     return ".\nAlso, ".join(cautions)
 
 
-def _with_junctions(performance: Performance, substrate: Substrate) -> str:
-    circuit, specification = performance.circuit, performance.specification
+def _with_junctions(circuit: Cascade, specification: Specification, substrate: Substrate) -> str:
     junctions = Board(substrate).junctions(circuit, specification.centre)
     opening, cure = "Junctions are not modelled here.", "to_board allows for them."
     if faults := junctions.faults(circuit.elements):

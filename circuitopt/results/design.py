@@ -106,7 +106,10 @@ class Design(Displayable):
 
     @property
     def worst(self) -> float:
-        """The true worst |rho| over the bands or samples. Goals' stop bands do not count."""
+        """The true worst |rho| over the bands or samples. Goals' stop bands do not count.
+
+        In a `Circuit` it is that of port 1, and `worst_gain` is from there to port 2.
+        """
         return self.after.worst
 
     @property
@@ -195,7 +198,8 @@ class Design(Displayable):
     def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
         """Draw |rho| against frequency, before and after, with the bands and the goals' limits.
 
-        Distant bands, the gain and the stability get panels of their own.
+        Distant bands, the gain and the stability get panels of their own. For a `Circuit`, each
+        goal's response is drawn against its limit, in dB by default.
 
         Parameters
         ----------
@@ -298,13 +302,14 @@ class Design(Displayable):
         Parameters
         ----------
         path : str or path
-            ``.json`` for everything, which `read_design` restores; ``.s2p`` for the elements as a
-            50 ohm Touchstone two-port; ``.cir`` for a SPICE subcircuit; ``.csv`` for the response;
+            ``.json`` for everything, which `read_design` restores; ``.s2p``, ``.s3p`` and so on
+            for the elements as a 50 ohm Touchstone network;
+            ``.cir`` for a SPICE subcircuit; ``.csv`` for the response;
             ``.html`` for a page to send; ``.png``, ``.svg`` or ``.pdf`` for a picture; ``.dxf``
             or ``.kicad_mod`` for the network's copper; ``.kicad_pcb`` for a whole board; ``.gbr``
             for a fabricator's set of files, or ``.zip`` for that set in one archive.
         frequencies : array_like, optional
-            For ``.s2p`` and ``.csv``, in Hz; by default, the plot's sweep.
+            For Touchstone and ``.csv``, in Hz; by default, the plot's sweep.
         view : {"response", "smith", "schematic", "layout", "convergence", "bom", "positions"}
             Which picture; "bom" makes a ``.csv`` the bill of materials, and "positions" the
             list of where its parts stand on the board.

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 from html import escape
 
-from circuitopt.layout.shapes import has_layout
 from circuitopt.plots.figures import inline_svg
 from circuitopt.results import pictures
 from circuitopt.results.pictures import DesignLike, Scale, SpreadLike
@@ -49,7 +48,7 @@ def _sections(
     )
     yield "Job", blocks_html([job])
     yield "Schematic", inline_svg(partial(pictures.schematic, design))
-    if has_layout(design.after.circuit):
+    if pictures.is_laid_out(design):
         yield "Layout", inline_svg(partial(pictures.layout, design))
     yield "Parts", blocks_html([parts])
     yield "Results", blocks_html(results)

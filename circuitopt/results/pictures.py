@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Literal, Protocol
 
+from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.limit.matching import Limit
 from circuitopt.minimax import Result
 from circuitopt.results.performance import Performance
@@ -63,13 +65,14 @@ def smith(design: DesignLike, ax: "Axes | None") -> "Axes":
 
 def schematic(design: DesignLike, ax: "Axes | None") -> "Axes":
     """Draw the circuit."""
+    from circuitopt.plots.branches import plot_branches
     from circuitopt.plots.schematic import plot_schematic
 
-    circuit, specification = design.after.circuit, design.after.specification
-    places = design.provenance.empty_places
-    return plot_schematic(
-        ax, circuit, specification.centre, places, presents=circuit.terminations.presents
-    )
+    circuit, f = design.after.circuit, design.after.specification.centre
+    if isinstance(circuit, Circuit):
+        return plot_branches(ax, circuit, f)
+    places, presents = design.provenance.empty_places, circuit.terminations.presents
+    return plot_schematic(ax, require_cascade(circuit), f, places, presents=presents)
 
 
 def layout(design: DesignLike, ax: "Axes | None") -> "Axes":
@@ -106,14 +109,20 @@ VIEWS: dict[str, Callable[[DesignLike, "Axes | None"], "Axes"]] = {
 }
 
 
+def is_laid_out(design: DesignLike) -> bool:
+    """Whether the design has a board to draw."""
+    from circuitopt.layout.shapes import has_layout
+
+    return isinstance(circuit := design.after.circuit, Cascade) and has_layout(circuit)
+
+
 def circuit_svg(design: DesignLike) -> str:
     """Return the layout, or else the schematic, for a notebook; nothing if it is long."""
-    from circuitopt.layout.shapes import has_layout
     from circuitopt.plots.figures import inline_svg
     from circuitopt.plots.schematic import PER_ROW
 
     circuit = design.after.circuit
-    if has_layout(circuit):
+    if is_laid_out(design):
         return inline_svg(partial(layout, design))
-    short = len(circuit.elements) <= PER_ROW
+    short = circuit.depth <= PER_ROW and len(circuit.elements) <= 3 * PER_ROW
     return inline_svg(partial(schematic, design)) if short else ""

@@ -7,20 +7,24 @@ from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.footprint import EmptyPlace
+from circuitopt.circuit.nodal.branches import GROUND
+from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.circuit.variables import is_free
 from circuitopt.media.substrate import Substrate
 from circuitopt.minimax import Result, Status
 from circuitopt.parts.library import TYPICAL_NOTE
 from circuitopt.results.board_report import board_blocks
-from circuitopt.results.performance import Performance, holds
+from circuitopt.results.performance import Performance, has_changed, holds
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.stress import Stresses
 from circuitopt.solving.problem import NEGLIGIBLE
 from circuitopt.specs.goals import Rating
 from circuitopt.specs.specification import Specification
 from circuitopt.tables import Table
-from circuitopt.units import format_part, loss_db, vswr
+from circuitopt.units import Band, format_part, loss_db, vswr
 
+#: A heading lists up to this many ports or bands, and counts more.
+MOST_LISTED = 4
 OSCILLATION = (
     "a port reflects more power than it receives, so the circuit may oscillate; add loss beside "
     "the active block, and hold a Stability goal"
@@ -35,15 +39,30 @@ def heading(circuit: BaseCircuit, specification: Specification) -> str:
         ends = f"Presenting {source.conjugate()} to the device, from load {load}"
     bands, samples = specification.pass_bands, len(specification.frequencies)
     where = ", ".join(map(str, bands))
+    if isinstance(circuit, Circuit):
+        ends = _ports_in_words(circuit)
+        if len(bands) > MOST_LISTED:
+            where = f"{len(bands)} bands in {Band(bands[0].lo, max(band.hi for band in bands))}"
     if all(lo == hi for lo, hi in bands):
         return f"{ends}, at {where}"
     return f"{ends}, at {samples} frequencies in {where}" if samples else f"{ends}, over {where}"
+
+
+def _ports_in_words(circuit: Circuit) -> str:
+    ends = [str(end) for end in circuit.terminations.by_port]
+    if len(ends) > MOST_LISTED:
+        return f"{len(ends)} ports" + f" of {ends[0]}" * (len(set(ends)) == 1)
+    pairs = enumerate(zip(circuit.terminals, ends, strict=True), start=1)
+    listed = ", ".join(f"{k} at {terminal} ({end})" for k, (terminal, end) in pairs)
+    return f"Port{'s' * (len(ends) > 1)} {listed}"
 
 
 def before_label(initial: BaseCircuit) -> str:
     """Say what "before" is: the load with no network to speak of, or the optimiser's start."""
     if any(map(is_free, initial.variables)):
         return "before (starting guess)"
+    if isinstance(initial, Circuit):
+        return "before"
     return "before (no parts fitted)" if initial.elements else "before (bare load)"
 
 
@@ -96,20 +115,48 @@ def _introduction(circuit: BaseCircuit, specification: Specification) -> Iterato
 
 def _elements(after: Performance, empty_places: Sequence[EmptyPlace]) -> Table:
     circuit, f = after.circuit, after.specification.centre
-    rows: list[tuple[str, ...]] = []
+    rows, nodes = list[tuple[str, ...]](), list(_nodes(circuit))
     for k, (name, element) in enumerate(zip(circuit.designators, circuit.elements, strict=True)):
         shown = element.describe(f)
         lengths = shown.electrical_length, shown.physical_length
         kind, remark = type(element).__name__, str(after.buying_remarks[k] or "")
-        rows.append((str(k + 1), name, kind, shown.value_and_loss, shown.part, *lengths, remark))
+        cells = kind, nodes[k], shown.value_and_loss, shown.part, *lengths, remark
+        rows.append((str(k + 1), name, *cells))
     for place in reversed(empty_places):
-        rows.insert(place.position, ("-", "", f"{place.connection} place", place.instruction))
-    header = "#", "name", "element", "value", "part", "electrical length", "physical length"
+        rows.insert(place.position, ("-", "", f"{place.connection} place", "", place.instruction))
+    header = (
+        "#",
+        "name",
+        "element",
+        "nodes",
+        "value",
+        "part",
+        "electrical length",
+        "physical length",
+    )
     return Table((*header, "remark"), rows)
+
+
+def _nodes(circuit: BaseCircuit) -> Iterator[str]:
+    """Yield each element's nodes. A branch that is a cascade has them at its two ends."""
+    if not isinstance(circuit, Circuit):
+        yield from [""] * len(circuit.elements)
+        return
+    for elements, terminals in circuit.branches:
+        if len(elements) == 1:
+            yield ", ".join(x.plus if x.minus == GROUND else f"({x})" for x in terminals)
+        else:
+            yield from [
+                f"{terminals[0]}, ...",
+                *["..."] * (len(elements) - 2),
+                f"..., {terminals[1]}",
+            ]
 
 
 def shows_gain(performance: Performance) -> bool:
     """Whether the gain says anything that the reflection does not."""
+    if performance.circuit.terminations.port_count != 2:
+        return performance.specification.objective.counts_loss
     lossless = math.isclose(performance.worst_gain, 1 - performance.worst**2, rel_tol=1e-6)
     return performance.specification.objective.counts_loss or not lossless
 
@@ -127,7 +174,11 @@ def _figures(before: Performance, after: Performance) -> Table:
         rows.append(("noise figure", *(f"{side.noise_figure:.3f} dB" for side in both)))
     if after.specification.tolerance is not None:
         rows.append(("worst corner |rho|", *(f"{side.worst_corner:#.5g}" for side in both)))
-    return Table(("", before_label(before.circuit), "after"), rows)
+    if not isinstance(after.circuit, Circuit):
+        return Table(("", before_label(before.circuit), "after"), rows)
+    if has_changed(before, after):
+        return Table(("at port 1", before_label(before.circuit), "after"), rows)
+    return Table(("at port 1", ""), [(name, now) for name, _, now in rows])
 
 
 def _states(before: Performance, after: Performance) -> Table:

@@ -10,12 +10,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.base import as_frequencies
+from circuitopt.circuit.base import BaseCircuit, as_frequencies
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.errors import InputError
-from circuitopt.files.atomic import LAYOUTS, PICTURES, checked_target, write_atomically
+from circuitopt.files.atomic import (
+    LAYOUTS,
+    PICTURES,
+    TOUCHSTONE,
+    checked_target,
+    format_of,
+    write_atomically,
+)
 from circuitopt.files.bill_of_materials import bill_of_materials
 from circuitopt.files.response import response_csv, touchstone
+from circuitopt.files.scattering import scattering_csv
 from circuitopt.files.spice import subcircuit
 from circuitopt.results import archive, pictures
 from circuitopt.results.inputs import input_files
@@ -42,7 +50,7 @@ def save(design: DesignLike, path: str | os.PathLike[str], options: Options) -> 
     """Write the file or files that the extension of `path` asks for, whole or not at all."""
     inputs = input_files(design.after.circuit, design.after.specification, Path(path))
     target = checked_target(path, inputs=inputs)
-    suffix = target.suffix.lower()
+    suffix = format_of(target)
     if options.view not in (views := [*pictures.VIEWS, *TABLES]):
         raise InputError(f"view must be one of {', '.join(views)}, not {options.view!r}")
     if options.view in TABLES and suffix != ".csv":
@@ -65,6 +73,9 @@ def _json(design: DesignLike, target: Path, _: Options) -> Files:
 
 
 def _touchstone(design: DesignLike, target: Path, options: Options) -> Files:
+    count = design.after.circuit.terminations.port_count
+    if target.suffix.lower() != (suffix := f".s{count}p"):
+        raise InputError(f"this circuit is a {count}-port; end {target.name!r} in {suffix}")
     f = _frequencies(design, options, two_port_grid)
     return {target: touchstone(design.after.circuit, f, repr(design)).encode()}
 
@@ -84,6 +95,8 @@ def _csv(design: DesignLike, target: Path, options: Options) -> Files:
 
         return {target: positions(pictures.shapes(design)).encode()}
     f = _frequencies(design, options, display_grid)
+    if not isinstance(circuit, Cascade):
+        return {target: scattering_csv(circuit, f).encode()}
     return {target: response_csv(design.before.circuit, circuit, f).encode()}
 
 
@@ -111,7 +124,7 @@ def _picture(design: DesignLike, target: Path, options: Options) -> Files:
 
 WRITERS: dict[str, Callable[[DesignLike, Path, Options], Files]] = {
     ".json": _json,
-    ".s2p": _touchstone,
+    TOUCHSTONE: _touchstone,
     ".cir": _spice,
     ".csv": _csv,
     ".html": _html,
@@ -121,7 +134,7 @@ WRITERS: dict[str, Callable[[DesignLike, Path, Options], Files]] = {
 
 
 def _frequencies(
-    design: DesignLike, options: Options, default: Callable[[Cascade, Specification], Floats]
+    design: DesignLike, options: Options, default: Callable[[BaseCircuit, Specification], Floats]
 ) -> Floats:
     if options.frequencies is None:
         return default(design.after.circuit, design.after.specification)

@@ -42,7 +42,7 @@ def tabulated(
             dataclasses.replace(goal, source=source and source.given, load=load and load.given)
         )
     f, ends = np.unique(np.concatenate(grids)), circuit.terminations
-    tables = dataclasses.replace(ends, source=_table(ends.source, f), load=_table(ends.load, f))
+    tables = ends.with_ends([_table(end, f) for end in ends.by_port])
     return tables, dataclasses.replace(specification, goals=tuple(goals))
 
 

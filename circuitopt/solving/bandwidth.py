@@ -3,7 +3,7 @@
 import numpy as np
 
 from circuitopt.circuit.base import BaseCircuit
-from circuitopt.circuit.terminations import Load, Termination, Terminations
+from circuitopt.circuit.terminations import Termination
 from circuitopt.units import Band, loss_magnitude, overlap
 
 #: The bandwidth is taken at this return loss, in dB.
@@ -19,9 +19,11 @@ def bandwidth(circuit: BaseCircuit, f: float, return_loss: float = RETURN_LOSS) 
     It ends where the circuit's data does. A termination that is known at `f` alone, or is a
     function, is taken to keep its impedance there.
     """
-    ends = [_known_around(end, f) for end in circuit.terminations.all]
-    load = Load(tuple(ends[1:]), circuit.terminations.load.names)
-    circuit = circuit.between(Terminations(ends[0], load))
+    ends = [
+        end._replace(states=tuple(_known_around(state, f) for state in end.states))
+        for end in circuit.terminations.by_port
+    ]
+    circuit = circuit.between(circuit.terminations.with_ends(ends))
     spans, level = [data.span for data in circuit.measured_data], loss_magnitude(return_loss)
     known = overlap([Band(0.0, HIGHEST * f), *spans])
     width = 0.0

@@ -23,7 +23,7 @@ class Criterion:
 
     For a goal, 20 log10 of the error is minus its weighted margin in dB, so the least maximum of
     the errors is the greatest minimum of the margins. A negative power makes a lower limit.
-    A `source` or a `load` replaces the circuit's own, and `efficiencies` weight the gain.
+    A `source` replaces what ends port 1, and a `load` port 2. `efficiencies` weight the gain.
     """
 
     measure: Measure
@@ -63,15 +63,13 @@ class Criterion:
         """Return the circuit between the source and the load for which this error is meant."""
         if self.source is None and self.load is None and not self.efficiencies:
             return circuit
-        own = circuit.terminations
-        return circuit.between(
-            dataclasses.replace(
-                own,
-                source=self.source or own.source,
-                load=self.load or own.load,
-                efficiencies=self.efficiencies,
-            )
-        )
+        ends = list(circuit.terminations.by_port)
+        if self.source is not None:
+            ends[0] = Load((self.source,))
+        if self.load is not None and len(ends) > 1:
+            ends[1] = self.load
+        own = circuit.terminations.with_ends(ends)
+        return circuit.between(dataclasses.replace(own, efficiencies=self.efficiencies))
 
     def errors(self, response: Response) -> Floats:
         """Return the error at each of the response's points."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from circuitopt.errors import InputError
 from circuitopt.specs.goal import Goal as Goal
+from circuitopt.specs.goals.balance import Balance as Balance
 from circuitopt.specs.goals.delay import GroupDelay as GroupDelay
 from circuitopt.specs.goals.noise import NoiseFigure as NoiseFigure
 from circuitopt.specs.goals.rating import Rating as Rating
@@ -14,7 +15,16 @@ from circuitopt.specs.goals.transmission import Gain as Gain, InsertionLoss as I
 #: By the name that saved designs use.
 KINDS: dict[str, type[Goal]] = {
     kind.__name__: kind
-    for kind in (ReturnLoss, InsertionLoss, Gain, Stability, NoiseFigure, Rating, GroupDelay)
+    for kind in (
+        ReturnLoss,
+        InsertionLoss,
+        Gain,
+        Balance,
+        Stability,
+        NoiseFigure,
+        Rating,
+        GroupDelay,
+    )
 }
 MAX_GOALS, MAX_WEIGHT_RATIO = 100, 1e6
 
