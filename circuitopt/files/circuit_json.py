@@ -12,11 +12,15 @@ from circuitopt.arrays import Numbers
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.dependent import Dependent
 from circuitopt.circuit.elements.kinds import KINDS
+from circuitopt.circuit.expressions import from_lists
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count
+from circuitopt.files.netlists.circuit import NetlistCircuit
+from circuitopt.files.netlists.saved import encode_netlist, with_netlist
 from circuitopt.loads.measured import Measured, make_network
 from circuitopt.loads.noise import Noise
 from circuitopt.media.kinds import MEDIA
@@ -31,6 +35,8 @@ def encode_circuits(circuit: BaseCircuit, initial: BaseCircuit) -> dict[str, Any
     """Encode two circuits that share their terminations."""
     ends = [encode_value(end.given) for end in circuit.terminations.by_port]
     both = {"circuit": _encode_elements(circuit), "initial": _encode_elements(initial)}
+    if isinstance(circuit, NetlistCircuit):
+        both["netlist"] = encode_netlist(circuit)
     if isinstance(circuit, Circuit):
         pairs = zip(circuit.terminals, ends, strict=True)
         return both | {"ports": [{"nodes": nodes, "termination": end} for nodes, end in pairs]}
@@ -44,6 +50,8 @@ def decode_circuits(data: dict[str, Any]) -> tuple[BaseCircuit, BaseCircuit]:
         circuit, initial = (
             Circuit(_decode_branches(data[k]), ports) for k in ("circuit", "initial")
         )
+        if "netlist" in data:
+            circuit, initial = with_netlist(data["netlist"], circuit, initial)
         return circuit, initial.between(circuit.terminations)
     bare = Cascade([], decode_value(data["source"]), decode_value(data["load"]))
     return _decode_circuit(data["circuit"], bare), _decode_circuit(data["initial"], bare)
@@ -90,6 +98,16 @@ def _encode_elements(circuit: BaseCircuit) -> dict[str, Any]:
 
 
 def _encode_element(element: Element, index: dict[Var, int]) -> dict[str, Any]:
+    if isinstance(element, Dependent):
+        # The inner element's variables only mark which of its values the formulas give.
+        own = [value for value in element.element.values if isinstance(value, Var)]
+        return {
+            "kind": "Dependent",
+            "element": _encode_element(element.element, {var: k for k, var in enumerate(own)}),
+            "values": list(map(float, own)),
+            "formulas": dict(element.formulas),
+            "inputs": {name: _encode_argument(x, index) for name, x in element.inputs.items()},
+        }
     if type(element) not in KINDS.values():
         raise InputError(
             f"a {type(element).__name__} has no form in JSON; save the design as Touchstone"
@@ -155,6 +173,12 @@ def _decode_elements(data: dict[str, Any]) -> list[Element]:
 
 
 def _decode_element(data: dict[str, Any], variables: Sequence[Var]) -> Any:
+    if data["kind"] == "Dependent":
+        return Dependent(
+            _decode_element(data["element"], [Var(x, x, x) for x in data["values"]]),
+            {name: from_lists(tree) for name, tree in data["formulas"].items()},
+            {name: _decode_argument(x, variables) for name, x in data["inputs"].items()},
+        )
     arguments = {name: _decode_argument(x, variables) for name, x in data.items() if name != "kind"}
     return KINDS[data["kind"]](**arguments)
 

@@ -28,8 +28,8 @@ class NoiseLines(NamedTuple):
         """Return the noise of the two-port called `name`."""
         by_frequency: dict[float, list[float]] = {}
         for line in self.lines:
-            f, *values = _numbers(line)
-            if by_frequency.setdefault(f, values) != values:
+            frequency, *values = _numbers(line)
+            if by_frequency.setdefault(frequency, values) != values:
                 raise line.error("repeats a frequency with conflicting values; keep one")
         f = np.array(sorted(by_frequency))
         f_min_db, magnitude, degrees, rn = np.array([by_frequency[each] for each in f]).T

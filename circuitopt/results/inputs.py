@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.files.netlists.circuit import NetlistCircuit
 from circuitopt.files.response import is_own_export
 from circuitopt.specs.specification import Specification
 
@@ -15,6 +16,8 @@ def input_files(circuit: BaseCircuit, specification: Specification, target: Path
     Data that came through a saved design, or through scikit-rf, has a name but no path. Then
     `target` counts as its file if it has that name, and was not written by circuitopt.
     """
+    if isinstance(circuit, NetlistCircuit):
+        yield from circuit.deck.files
     circuits = [circuit, *(goal.terminated(circuit) for goal in specification.goals)]
     origins = [(data.path, data.name) for each in circuits for data in each.measured_data]
     origins += [(each.path, each.name) for each in specification.efficiencies]

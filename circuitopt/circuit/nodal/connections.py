@@ -33,8 +33,8 @@ def check_connections(branches: Sequence[Branch], ports: Sequence[Terminal]) -> 
         for node in _unexplained(branch, loose):
             raise InputError(
                 f'the node "{node}" of {branch} is connected to nothing else; '
-                f"{_hint(node, touches.keys() - {node})}If it is meant to be open, begin its name "
-                f'with "{OPEN}"'
+                f"{spelling_hint(node, touches.keys() - {node})}If it is meant to be open, "
+                f'begin its name with "{OPEN}"'
             )
 
 
@@ -43,7 +43,7 @@ def require_node(node: str, nodes: Collection[str], user: str) -> None:
     if node != GROUND and node not in nodes:
         known = ", ".join(list(nodes)[:12]) + ", ..." * (len(nodes) > 12)
         raise InputError(
-            f'{user} is on the node "{node}", which no branch touches; {_hint(node, nodes)}'
+            f'{user} is on the node "{node}", which no branch touches; {spelling_hint(node, nodes)}'
             f"The nodes are {known}"
         )
 
@@ -97,7 +97,8 @@ def _unexplained(branch: Branch, loose: Collection[str]) -> list[str]:
     return [node for node in found if node in idle]
 
 
-def _hint(node: str, nodes: Collection[str]) -> str:
+def spelling_hint(node: str, nodes: Collection[str]) -> str:
+    """Return a sentence that suggests which of `nodes` was meant by `node`."""
     by_lower = {each.lower(): each for each in sorted([*nodes, GROUND])}
     close = difflib.get_close_matches(node.lower(), by_lower, n=1)
     return f'did you mean "{by_lower[close[0]]}"? ' if close else "check the spelling. "

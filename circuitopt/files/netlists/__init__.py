@@ -1,0 +1,1 @@
+"""SPICE netlists from schematic editors: read into a circuit, and written back."""
