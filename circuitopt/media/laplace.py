@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.linalg import solveh_banded
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from circuitopt.arrays import Floats, Numbers
 
 #: The polynomials' degree, and the ratio of neighbouring cells' sizes. Together they give a
-#: capacitance within 0.1 %. The time grows as the fourth power of the nodes along an axis.
+#: capacitance within 0.1 %. A higher degree or a lower ratio gains little, and is slower.
 DEGREE, GROWTH = 2, 2.5
 
 
@@ -121,13 +122,16 @@ def _stiffness() -> Floats:
 
 def _solved(matrices: Floats, nodes: Numbers, given: Numbers, potential: Floats) -> Floats:
     """Return the potential at every node, from its values where it is `given`."""
-    size, free = given.size, ~given[nodes]
-    forced = np.einsum("ijab,ijb->ija", matrices, potential[nodes])
-    load = np.where(given, potential, -np.bincount(nodes.ravel(), forced.ravel(), size))
-    row, column = np.tril_indices(nodes.shape[-1])
-    entries = matrices[..., row, column] * (free[..., row] & free[..., column])
-    diagonal, width = nodes[..., row] - nodes[..., column], np.ptp(nodes[0, 0]) + 1
-    places = (nodes[..., column] * width + diagonal).ravel()
-    band = np.bincount(places, entries.ravel(), size * width).reshape(size, width).T
-    band[0, given] = 1
-    return np.asarray(solveh_banded(band, load, lower=True, overwrite_ab=True, check_finite=False))
+    rows, columns = np.broadcast_arrays(nodes[..., :, None], nodes[..., None, :])
+    free = sparse.csr_array((matrices.ravel(), (rows.ravel(), columns.ravel())))[~given]
+    # A banded solver is as quick on an idle machine, but its threads stall badly on a busy one.
+    factors = splu(
+        free[:, ~given].T,
+        "MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        relax=1,
+        panel_size=1,
+        options={"SymmetricMode": True},
+    )
+    potential[~given] = factors.solve(-(free @ potential))
+    return potential

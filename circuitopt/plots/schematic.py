@@ -162,6 +162,8 @@ def figures(name: str, element: Element, f: float) -> list[str]:
         lines.append(f"{shown.degrees:.2f}° at {format_si(shown.frequency, 'Hz', 4)}")
     if shown.width is not None and shown.length is not None:
         lines.append(f"{1e3 * shown.length:.3f} × {1e3 * shown.width:.3f} mm")
+    elif shown.velocity_factor != 1:
+        lines.append(shown.size)
     if shown.gap is not None:
         lines.append(f"gap {1e3 * shown.gap:.3f} mm")
     return lines
