@@ -5,7 +5,17 @@ import importlib
 import os
 import sys
 
-SUITES = ("engine", "transformers", "scaling", "matching", "parts", "limit", "tolerance", "tuning")
+SUITES = (
+    "engine",
+    "transformers",
+    "scaling",
+    "matching",
+    "parts",
+    "limit",
+    "lines",
+    "tolerance",
+    "tuning",
+)
 #: These run only when they are named.
 SLOW_SUITES = ("fullwave",)
 

@@ -25,6 +25,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 LOAD = co.read_load(ANTENNA)
 LIBRARY = co.typical_parts("0402")[::4]
 HARMONIC = co.InsertionLoss("4.8-5 GHz", at_least=8, source=50, load=50)
+COPLANAR, STRIPLINE = co.Substrate(4.4, 0.5e-3, gap=0.3e-3), co.Substrate(4.2, 1e-3, above=1e-3)
 PIGTAIL = co.Line(50, 30, 2.45e9, loss=0.5)
 
 #: For each option: the chance that it is given, and its values.
@@ -41,9 +42,10 @@ MATCH = {
     "dc": (0.25, ["block", "pass", "ground"]),
     "footprint": (0.25, ["pi", "tee", ["shunt", PIGTAIL, "series"], ["series", "shunt", PIGTAIL]]),
     "return_loss": (0.1, [5]),
-    "board": (0.15, [BOARD]),
+    "board": (0.15, [BOARD, COPLANAR]),
     "count": (1, [1, 2]),
     "objective": (0.2, ["reflection", "gain"]),
+    "medium": (0.15, [co.Cable(75, velocity_factor=0.8), co.Coax(7e-3), STRIPLINE]),
 }
 STEPS = [
     lambda design: co.snap(design, "E12"),
@@ -71,7 +73,7 @@ FLAGS = {
     "--footprint": (0.2, ["pi", "shunt,Line=50:30deg@2.45GHz,series"]),
     "--return-loss": (0.1, ["5"]),
     "--delay": (0.1, ["40ps"]),
-    "--board": (0.15, ["er=3.66,height=0.508mm"]),
+    "--board": (0.15, ["er=3.66,height=0.508mm", "er=4.4,height=0.5mm,gap=0.3mm"]),
     "--snap": (0.25, ["E12"]),
     "--tolerance": (0.3, ["2% --yield-return-loss 3 --samples 50", "own", "L=2% --centre"]),
     "-o": (0.6, ["x.json", "x.cir", "x.s2p", "x.png --scale vswr", "x.html", "x.dxf"]),
@@ -80,6 +82,7 @@ FLAGS = {
     "--schematic": (0.1, ["c.svg"]),
     "--ranking": (0.1, ["r.svg"]),
     "--objective": (0.2, ["reflection", "gain"]),
+    "--medium": (0.15, ["z0=50,velocity_factor=0.66", "diameter=7mm,er=2.1"]),
 }
 
 
@@ -98,6 +101,10 @@ def has_layout(design):
 #: The refusals that are expected: some words of each, and when it is right. Each test is given the
 #: search's options, the design that a step began with, or the command's flags as one text.
 OF_A_SEARCH = {
+    "is for lines without junctions": lambda o: (
+        "medium" in o and ("board" in o or o["parts"] is LIBRARY)
+    ),
+    "is what lines are made of": lambda o: "medium" in o and o["parts"] not in ("lines", "all"),
     "source= or present=, not both": lambda options: {"source", "present"} <= set(options),
     "are for ideal parts": lambda options: "q" in options and options.get("parts") is LIBRARY,
     "can keep the DC rule": lambda options: "dc" in options,
@@ -105,6 +112,7 @@ OF_A_SEARCH = {
     "a return loss of 5 dB": lambda options: "return_loss" in options,
 }
 OF_A_STEP = {
+    "on another substrate": lambda design: has_layout(design) and "ground" in str(design),
     "has no free va": lambda design: not has_free_value(design),
     "no ideal line or stub": lambda design: not has(design, IdealLine),
     "is on no board": lambda design: not has_layout(design),
@@ -112,6 +120,10 @@ OF_A_STEP = {
     "only a Var has a tolerance": lambda design: not design.circuit.variables,
 }
 OF_A_COMMAND = {
+    "is for lines without junctions": lambda f: (
+        "--medium" in f and ("--board" in f or "--package" in f)
+    ),
+    "is what lines are made of": lambda flags: "--medium" in flags and "--parts traps" in flags,
     "--source or --present, not both": lambda flags: "--source" in flags and "--present" in flags,
     "apply to a load's file": lambda flags: "--delay" in flags and "j " in flags.split("--")[0],
     "give --parts, or else": lambda flags: "--parts" in flags and "--package" in flags,
