@@ -12,7 +12,8 @@ from tests.conftest import ROOT
 #: From the bottom up. A package may import those before it, and the small modules at the top.
 LAYERS = [
     *("minimax", "loads", "parts", "media", "circuit", "synthesis", "limit", "layout", "files"),
-    *("plots", "specs", "solving", "search", "tuning", "results", "design", "building", "cli"),
+    *("plots", "specs", "solving", "search", "tuning", "results", "design", "building"),
+    *("fullwave", "cli"),
 ]
 
 

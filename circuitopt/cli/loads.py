@@ -12,7 +12,7 @@ from circuitopt.cli.summary import limit_summary
 from circuitopt.design.bandwidths import data_span
 from circuitopt.errors import InputError
 from circuitopt.files.atomic import write_atomically
-from circuitopt.files.response import one_port
+from circuitopt.files.response import network_touchstone
 from circuitopt.units import format_si
 
 
@@ -55,6 +55,6 @@ def deembed(flags: Flags) -> None:
     """Write the load from behind a cable, a delay or a two-port."""
     if not flags.given("delay", "cable", "through"):
         raise InputError("say what the load was measured through: --through, --cable or --delay")
-    data = one_port(flags.load, str(flags.load.name)).encode()
+    data = network_touchstone(flags.load, f"a load.\n\n{flags.load.name}").encode()
     write_atomically(dict.fromkeys(map(Path, flags["output"]), data))
     note(f"wrote {', '.join(flags['output'])}")

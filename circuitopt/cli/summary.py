@@ -8,10 +8,11 @@ from circuitopt.building.tolerance import Spread
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.variables import Var
+from circuitopt.fullwave.comparison import Comparison
 from circuitopt.limit.matching import Limit
 from circuitopt.parts.part import Part
 from circuitopt.results.design import Design
-from circuitopt.results.performance import holds
+from circuitopt.results.performance import Performance, holds
 from circuitopt.results.ranking import Ranking
 
 
@@ -32,6 +33,21 @@ def limit_summary(limit: Limit | None) -> dict[str, Any] | None:
         return None
     figures = {"worst": limit.worst, "return_loss": _finite(limit.return_loss), "gain": limit.gain}
     return figures | {"settled": limit.settled}
+
+
+def comparison_summary(comparison: Comparison) -> dict[str, Any]:
+    """Describe what a design promised, and what the field solver found."""
+
+    def figures(performance: Performance) -> dict[str, Any]:
+        margins = list(map(_finite, performance.margins))
+        return {
+            "worst": performance.worst,
+            "worst_gain": performance.worst_gain,
+            "margins": margins,
+        }
+
+    both = {"promised": figures(comparison.promised), "solved": figures(comparison.solved)}
+    return both | {"difference": comparison.difference}
 
 
 def _design(design: Design) -> dict[str, Any]:

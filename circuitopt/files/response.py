@@ -16,7 +16,7 @@ _BEGINNINGS = _SIGNATURE, "frequency_hz,rho_re,"
 def touchstone(circuit: Cascade, f: Floats, description: str) -> str:
     """Return the elements as a 50 ohm Touchstone 1 two-port, with every digit kept."""
     about = "the network alone, with port 1 towards the source.\n\n"
-    return _touchstone(circuit.to_network(f), about + description)
+    return network_touchstone(circuit.to_network(f), about + description)
 
 
 def response_csv(before: Cascade, after: Cascade, f: Floats) -> str:
@@ -44,12 +44,8 @@ def response_csv(before: Cascade, after: Cascade, f: Floats) -> str:
     return csv_text(rows)
 
 
-def one_port(network: skrf.Network, description: str) -> str:
-    """Return a load as Touchstone 1, with every digit kept."""
-    return _touchstone(network, f"a load.\n\n{description}")
-
-
-def _touchstone(network: skrf.Network, description: str) -> str:
+def network_touchstone(network: skrf.Network, description: str) -> str:
+    """Return any network as Touchstone 1, with every digit kept."""
     name = f"network.s{network.nports}p"
     data = network.write_touchstone(name, return_string=True, skrf_comment=False, form="ri")
     return commented(f"{_SIGNATURE}: {description}", "!") + str(data)

@@ -1,0 +1,1 @@
+"""A board's copper, solved by the field solver openEMS."""
