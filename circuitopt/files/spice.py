@@ -6,11 +6,15 @@ from collections.abc import Iterator, Sequence
 from scipy.cluster.hierarchy import DisjointSet
 
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.board.stages import Junction
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.nodal.branches import GROUND
 from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.files.comments import commented
 from circuitopt.files.spice_branches import RESERVED, chain_cards, circuit_cards, node_names
 from circuitopt.files.spice_cards import Card, passive
+from circuitopt.files.spice_names import stage_names
+from circuitopt.files.spice_transient import positive_stages
 from circuitopt.units import Band
 
 #: In ohms: resistors that give the operating point a solution, and change S by less than 1e-6.
@@ -18,11 +22,18 @@ LEAK, LOOP_RESISTANCE = 1e12, 1e-9
 
 
 def subcircuit(
-    circuit: BaseCircuit, name: str, f: float, description: str, *, span: Band | None = None
+    circuit: BaseCircuit,
+    name: str,
+    f: float,
+    description: str,
+    *,
+    span: Band | None = None,
+    transient: bool = False,
 ) -> str:
     """Return a subcircuit, with the pins ``in`` and ``out`` or with the nodes of a circuit's ports.
 
     Ideal elements have their losses at `f` Hz. Library parts are fitted over `span`, or at `f`.
+    With `transient`, so is a board's whole circuit, in a form that has no negative value.
     """
     name = re.sub(r"\W", "_", name, flags=re.A)
     name = name if name[:1].isalpha() and name.lower() not in RESERVED else f"net_{name}"
@@ -34,8 +45,8 @@ def subcircuit(
         about = ", ".join(f"port {k} is {' to '.join(p)}" for k, p in enumerate(ports, start=1))
         grounded = [port[0] for port in ports if len(port) == 1]
     else:
-        stages = zip(circuit.netlist.stages, _designators(circuit), strict=True)
-        lines, pins = chain_cards(list(stages), "in", "out", "n", *at), ["in", "out"]
+        assert isinstance(circuit, Cascade)
+        lines, pins = _cascade_cards(circuit, *at, transient), ["in", "out"]
         about, grounded = "pin in faces the source, pin out the load", pins
     lines = [*_without_loops(lines), *_leaks(lines, grounded)]
     about = f"Written by circuitopt. {about[0].upper()}{about[1:]}; ground is node 0.\n\n"
@@ -44,12 +55,19 @@ def subcircuit(
     return f"{commented(about + description, '*')}{header}\n{body}.ends {name}\n"
 
 
-def _designators(circuit: BaseCircuit) -> Iterator[str]:
-    """Name each stage: an element by its designator, and a junction's model by its number."""
-    unused = list(zip(circuit.elements, circuit.designators, strict=True))
-    for k, stage in enumerate(circuit.netlist.stages, start=1):
-        own = next((i for i, (element, _) in enumerate(unused) if element is stage), None)
-        yield " ".join(f"{x}j{k}" for x in stage.letters) if own is None else unused.pop(own)[1]
+def _cascade_cards(circuit: Cascade, f: float, span: Band, transient: bool) -> list[Card | str]:
+    stages = circuit.netlist.stages
+    if not (transient and any(isinstance(stage, Junction) for stage in stages)):
+        named = list(zip(stages, stage_names(circuit, stages), strict=True))
+        return chain_cards(named, "in", "out", "n", f, span)
+    fitted, error = positive_stages(circuit, f, span)
+    names = stage_names(circuit, (original or stage for stage, original in fitted))
+    named = [(stage, name) for (stage, _), name in zip(fitted, names, strict=True)]
+    return [
+        "Approximation: for .tran, the junctions are replaced by fitted lines and positive parts.",
+        f"Over {span} that changes the 50 ohm S-parameters by up to {error:.2g}.",
+        *chain_cards(named, "in", "out", "n", f, span),
+    ]
 
 
 def _without_loops(lines: Sequence[Card | str]) -> Iterator[Card | str]:

@@ -132,6 +132,7 @@ def _part(element: Mounted, place: Place, span: Band) -> list[Card | str]:
     equivalent, error = equivalent_circuit(element, span)
     (name, near, far), e = place, equivalent
     is_inductor = element.part.kind == "L"
+    name = name if name[0] == element.part.kind else element.part.kind + name  # an empty place's
     via = element.via_inductance if isinstance(element, ShuntPart) else 0.0
     whose = ", which is no maker's" if element.part.typical else ""
     found: list[Card | str] = [

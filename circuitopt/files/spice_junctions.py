@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -18,22 +18,27 @@ from circuitopt.units import NEPERS_PER_DB, Band, format_si
 
 
 def junction_cards(junction: Junction, place: Place, f: float, span: Band) -> list[Card | str]:
-    """Return a junction's remarks and cards. They are exact at `f` Hz."""
-    writer = _Writer(place.name, f, span)
+    """Return a junction's remarks and cards. They are exact at `f` Hz.
+
+    The place's name is the junction's own, followed by the designator of each part in it.
+    """
+    name, *parts = place.name.split()
+    writer = _Writer(name, parts, f, span)
     end = writer.add(junction.ladder(np.array([f]), *map(float, junction.values)), place.near)
     return [
-        f"Approximation: {place.name} is a {type(junction).__name__.lower()}'s equivalent circuit "
-        f"at {format_si(f, 'Hz', 9)}. Its negative values suit .ac, and may upset .tran.",
+        f"Approximation: {name} is a {type(junction).__name__.lower()}'s equivalent circuit "
+        f"at {format_si(f, 'Hz', 9)}. Its negative values suit .ac, but not .tran.",
         *writer.found,
-        Card(f"V_{place.name}", end, place.far, "0", "short"),
+        Card(f"V_{name}", end, place.far, "0", "short"),
     ]
 
 
 class _Writer:
     """Collects the cards of one junction, and numbers its devices and inner nodes."""
 
-    def __init__(self, name: str, f: float, span: Band) -> None:
+    def __init__(self, name: str, parts: Sequence[str], f: float, span: Band) -> None:
         self.found: list[Card | str] = []
+        self._parts = iter(parts)
         self._f, self._omega, self._span = f, 2 * math.pi * f, span
         self._names: Iterator[str] = (f"{name}_{k}" for k in itertools.count(1))
 
@@ -45,7 +50,9 @@ class _Writer:
                     node = self._in_series("R", node, _number(z).real)
                     node = self._in_series("L", node, _number(z).imag / self._omega)
                 case Series(_, part) if part:
-                    node = self._element(SeriesPart(part.part, value=part.value), node)
+                    node = self._element(
+                        SeriesPart(part.part, value=part.value), node, next(self._parts)
+                    )
                 case Shunt(y):
                     self._to_ground(node, _number(y))
                 case Turns(ratio):
@@ -66,9 +73,9 @@ class _Writer:
         leg = Shunt(1j * math.tan(theta.real / 2) / z0)
         return self.add((leg, Series(1j * z0 * math.sin(theta.real)), leg), node)
 
-    def _element(self, element: Element, near: str) -> str:
+    def _element(self, element: Element, near: str, designator: str = "") -> str:
         name = next(self._names)
-        place = Place(element.letters[0] + name, near, f"n{name}")
+        place = Place(designator or element.letters[0] + name, near, f"n{name}")
         self.found += cards(element, place, self._f, self._span)
         return place.far
 
