@@ -1,19 +1,16 @@
 """Where a load could work: its widest band about each frequency, with endless parts and two."""
 
-import functools
-import math
-import warnings
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.optimize import brentq
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.terminations import LoadLike, TerminationLike, Terminations
-from circuitopt.design.matching import design_match
 from circuitopt.errors import InputError, require_positive
-from circuitopt.limit.bandwidth import band_about, widest_about
+from circuitopt.limit.bandwidth import widest_about
+from circuitopt.limit.two_parts import width_of_two_parts
 from circuitopt.progress import progress_bar
 from circuitopt.units import Band, BandLike, loss_magnitude, overlap, parse_bands
 
@@ -21,8 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 CENTRES = 17
-#: The width that two parts reach is found to this share of itself, down to this share of the limit.
-WIDTH_TOLERANCE, NARROWEST = 0.02, 1e-3
+#: The limit's width is found to this share of itself, which is finer than a picture shows.
+WIDTH_TOLERANCE = 0.01
 
 
 def plot_widest_band(
@@ -31,6 +28,7 @@ def plot_widest_band(
     return_loss: float = 10.0,
     source: TerminationLike = 50,
     span: BandLike | None = None,
+    band: BandLike | None = None,
     ax: "Axes | None" = None,
     progress: bool = True,
 ) -> "Axes":
@@ -44,6 +42,8 @@ def plot_widest_band(
         In dB.
     span : (float, float) or str, optional
         The range of centre frequencies, in Hz; by default, that of the data.
+    band : (float, float), str, or a list of them, optional
+        The band that is needed, in Hz, which is marked. It can be held if it lies below a curve.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
     progress : bool
@@ -52,24 +52,43 @@ def plot_widest_band(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> ax = co.plot_widest_band("data/synthetic_antenna.s1p", band="2.3-2.6 GHz")
+    >>> ax.get_ylabel()
+    'Widest band (MHz)'
     """
+    ends, bands = Terminations.parse(source, load), () if band is None else parse_bands(band)
+    return widest_band_painter(ends, return_loss, bands, span, progress=progress)(ax)
+
+
+def widest_band_painter(
+    ends: Terminations,
+    return_loss: float,
+    bands: Sequence[Band],
+    span: BandLike | None = None,
+    *,
+    progress: bool = True,
+) -> "Callable[[Axes | None], Axes]":
+    """Sweep the load's range, and return what draws the result."""
     from circuitopt.plots.bandwidths import Point, plot_bandwidths
 
-    ends, points = Terminations.parse(source, load), []
-    return_loss, centres = (
-        require_positive("return_loss, in dB,", return_loss),
-        _centres(ends, span),
-    )
+    return_loss, points = require_positive("return_loss, in dB,", return_loss), list[Point]()
+    centres, width = _centres(ends, span), 0.0
     with progress_bar("sweeping", centres.size, shown=progress) as bar:
         for centre in centres.tolist():
             if _is_passive(ends, centre):
-                (lo, hi), truncated, _ = widest_about(ends, centre, return_loss)
-                reached = _width_of_two_parts(ends, centre, hi - lo, return_loss)
-                points.append(Point(centre, hi - lo, truncated, reached))
+                widest = widest_about(ends, centre, return_loss, width, WIDTH_TOLERANCE)
+                width = widest.band.hi - widest.band.lo
+                reached = width_of_two_parts(ends, centre, width, loss_magnitude(return_loss))
+                points.append(Point(centre, width, widest.truncated, reached))
             bar.update()
     if not points:
         raise InputError("the load reflects everything over this range; check the calibration")
-    return plot_bandwidths(ax, points, f"Where load {ends.load} could hold {return_loss:g} dB")
+    title = f"Where load {ends.load} could hold {return_loss:g} dB"
+    return lambda ax: plot_bandwidths(ax, points, bands, title)
 
 
 def data_span(ends: Terminations) -> Band | None:
@@ -92,35 +111,3 @@ def _centres(ends: Terminations, span: BandLike | None) -> Floats:
 
 def _is_passive(ends: Terminations, f: float) -> bool:
     return all(end.impedance(np.array([f]))[0].real > 0 for end in ends.all)
-
-
-def _width_of_two_parts(
-    ends: Terminations, centre: float, most: float, return_loss: float
-) -> float:
-    """Return the widest band, up to `most` Hz, that the best network of two L or C holds."""
-
-    @functools.cache
-    def excess(log_share: float) -> float:
-        """Return the log of the worst |rho| over its target. It is nearly linear in `log_share`."""
-        band = band_about(centre, most * math.exp(log_share))
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # of sparse data, for each of many bands
-                best = design_match(
-                    ends.load.given,
-                    band,
-                    source=ends.source.given,
-                    max_elements=2,
-                    count=1,
-                    progress=False,
-                )[0]
-        except InputError:  # the band has reached frequencies where the load is not passive
-            return return_loss
-        return math.log(max(best.worst, 1e-9) / loss_magnitude(return_loss))
-
-    if excess(0.0) <= 0:
-        return most
-    for low in -1.5, math.log(NARROWEST):
-        if excess(low) < 0:
-            return most * math.exp(brentq(excess, low, 0.0, xtol=WIDTH_TOLERANCE))
-    return 0.0

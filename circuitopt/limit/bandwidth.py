@@ -93,8 +93,17 @@ def widest_band(
     return widest.band
 
 
-def widest_about(terminations: Terminations, centre: float, return_loss: float) -> Widest:
-    """Return what `widest_band` does, about `centre` Hz, with flags in place of warnings."""
+def widest_about(
+    terminations: Terminations,
+    centre: float,
+    return_loss: float,
+    guess: float = 0.0,
+    tolerance: float = WIDTH_TOLERANCE,
+) -> Widest:
+    """Return what `widest_band` does, about `centre` Hz, with flags in place of warnings.
+
+    A `guess` at the width, in Hz, and a wider relative `tolerance` both save steps.
+    """
     if require_positive("return_loss, in dB,", return_loss) >= loss_db(FLOOR):
         raise InputError(
             f"return_loss must be below {loss_db(FLOOR):g} dB, where the limit can no longer be "
@@ -103,7 +112,7 @@ def widest_about(terminations: Terminations, centre: float, return_loss: float) 
     require_usable(terminations, [Band(centre, centre)])
     spans = [end.measured.span for end in terminations.all if end.measured is not None]
     lo, hi = overlap(spans or [Band(0.0, MAX_FREQUENCY)])
-    first = FIRST_SHARE * centre or min(hi, FIRST_WIDTH)
+    first = guess or FIRST_SHARE * centre or min(hi, FIRST_WIDTH)
     most = min(hi - centre**2 / hi if hi else 0.0, WIDEST * first)
     if lo:
         most = min(most, centre**2 / lo - lo)
@@ -114,7 +123,7 @@ def widest_about(terminations: Terminations, centre: float, return_loss: float) 
         band = band_about(centre, factor * first)
         return [Band(max(band.lo, lo), min(band.hi, hi))]
 
-    factor, settled = _largest_factor(terminations, bands, return_loss, most / first)
+    factor, settled = _largest_factor(terminations, bands, return_loss, most / first, tolerance)
     return Widest(bands(factor)[0], factor == most / first, settled)
 
 
@@ -171,6 +180,7 @@ def _largest_factor(
     bands: Callable[[float], list[Band]],
     return_loss: float,
     most: float,
+    tolerance: float = WIDTH_TOLERANCE,
 ) -> tuple[float, bool]:
     """Return the largest factor on the widths, up to `most`, and whether its limit settled.
 
@@ -192,12 +202,12 @@ def _largest_factor(
             slope = min((spare - last[1]) / math.log(factor / last[0]), -1e-3)
         last = factor, spare
         step = -spare / slope
-        if met == most or missed <= max(met * (1 + WIDTH_TOLERANCE), NARROWEST):
+        if met == most or missed <= max(met * (1 + tolerance), NARROWEST):
             break
-        if 0 <= spare <= WIDTH_TOLERANCE and step <= WIDTH_TOLERANCE:
+        if 0 <= spare <= tolerance and step <= tolerance:
             break
         # Aim a little short, so that the last factor is one that meets the target.
-        factor = min(factor * math.exp(min(max(step - WIDTH_TOLERANCE / 2, -reach), reach)), most)
+        factor = min(factor * math.exp(min(max(step - tolerance / 2, -reach), reach)), most)
         if not met < factor < missed or (met and missed < math.inf and bound.worst in (0, 1)):
             factor = min(math.sqrt(met * missed) if missed < math.inf else 2 * met, most)
     return met, settled

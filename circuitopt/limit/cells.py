@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.units import Band
@@ -54,9 +53,15 @@ class Grading(NamedTuple):
         first = max(self.depth * min(gap_below / width, 1), NARROWEST**2)
         last = max(self.depth * min(gap_above / width, 1), NARROWEST)
         x = np.linspace(math.log(first), -math.log(last), 400)
-        number = x / math.log(self.ratio) + self.even * expit(x)
+        number = x / math.log(self.ratio) + self.even * _logistic(x)
         steps = np.linspace(number[0], number[-1], math.ceil(number[-1] - number[0]) + 1)
-        return np.asarray(width * np.concatenate([[0], expit(np.interp(steps, number, x)), [1]]))
+        return np.asarray(
+            width * np.concatenate([[0], _logistic(np.interp(steps, number, x)), [1]])
+        )
+
+
+def _logistic(x: Floats) -> Floats:
+    return 1 / (1 + np.exp(-x))
 
 
 def count(cells: Sequence[Floats]) -> int:

@@ -11,11 +11,12 @@ such level, so the bound rises to the limit as the basis grows.
 """
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg
 
 from circuitopt.arrays import Numbers
 from circuitopt.limit.discs import Discs
 from circuitopt.limit.quadrature import Quadrature
+from circuitopt.roots import bracketed_root
 
 #: The levels searched. Beyond them the integrals have too few digits.
 LOWEST, HIGHEST = 1e-5, 1 - 1e-9
@@ -82,4 +83,4 @@ def _level_proved(rule: Quadrature, discs: Discs, u: Numbers) -> float:
         return LOWEST
     if excess(HIGHEST) >= 0:
         return HIGHEST
-    return float(optimize.brentq(excess, LOWEST, HIGHEST, xtol=1e-11))
+    return bracketed_root(excess, LOWEST, HIGHEST, 1e-11)

@@ -144,6 +144,7 @@ def test_an_interrupted_search_keeps_what_it_has(monkeypatch):
 @pytest.mark.parametrize("progress", [True, False])
 def test_a_long_search_shows_progress(monkeypatch, capsys, progress):
     monkeypatch.setattr("circuitopt.progress.DELAY", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     co.design_match(ANTENNA, BAND, max_elements=1, progress=progress)
     assert ("searching" in capsys.readouterr().err) is progress
 

@@ -142,6 +142,7 @@ def test_nothing_to_read_is_an_error_that_says_why(tmp_path):
 @pytest.mark.parametrize("shown", [True, False])
 def test_a_long_read_shows_progress(tmp_path, monkeypatch, capsys, shown):
     monkeypatch.setattr("circuitopt.progress.DELAY", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     co.read_parts(write(tmp_path / "a.s2p", inductor(1e-9)), progress=shown)
     assert ("reading parts" in capsys.readouterr().err) == shown
 
