@@ -9,6 +9,7 @@ from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.bypass import ground_inductance, real_bypass
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.dependent import with_formulas_untied
 from circuitopt.circuit.elements.parts import ShuntPart
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.parts.library import Library
@@ -86,7 +87,7 @@ class PartChoice:
             circuit = circuit.with_bypass(self._bypass(circuit))
         positions = _to_choose(self.design, circuit)
         return solve_with_library(
-            circuit,
+            with_formulas_untied(circuit),
             self.specification,
             self.library,
             positions=positions,
@@ -122,6 +123,7 @@ class PartChoice:
 
 
 def _to_choose(design: Design, circuit: BaseCircuit) -> list[int]:
+    circuit = with_formulas_untied(circuit)
     # With no variable to choose, as from `evaluate`, the plain numbers are meant.
     return _not_fixed(design, circuit) or _not_fixed(design, circuit.with_numbers_pinned())
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, cast
 
 from circuitopt.building.parts import with_library
+from circuitopt.circuit.elements.dependent import with_formulas_untied
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.variables import LUMPED_QUANTITIES
 from circuitopt.errors import InputError
@@ -66,7 +67,8 @@ def snap(
             'typical_parts("0402") or read_parts(...)'
         )
     stocks = _stocks(cast("StockLike | Mapping[Any, StockLike]", values))
-    # Twice a stock value is seldom one, so a multiple gets a stock value of its own.
+    # Twice a stock value is seldom one, so a multiple or a formula gets a stock value of its own.
+    circuit = with_formulas_untied(circuit)
     lumped = [var for var, at in circuit.netlist.uses.items() if at[0].quantity.key in stocks]
     circuit = circuit.with_multiples_untied(lumped)
     choices = {

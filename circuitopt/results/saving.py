@@ -22,6 +22,7 @@ from circuitopt.files.atomic import (
     write_atomically,
 )
 from circuitopt.files.bill_of_materials import bill_of_materials
+from circuitopt.files.netlists.circuit import NetlistCircuit
 from circuitopt.files.response import response_csv, touchstone
 from circuitopt.files.scattering import scattering_csv
 from circuitopt.files.spice import subcircuit
@@ -81,6 +82,8 @@ def _touchstone(design: DesignLike, target: Path, options: Options) -> Files:
 
 
 def _spice(design: DesignLike, target: Path, _: Options) -> Files:
+    if isinstance(design.after.circuit, NetlistCircuit):
+        return {target: design.after.circuit.to_netlist()}
     centre, span = design.after.specification.centre, design.after.specification.span
     text = subcircuit(design.after.circuit, target.stem, centre, repr(design), span=span)
     return {target: text.encode()}

@@ -7,9 +7,11 @@ from typing import Any, Self
 import numpy as np
 
 from circuitopt.arrays import Floats, Values
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.chain import Chain, TwoPort, times
 from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.lumped import Lumped
 from circuitopt.circuit.expressions import Expression, evaluate, names
 from circuitopt.circuit.scattering import Scattering
 from circuitopt.circuit.variables import COUPLING, Quantity, Value, Var
@@ -98,13 +100,6 @@ class Dependent(Element):
         inputs = {name: values.get(f"{{{name}}}", old) for name, old in self.inputs.items()}
         return type(self)(self.element, self.formulas, inputs)
 
-    def untied(self) -> Element:
-        """Return the inner element, with a free variable in place of each formula."""
-        values = {name: float(getattr(self.element, name)) for name in self.formulas}
-        kinds = self.element.parameters
-        tops = {name: 1.0 if kinds[name] == COUPLING else None for name in values}
-        return self.element.changed(**{n: Var(x, None, tops[n]) for n, x in values.items()})
-
     def describe(self, f: float) -> Description:
         """Describe the inner element."""
         return self.element.describe(f)
@@ -126,6 +121,15 @@ class Dependent(Element):
     def letters(self) -> tuple[str, ...]:
         """Those of the inner element."""
         return self.element.letters
+
+
+def with_formulas_untied(circuit: BaseCircuit) -> BaseCircuit:
+    """Return the circuit with a free variable in place of each formula for an L, a C or an R."""
+    elements = list(circuit.elements)
+    for position, element in enumerate(elements):
+        if isinstance(element, Dependent) and isinstance(part := element.element, Lumped):
+            elements[position] = part.changed(value=Var(float(part.value)))
+    return circuit if tuple(elements) == circuit.elements else circuit.with_elements(elements)
 
 
 def _most(quantity: Quantity) -> float:
