@@ -12,10 +12,11 @@ import skrf
 from numpy.typing import ArrayLike
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.circuit.netlist import Netlist
+from circuitopt.circuit.noise_factor import two_port_noise
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.response import Evaluator
 from circuitopt.circuit.terminations import PORT_IMPEDANCE, Terminations
 from circuitopt.circuit.variables import Var
@@ -172,12 +173,15 @@ class BaseCircuit(ABC):
         Returns
         -------
         skrf.Network
-            Port 1 faces the source. `s` gives the response between the circuit's own ports.
+            Port 1 faces the source. `s` gives the response between the circuit's own ports. An
+            amplifier has its noise parameters too, wherever its blocks' noise data reaches.
         """
         f = as_frequencies(frequencies).ravel()
-        return make_network(
-            f, self.between(self.terminations.standard()).s(f), PORT_IMPEDANCE, None
-        )
+        s = self.between(self.terminations.standard()).s(f)
+        network = make_network(f, s, PORT_IMPEDANCE, None)
+        if network.nports == 2 and (noise := two_port_noise(self.elements, self.evaluator_at, f)):
+            noise.attach_to(network)
+        return network
 
     def require_cover(self, lo: float, hi: float) -> None:
         """Raise an error that gives both ranges, unless all the data covers `lo` to `hi` Hz."""

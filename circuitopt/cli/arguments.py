@@ -122,8 +122,9 @@ def _job(parser: Parser) -> None:
         "--goal",
         type=_typed(values.goal),
         action="append",
-        help=f"KIND=LEAST:MOST@BAND in dB, as in {values.GOAL}, for {kinds}. Add ,hard ,weight=W "
-        ",source=Z or ,load=Z as needed; may be repeated",
+        help=f"KIND=LEAST:MOST@BAND in dB, as in {values.GOAL} or noise-figure=0.9@2.4-2.5GHz, for "
+        f"{kinds}; also {values.OTHER_GOALS}. Add ,hard ,soft ,weight=W ,source=Z or ,load=Z as "
+        "needed; may be repeated",
     )
 
 
@@ -334,6 +335,7 @@ def _building(parser: Parser) -> None:
     add("--yield-return-loss", type=float, metavar="DB", help="with which a sample passes")
     add("--samples", type=int, metavar="N", help="for the yield (default: 10000)")
     add("--seed", type=int, metavar="N", help="for the yield (default: 0)")
+    add("--power", type=_in("W"), help="list each part's volts, amps and watts, as in 100W")
     add("--envelope", metavar="PICTURE", help="draw the response within --tolerance")
 
 

@@ -21,7 +21,7 @@ VIEWS: tuple[View, ...] = "smith", "schematic", "layout", "bom", "positions"
 
 def run(flags: Flags) -> bool:
     """Carry out the command; return whether the design meets its goals."""
-    ranking, spread = None, None
+    ranking, spread, stresses = None, None, None
     if flags["command"] == "example":
         design, text = run_example()
     else:
@@ -31,7 +31,11 @@ def run(flags: Flags) -> bool:
         spread = _analysed(design, flags)
         changed = "" if design is first else ", after the building steps, which changed its values"
         title = ranking and f"{ranking}\n\nDesign {flags['pick']}{changed}:"
-        text = "\n\n".join(str(block) for block in (title, design, spread) if block is not None)
+        stresses = design.stress(flags["power"]) if "power" in flags else None
+        # The design's own table has them already, if it was rated for that power.
+        is_new = all(getattr(goal, "power", None) != flags["power"] for goal in design.goals)
+        blocks = title, design, stresses if is_new else None, spread
+        text = "\n\n".join(str(block) for block in blocks if block is not None)
     try:
         show_json(summary(design, ranking, spread)) if "json" in flags else show(
             flags.reworded(text)

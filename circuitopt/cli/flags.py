@@ -109,14 +109,21 @@ class Flags:
 
     @property
     def goals(self) -> list[Any]:
-        """The goals."""
-        return [self.made(call) for call in self["goal"] or ()]
+        """The goals. A rating that names no power has that of ``--power``."""
+        calls = list(self["goal"] or ())
+        for k, call in enumerate(calls):
+            if call.kind == "Rating" and "power" not in call.options:
+                if "power" not in self:
+                    raise InputError("a rating needs the power that is sent, as in --power 100W")
+                calls[k] = call._replace(options=call.options | self.given("power"))
+        return list(map(self.made, calls))
 
     def made(self, call: values.Call, *, free: bool = False) -> Any:
         """Make a goal, a medium or an element; with `free`, one whose values may be optimised."""
-        arguments = call.arguments
+        arguments = tuple(self.made(x) if isinstance(x, values.Call) else x for x in call.arguments)
         is_reactive = call.kind in ("SeriesL", "SeriesC", "ShuntL", "ShuntC")
-        if call.kind.endswith("Part") or (is_reactive and self.library and not free):
+        is_fixed = not free and arguments == call.arguments
+        if call.kind.endswith("Part") or (is_reactive and self.library and is_fixed):
             return self._library_part(call)
         if free:
             arguments = tuple(co.Var(x) if isinstance(x, float) else x for x in arguments)

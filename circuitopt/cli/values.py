@@ -1,5 +1,6 @@
 """The values of flags, from text. Nothing heavy is imported, so that help comes at once."""
 
+import math
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -24,7 +25,14 @@ GOALS: dict[str, tuple[str, dict[str, object]]] = {
     "output-return-loss": ("ReturnLoss", {"port": 2}),
     "gain": ("Gain", {}),
     "stability": ("Stability", {}),
+    "noise-figure": ("NoiseFigure", {}),
+    "group-delay": ("GroupDelay", {}),
+    "rating": ("Rating", {}),
 }
+#: How the goals that are not in dB are written.
+OTHER_GOALS = "rating=500V:3A:2W@7-7.2MHz,power=100W and group-delay@0-1GHz,ripple=20ps"
+#: The figures that may follow a goal's band, each with its unit.
+_GOAL_FIGURES = {"weight": "", "ripple": "s", "power": "W", "volts": "V", "amps": "A", "watts": "W"}
 _KICAD_BOARD = re.compile(r"(?P<path>.+\.kicad_pcb)(,(?P<options>.*))?", re.I)
 _LUMPED_UNITS = {"L": "H", "C": "F", "R": "ohm"}
 #: For each element, the units of the values after its name. A line also takes ``@frequency``.
@@ -142,23 +150,42 @@ def quality(text: str) -> float | dict[str, float]:
 
 def goal(text: str) -> Call:
     """Read ``KIND=LEAST:MOST@BAND``, and any further bands and options after commas."""
-    match = re.fullmatch(r"([a-z-]+)(?:=(-?[\d.]*)(?:dB)?(?::(-?[\d.]*)(?:dB)?)?)?@(.+)", text)
+    match = re.fullmatch(r"([a-z-]+)(?:=([^@]*))?@(.+)", text)
     if match is None or match[1] not in GOALS:
         raise InputError(f"cannot read {text!r}; write it like {GOAL}, for {', '.join(GOALS)}")
     (kind, options), bands = GOALS[match[1]], list[Band]()
+    example = OTHER_GOALS if kind in ("Rating", "GroupDelay") else GOAL
     try:
-        limits = {"at_least": match[2], "at_most": match[3]}
-        options = options | {side: float(db) for side, db in limits.items() if db}
-    except ValueError:
-        raise InputError(f"cannot read the limits in {text!r}; write it like {GOAL}") from None
-    for name, _, value in (item.strip().partition("=") for item in match[4].split(",")):
+        options = options | _limits(kind, match[2].split(":") if match[2] else [])
+    except (ValueError, KeyError):
+        raise InputError(f"cannot read the limits in {text!r}; write it like {example}") from None
+    for name, _, value in (item.strip().partition("=") for item in match[3].split(",")):
         if name in ("source", "load"):
             options[name] = impedance_or_path(value)
-        elif name in ("hard", "weight"):
-            options[name] = parse_quantity(value) if name == "weight" else True
+        elif name in ("hard", "soft"):
+            options["hard"] = name == "hard"
+        elif name in _GOAL_FIGURES:
+            if name != "weight" and kind != ("GroupDelay" if name == "ripple" else "Rating"):
+                raise InputError(f"{match[1]} takes no {name}; see {OTHER_GOALS}")
+            options[name] = parse_quantity(value, _GOAL_FIGURES[name])
         else:
             bands += parse_bands(name)
     return Call(kind, (bands,), options)
+
+
+def _limits(kind: str, texts: list[str]) -> dict[str, object]:
+    """Read a rating's limits by their units, or else LEAST:MOST. Less noise or delay is better."""
+    if kind == "Rating":
+        names = {"V": "volts", "A": "amps", "W": "watts"}
+        return {names[text[-1:]]: parse_quantity(text, text[-1:]) for text in texts}
+    sides = ["at_least", "at_most"]
+    if len(texts) < len(sides):
+        sides = sides[kind in ("NoiseFigure", "GroupDelay") :][: len(texts)]
+    return {
+        side: parse_quantity(text, "s") if kind == "GroupDelay" else float(text.removesuffix("dB"))
+        for side, text in zip(sides, texts, strict=True)
+        if text
+    }
 
 
 def circuit(text: str) -> list[Call]:
@@ -185,8 +212,16 @@ def _element(text: str) -> Call:
     units = _ELEMENTS.get(kind or "", ())
     if kind is None or len(figures.split(":")) != len(units) or bool(f0) != ("deg" in units):
         raise InputError(f"cannot read the element {text!r}; write elements like {CIRCUIT}")
-    values = map(parse_quantity, figures.split(":"), units)
+    values = map(_value, figures.split(":"), units)
     return Call(kind, tuple(values), {"f0": parse_frequency(f0)} if f0 else {})
+
+
+def _value(text: str, unit: str) -> float | Call:
+    """Read an element's value, or ``LEAST..MOST`` for one that is free between those."""
+    if ".." not in text:
+        return parse_quantity(text, unit)
+    least, most = (parse_quantity(end, unit) for end in text.split("..", 1))
+    return Call("Var", (math.sqrt(abs(least * most)) or most / 2, least, most), {})
 
 
 def _fraction(text: str) -> float:

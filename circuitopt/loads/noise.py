@@ -34,7 +34,12 @@ class Noise:
         """Build it from the least noise factor, the source's admittance for that, and Rn in ohm."""
         cross = (f_min - 1) / 2 - rn * y_opt
         matrix = np.array([[rn, cross.conj()], [cross, rn * np.abs(y_opt) ** 2]])
-        return cls(name, f, _FOUR_K_T0 * matrix.transpose(2, 0, 1))
+        return cls.from_correlation(name, f, matrix.transpose(2, 0, 1))
+
+    @classmethod
+    def from_correlation(cls, name: str, f: Floats, correlation: Numbers) -> "Noise":
+        """Build it from matrices in the form of `correlation`."""
+        return cls(name, f, _FOUR_K_T0 * correlation)
 
     @classmethod
     def from_network(cls, network: skrf.Network, name: str) -> "Noise | None":

@@ -127,7 +127,7 @@ def _draw(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
         label, bound = panel.physical_limit
         for band in panel.bands:
             ax.plot(*level(band, bound), "-.", color=figures.PHYSICAL_LIMIT, label=label)
-    for limit in panel.limits:
+    for limit in _merged(panel.limits):
         x, y = level(limit.band, limit.level)
         side = 1 if limit.is_upper else -1
         hatching = [withTickedStroke(angle=50 * side, spacing=5, length=0.9, linewidth=0.5)]
@@ -146,6 +146,15 @@ def _draw(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
     ax.set_ylabel(panel.title)
     ax.ticklabel_format(useOffset=False)
     ax.grid(alpha=0.3)
+
+
+def _merged(limits: Sequence[Limit]) -> list[Limit]:
+    """Make one of limits that lie on each other, with a line of words for each."""
+    found: dict[tuple[Band, float, bool], Limit] = {}
+    for limit in limits:
+        earlier = found.get(limit[:3], limit).text
+        found[limit[:3]] = limit._replace(text="\n".join({earlier: 0, limit.text: 0}))
+    return list(found.values())
 
 
 def _curve(ax: Axes, curve: Curve, axis: Axis, unit: float) -> None:
@@ -197,5 +206,7 @@ def _range(panels: Sequence[Panel]) -> tuple[float, float]:
         return 1.0, 1 + 2 * max(high - 1, 1e-6)
     if axis == "db":
         return min([low - DB_DEPTH, *scaled(bounds, axis) - 2]), max(min(highest, 0.0), high) + 3
+    if axis == "plain" and high > low:  # its measure has left room, in its own unit
+        return low - 0.1 * (high - low), high + 0.1 * (high - low)
     room = max(0.25 * (high - low), 0.1)
     return low - 1.5 * room, high + room

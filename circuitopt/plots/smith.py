@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Circle as Disc, PathPatch
+from matplotlib.path import Path
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.plots import figures
@@ -35,6 +37,19 @@ class Outline(NamedTuple):
     rho: Numbers
 
 
+class Circle(NamedTuple):
+    """A closed curve or one point, of which only what lies on the chart is drawn.
+
+    `text` is written on it. The side of it on which the point `shaded` lies is shaded.
+    """
+
+    label: str
+    rho: Numbers
+    colour: str
+    text: str = ""
+    shaded: complex | None = None
+
+
 def plot_smith(
     ax: Axes | None,
     loci: Sequence[Locus],
@@ -42,6 +57,7 @@ def plot_smith(
     worst: Outline | None,
     title: str,
     reference: str,
+    circles: Sequence[Circle] = (),
 ) -> Axes:
     """Draw the loci and any load-pull targets. `reference` says what the chart's centre is."""
     ax = figures.axes_or_new(ax, (8.5, 5.8))
@@ -59,6 +75,8 @@ def plot_smith(
         ax.plot(x, y, "+-", markevery=[0, -1], color=target.colour, lw=1, ms=12, label=target.label)
     if worst is not None:
         ax.plot(worst.rho.real, worst.rho.imag, ":", color=figures.WORST, label=worst.label)
+    for circle in circles:
+        _circle(ax, circle)
     _frequencies(ax, [*loci, *targets])
 
     named = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
@@ -77,6 +95,31 @@ def plot_smith(
     figures.as_plain_text(legend)
     figures.add_title([ax], title)
     return ax
+
+
+def _circle(ax: Axes, circle: Circle) -> None:
+    rim, (x, y) = Disc((0, 0), 1, transform=ax.transData), (circle.rho.real, circle.rho.imag)
+    style = "*" if x.size == 1 else "-" if circle.text else "-."
+    (line,) = ax.plot(
+        x, y, style, color=circle.colour, lw=0.9, ms=9, label=circle.label, zorder=1.5
+    )
+    line.set_clip_path(rim)
+    if circle.text:
+        at = circle.rho[np.argmin(circle.rho.imag)]
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
+        ax.text(
+            at.real, at.imag, circle.text, ha="center", va="center", size=7, bbox=box
+        ).set_color(circle.colour)
+    if circle.shaded is not None:
+        curves = [Path(np.column_stack([x, y]))]
+        if not curves[0].contains_point((circle.shaded.real, circle.shaded.imag)):
+            turn = np.sign(np.sum(x[:-1] * y[1:] - x[1:] * y[:-1]))  # a hole runs the other way
+            frame = (
+                2 * np.abs(circle.rho).max(initial=1) * np.array([1, -1j * turn, -1, 1j * turn, 1])
+            )
+            curves.append(Path(np.column_stack([frame.real, frame.imag])))
+        area = PathPatch(Path.make_compound_path(*curves), color=circle.colour, alpha=0.12, lw=0)
+        ax.add_artist(area).set_clip_path(rim)
 
 
 def _frequencies(ax: Axes, loci: Sequence[Locus]) -> None:

@@ -12,6 +12,7 @@ from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.terminations import Termination
 from circuitopt.plots import figures
 from circuitopt.plots.smith import Locus, Outline, plot_smith
+from circuitopt.results.circles import first_transistor
 from circuitopt.results.curves import samples_in, state_styles
 from circuitopt.results.performance import Performance
 from circuitopt.results.report import before_label, format_reflection, heading
@@ -50,7 +51,13 @@ def smith_chart(ax: Axes | None, before: Performance, after: Performance) -> Axe
         centre = f"{impedances[0].conjugate():g} Ω" if is_constant else "the source's conjugate"
         reference = f"Centre: {centre}\nGrid: (Z + jXs) / Rs"
     loci = [*_loci(before.circuit, grids, place, True), *_loci(circuit, grids, place, False)]
-    return plot_smith(ax, loci, targets, worst, heading(circuit, specification), reference)
+    middle = np.maximum([(grids[0][0] + grids[0][-1]) / 2], LEAST_FREQUENCY)
+    zs = source.impedance(middle)
+    circles, seen, remark = first_transistor(
+        after, grids[0], lambda z: place(middle, (z - zs.conj()) / (z + zs))
+    )
+    title = heading(circuit, specification)
+    return plot_smith(ax, [*loci, *seen], targets, worst, title, reference + remark, circles)
 
 
 def _loci(

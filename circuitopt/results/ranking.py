@@ -1,5 +1,6 @@
 """The designs that a topology search returns."""
 
+import functools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -12,6 +13,9 @@ from circuitopt.results.performance import Performance
 from circuitopt.results.realism import PACKAGE
 from circuitopt.results.report import format_gain, format_loss, format_reflection, heading, misses
 from circuitopt.solving import bandwidth
+from circuitopt.solving.peaks import highest
+from circuitopt.specs.goals import Rating
+from circuitopt.specs.measure import Amount
 from circuitopt.tables import Displayable, Table
 from circuitopt.units import format_si, loss_db
 
@@ -126,6 +130,8 @@ class Ranking(Displayable, Sequence[Design]):
         yield "return loss", lambda design: format_loss(design.worst)
         if specification.objective.counts_loss:
             yield "worst gain", lambda design: format_gain(design.worst_gain)
+        if self[0].after.shows_noise:
+            yield "noise figure", lambda design: f"{design.noise_figure:.3f} dB"
         if any(design.after.with_typical_parts for design in self):
             yield "typical gain", lambda design: format_gain(_typical_gain(design))
         for state in self[0].circuit.terminations.state_names[:MOST_STATES_SHOWN]:
@@ -133,6 +139,8 @@ class Ranking(Displayable, Sequence[Design]):
         if specification.is_one_frequency:
             title = f"{bandwidth.RETURN_LOSS:g} dB bandwidth"
             yield title, lambda design: format_si(design.after.bandwidth, "Hz", 4)
+        for rating in [goal for goal in specification.goals if isinstance(goal, Rating)][:1]:
+            yield "greatest stress", functools.partial(_greatest_stress, rating)
         if not all(design.met for design in self):
             yield "goals", lambda design: "met" if design.met else "MISSED"
         yield "from source to load", _one_line
@@ -172,6 +180,15 @@ class Ranking(Displayable, Sequence[Design]):
 
 def _typical_gain(design: Design) -> float:
     return (design.after.with_typical_parts or design.after).worst_gain
+
+
+def _greatest_stress(rating: Rating, design: Design) -> str:
+    circuit = design.circuit
+    return ", ".join(
+        format_si(each.measure.value_at(highest(circuit, each), each.limit), each.measure.unit, 3)
+        for each in rating.criteria
+        if isinstance(each.measure, Amount)
+    )
 
 
 def _return_loss_in(state: str) -> Callable[[Design], str]:

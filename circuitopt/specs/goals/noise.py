@@ -1,8 +1,4 @@
-"""The noise figure, and a limit on it.
-
-If all of a circuit were passive and at 290 K, its noise factor would be one over its available
-gain, (1 - |S22|^2) / |S21|^2. Blocks with noise data add to that: see `circuit.noise`.
-"""
+"""The noise figure, and a limit on it."""
 
 import math
 from dataclasses import dataclass
@@ -11,14 +7,13 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.base import BaseCircuit
-from circuitopt.circuit.dual import Dual
 from circuitopt.circuit.noise import noise_data
-from circuitopt.circuit.power import amplifies
+from circuitopt.circuit.noise_factor import lacks_noise_data, noise_factor
 from circuitopt.circuit.response import Response, Slopes
 from circuitopt.errors import InputError
 from circuitopt.specs.goal import Goal
 from circuitopt.specs.goals.transmission import parse_ports
-from circuitopt.specs.measure import LEAST_MAGNITUDE, Level, OnPath
+from circuitopt.specs.measure import Level, OnPath
 from circuitopt.units import Band
 
 
@@ -32,24 +27,14 @@ class Noisiness(OnPath, Level):
 
     def values(self, response: Response) -> Floats:
         """Return the noise figure. It is NaN where a block's noise data does not reach."""
-        ways = (self.to, self.to), (self.to, self.source)
-        factor = self._factor(response, *(Dual(response.s(*way)) for way in ways))
+        factor = noise_factor(response, None, self.to, self.source)
         # A passive block's data may show a trace of gain, which is no reason to fall below 0 dB.
         return np.asarray(10 * np.log10(np.maximum(factor.value, 1)))
 
     def slopes(self, response: Response, slopes: Slopes) -> Floats:
         """Return the noise figure's derivatives, in dB."""
-        ways = (self.to, self.to), (self.to, self.source)
-        factor = self._factor(response, *(Dual(response.s(*way), slopes.s(*way)) for way in ways))
+        factor = noise_factor(response, slopes, self.to, self.source)
         return np.asarray(10 / math.log(10) * factor.slopes / np.maximum(factor.value, 1))
-
-    def _factor(self, response: Response, reflection: Dual, transmission: Dual) -> Dual:
-        # Where nothing passes, the first term is 0 / 0 but for rounding: the least number on both
-        # sides makes it that of a lossless circuit.
-        least, gain = LEAST_MAGNITUDE**2, transmission.squared()
-        thermal = (-reflection.squared() + 1 + least) / (gain + least)
-        interior = response.interior(with_slopes=reflection.varies)
-        return thermal + interior.excess_noise(self.to, self.source)
 
     def require_measurable(self, circuit: BaseCircuit, lo: float, hi: float) -> None:
         """Raise an error unless each block with gain has noise data from `lo` to `hi` Hz."""
@@ -58,7 +43,7 @@ class Noisiness(OnPath, Level):
         for name, element in zip(circuit.designators, circuit.elements, strict=True):
             if (noise := noise_data(element)) is not None:
                 noise.require_cover(lo, hi)
-            elif amplifies([element], [Band(lo, hi)]):
+            elif lacks_noise_data(element, Band(lo, hi)):
                 raise InputError(
                     f"{name} ({element.describe(hi).value}) has gain but no noise data, so the "
                     "noise figure is not known; use a Touchstone file with noise parameters, "
