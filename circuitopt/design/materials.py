@@ -27,7 +27,7 @@ from circuitopt.media.medium import Medium
 from circuitopt.parts.library import Library
 from circuitopt.parts.part import Part
 from circuitopt.results.realism import CAPACITOR_Q, INDUCTOR_Q
-from circuitopt.search.board import BoardSearch, on_board
+from circuitopt.search.board import BoardSearch, drafting, on_board
 from circuitopt.search.choices import Choice, Kinds, Ranges, make_choices
 from circuitopt.search.continuous import ContinuousSearch, with_best_free_values
 from circuitopt.search.job import COUNT, Job, Search
@@ -120,7 +120,8 @@ class Materials:
         ideal = self._with_ideal_tolerance(job)
         # A footprint's places are pads, which take no strips.
         if self.library is None or (self.board is not None and job.rules.footprint is None):
-            searches.append(ContinuousSearch(ideal, self.choices(job)))
+            rough = ideal if self.board is None else drafting(ideal)
+            searches.append(ContinuousSearch(rough, self.choices(job)))
         if self.library is not None:
             if any(map(is_free, job.bare.variables)):
                 job = with_best_free_values(job, make_choices("lumped", self._ranges(job), {}))

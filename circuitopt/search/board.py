@@ -18,11 +18,21 @@ from circuitopt.search.library.slots import PartsInBand
 from circuitopt.search.library.snapping import replaceable, solve_with_library
 from circuitopt.search.mounting import mount
 from circuitopt.search.rebuilding import RebuildingSearch
-from circuitopt.solving.board import require_cascade
+from circuitopt.solving.board import require_cascade, solve_strips
 from circuitopt.solving.exchange import Solution
 
 #: Further parts must lower the objective by this share, which is less than the models' own error.
 WORTHWHILE = 0.01
+#: The accuracy to which networks are drafted, before and on the board. Most end within 0.2 %
+#: of the optimum, for under half of the evaluations. The boards that are listed are then finished.
+DRAFT = 0.05
+
+
+def drafting(job: Job) -> Job:
+    """Return the job as it is solved for a first ranking. Whether goals hold takes an exact one."""
+    if job.specification.goals:
+        return job
+    return job._replace(specification=dataclasses.replace(job.specification, accuracy=DRAFT))
 
 
 def on_board(choices: Sequence[Choice], board: Board, f: float) -> list[Choice]:
@@ -56,6 +66,8 @@ class BoardSearch(RebuildingSearch):
     ) -> None:
         super().__init__(job, searches)
         self._board, self._library = board, library
+        #: Each board that is not exact yet, and the circuit that it was drawn from.
+        self._drafts: dict[BaseCircuit, BaseCircuit] = {}
 
     @property
     def remarks(self) -> list[str]:
@@ -71,11 +83,19 @@ class BoardSearch(RebuildingSearch):
             )
         return said
 
+    def finish(self, count: int) -> None:
+        """Draft the best networks on the board, and optimise exactly those that are listed."""
+        super().finish(count)
+        while drafts := [m for m in self.best(count) if m.solution.circuit in self._drafts]:
+            draft = drafts[0].solution.circuit
+            exact = solve_strips(draft, self._job.specification)
+            self._built[self._drafts.pop(draft)] = drafts[0]._replace(solution=exact)
+
     def _distinct(self, ranked: list[Match]) -> list[Match]:
         return [match for k, match in enumerate(ranked) if _is_distinct(k, ranked)]
 
     def _build(self, match: Match) -> Match:
-        job, circuit = self._job, require_cascade(match.solution.circuit)
+        job, circuit = drafting(self._job), require_cascade(match.solution.circuit)
         if job.rules.footprint is None:
             self._require_short_enough(drawn(circuit, self._board, job.specification.centre))
         choose = None if self._library is None else partial(self._with_library, self._library)
@@ -83,6 +103,8 @@ class BoardSearch(RebuildingSearch):
         if job.rules.footprint is None:  # a part's pads may need lines that an ideal one did not
             self._require_short_enough(start)
         assert start.junctions is not None
+        if job is not self._job:
+            self._drafts[solution.circuit] = match.solution.circuit
         return Match(solution, start.junctions.empty_places)
 
     def _require_short_enough(self, circuit: BaseCircuit) -> None:
@@ -93,8 +115,9 @@ class BoardSearch(RebuildingSearch):
         """Choose the parts anew, but for those that the footprint has fixed."""
         fixed = self._job.rules.fixed
         positions = [k for k in replaceable(circuit) if circuit.elements[k] not in fixed]
+        specification = drafting(self._job).specification
         return solve_with_library(
-            circuit, self._job.specification, library, positions=positions, thorough=False
+            circuit, specification, library, positions=positions, thorough=False
         )
 
 

@@ -38,7 +38,7 @@ def solve_on_board(
     """Try ways to draw the circuit until one does about as well; return that, and its start."""
     ideal = survey(circuit, specification).score
     starts = _starts(require_cascade(circuit), specification, board, empty_places)
-    attempts = ((_solved(start, specification), start) for start in starts)
+    attempts = ((solve_strips(start, specification), start) for start in starts)
     best, start = next(attempts)
     while best.survey.score > ideal + SCORE_MARGIN and (attempt := next(attempts, None)):
         if attempt[0].survey.score < best.survey.score - SCORE_MARGIN:
@@ -97,7 +97,7 @@ def _starts(
             yield start
 
 
-def _solved(start: BaseCircuit, specification: Specification) -> Solution:
+def solve_strips(start: BaseCircuit, specification: Specification) -> Solution:
     """Optimise everything until the reflection is small, and from there on the lengths."""
 
     def stop_when_small(evaluation: Evaluation) -> None:

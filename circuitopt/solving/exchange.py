@@ -20,9 +20,7 @@ from circuitopt.solving.survey import FEASIBLE, Survey, survey
 from circuitopt.specs.specification import Specification
 
 MAX_EVALUATIONS, MAX_ROUNDS = 2000, 60
-#: The samples represent the band once no peak passes their level by this much, relatively.
-AGREEMENT = 1e-7
-#: The same for the violation of constraints that cannot hold, which is only reported.
+#: The relative accuracy of the violation of constraints that cannot hold, which is only reported.
 VIOLATION_AGREEMENT = 1e-4
 #: The most, relatively, that holding the constraints inside their limits may cost.
 RESERVE_COST = 1e-4
@@ -70,7 +68,7 @@ def solve(
             break
         start = problem.judge(restart())
         other = _exchange(problem, start.x, start, warm=True)
-        if other.best.survey.score < reached.score * (1 - 10 * AGREEMENT):
+        if other.best.survey.score < reached.score * (1 - 1e-6):
             outcome = other
     best, last, status = outcome
     status = _checked_status(status, best.survey, specification)
@@ -115,7 +113,8 @@ class _Outcome(NamedTuple):
 def _exchange(problem: Problem, x: Floats, best: Iterate | None, *, warm: bool) -> _Outcome:
     """Optimise from `x` and add peaks, in rounds. The outcome is never worse than the start."""
     # No round need be more exact than its samples, whose error squares from round to round.
-    tol = ROUGH if problem.samples.is_partial and not warm else AGREEMENT
+    accuracy = problem.samples.specification.accuracy
+    tol = ROUGH if problem.samples.is_partial and not warm else accuracy
     dx = LATER_STEP if warm else FIRST_STEP
 
     def optima() -> Iterator[Proposal[Result]]:
@@ -131,12 +130,12 @@ def _exchange(problem: Problem, x: Floats, best: Iterate | None, *, warm: bool) 
         best = latest if latest.survey.score <= best.survey.score else best
         if best.survey.objective <= NEGLIGIBLE and best.survey.is_feasible:
             return _Outcome(best, result, Status.ZERO_RESIDUAL)
-        if (_agree(best.survey, result) and tol == AGREEMENT) or problem.stopped:
+        if (_agree(best.survey, result, accuracy) and tol == accuracy) or problem.stopped:
             return _Outcome(best, result, result.status)
         if problem.spent:
             break
         gap = latest.survey.objective / max(result.fun, NEGLIGIBLE) - 1
-        tol = max(AGREEMENT, min(tol / 100, gap**2)) if gap > ROUGH / 30 else AGREEMENT
+        tol = max(accuracy, min(tol / 100, gap**2)) if gap > ROUGH / 30 else accuracy
         level = best.survey.objective
         worse = latest.survey.objective > SETBACK * level or result.fun > level
         worse = best.survey.is_feasible and (worse or result.status is Status.INFEASIBLE)
@@ -145,12 +144,13 @@ def _exchange(problem: Problem, x: Floats, best: Iterate | None, *, warm: bool) 
     return _Outcome(best, result, Status.EVALUATION_LIMIT)
 
 
-def _agree(whole: Survey, sampled: Result) -> bool:
+def _agree(whole: Survey, sampled: Result, accuracy: float) -> bool:
     """Whether the optimum on the samples is the optimum over the whole of the bands."""
     if sampled.violation > RESERVE:
         return FEASIBLE < whole.violation <= (1 + VIOLATION_AGREEMENT) * sampled.violation + RESERVE
     # The constraints' reserve costs a little of the objective, which a feasible start may keep.
-    slack = RESERVE_COST if whole.objective < sampled.fun and whole.violation else AGREEMENT
+    is_reserved = whole.objective < sampled.fun and whole.violation
+    slack = max(accuracy, RESERVE_COST) if is_reserved else accuracy
     return (
         whole.is_feasible and abs(whole.objective - sampled.fun) <= slack * sampled.fun + ROUNDING
     )

@@ -6,7 +6,7 @@ engine, the choice of stock values and the choice of library parts all run in th
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -66,12 +66,15 @@ class Samples:
     """
 
     def __init__(
-        self, circuit: BaseCircuit, specification: Specification, grid: Grid = starting_grid
+        self, circuit: BaseCircuit, specification: Specification, grid: Grid | None = None
     ) -> None:
-        self._circuit, self._specification = circuit, specification
+        self._circuit, self.specification = circuit, specification
         #: The error functions. The first `traded` are the objective's, and the rest constraints.
         self.criteria = specification.criteria + specification.constraints
         self.traded = len(specification.criteria)
+        # A rough optimum needs few of the measured points to start with.
+        measured = 5 if specification.accuracy > 1e-3 else None
+        grid = grid or partial(starting_grid, measured=measured)
         circuits = [criterion.terminated(circuit) for criterion in self.criteria]
         self._terminations = [each.terminations for each in circuits]
         grids = map(grid, circuits, self.criteria)
@@ -110,7 +113,7 @@ class Samples:
         The caller leaves the loop once the samples and the survey agree.
         """
         for proposal in proposals:
-            found = survey(proposal.circuit, self._specification)
+            found = survey(proposal.circuit, self.specification)
             yield proposal, found
             self.add(found, proposal.level)
 
@@ -135,7 +138,7 @@ class Samples:
             factors.append(peaks.factors[:, new])
             owners.append(np.full(f.size, k))
         self.ports, self.owners = Ports.joined(parts), np.concatenate(owners)
-        if self._specification.tolerance is not None:
+        if self.specification.tolerance is not None:
             # In a search, ladders of several lengths share the samples. Missing rows are nominal.
             rows = max(map(len, factors))
             padded = [np.vstack([x, np.ones((rows - len(x), x.shape[1]))]) for x in factors]
@@ -150,7 +153,7 @@ class Samples:
         for k, (criterion, points) in enumerate(zip(self.criteria, self.points, strict=True)):
             linearised = criterion.residual_rows if k < self.traded else criterion.rows
             own, own_slopes = linearised(response.at(points), slopes.at(points))
-            if self._specification.tolerance is not None:
+            if self.specification.tolerance is not None:
                 factors = self.factors[: values.size, points]
                 own_slopes = own_slopes * np.tile(factors, own.size // factors.shape[1])
             rows.append(own)

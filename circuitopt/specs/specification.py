@@ -42,6 +42,8 @@ class Specification:
     tolerance: Mapping[str, float] | None = None
     #: The load's radiation efficiency in each state, which weights the gain.
     efficiencies: tuple[Efficiency, ...] = ()
+    #: How near to the optimum, relatively, is near enough. A search ranks its drafts more roughly.
+    accuracy: float = 1e-7
 
     def __post_init__(self) -> None:
         if not self.has_band:
