@@ -9,7 +9,7 @@ from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lumped import Reactive
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
-from circuitopt.circuit.elements.traps import Trap
+from circuitopt.circuit.elements.traps import IdealTrap
 from circuitopt.circuit.variables import CAPACITANCE, INDUCTANCE
 from circuitopt.parts.models import Kind
 from circuitopt.parts.typical import PACKAGES, typical_part
@@ -31,7 +31,7 @@ def with_typical_parts(circuit: BaseCircuit, f: float) -> BaseCircuit | None:
 
     It is None if the circuit has no ideal L or C, is on a board, or chip parts do not work at `f`.
     """
-    has_ideal_parts = any(isinstance(element, Reactive | Trap) for element in circuit.elements)
+    has_ideal_parts = any(isinstance(element, Reactive | IdealTrap) for element in circuit.elements)
     if (
         circuit.junctions
         or not has_ideal_parts
@@ -42,7 +42,7 @@ def with_typical_parts(circuit: BaseCircuit, f: float) -> BaseCircuit | None:
 
 
 def _typical(element: Element, f: float) -> Element:
-    if isinstance(element, Trap):
+    if isinstance(element, IdealTrap):
         return dataclasses.replace(element, q_inductor=INDUCTOR_Q, q_capacitor=CAPACITOR_Q)
     if not isinstance(element, Reactive):
         return element
@@ -68,7 +68,7 @@ def buying_remarks(
     """Return None for each element, or a mark if its value cannot be bought."""
 
     def remark(k: int, element: Element) -> NotForSale | None:
-        if not isinstance(element, Reactive | Trap) or not (sides := _sides(element)):
+        if not isinstance(element, Reactive | IdealTrap) or not (sides := _sides(element)):
             return None
         # A small L or a large C has little impedance: it fades out in series, the others in shunt.
         in_series = element.connection == "series"

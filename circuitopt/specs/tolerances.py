@@ -61,9 +61,8 @@ def spreads(circuit: BaseCircuit, tolerance: Mapping[str, float] | None) -> Floa
     if tolerance is None:
         return np.zeros(len(circuit.variables))
     places = [first for first, *_ in circuit.netlist.uses.values()]
-    own = [
-        tolerance.get(p.quantity.key, circuit.elements[p.position].own_tolerance) for p in places
-    ]
+    stated = [circuit.elements[p.position].component(p.parameter).own_tolerance for p in places]
+    own = [tolerance.get(p.quantity.key, each) for p, each in zip(places, stated, strict=True)]
     board = [tolerance.get(quantity.key, 0.0) for quantity in BOARD_QUANTITIES]
     return np.array(own + board if any(board) else own)
 

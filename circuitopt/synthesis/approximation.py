@@ -64,6 +64,15 @@ def chebyshev_fit(mask: Mask, order: int) -> tuple[float, float]:
     return balanced(mask, clearance)
 
 
+def chebyshev_order(mask: Mask) -> int:
+    """Return the least order of a Chebyshev filter that meets the mask."""
+    return max(
+        math.ceil(math.acosh(math.exp(max(log_ratio, 0.0))) / math.acosh(lo))
+        for (lo, _), attenuation in mask.stops
+        for log_ratio in [_log_k(attenuation) + _log_k(mask.return_loss)]
+    )
+
+
 def balanced(mask: Mask, clearance: float) -> tuple[float, float]:
     """Return the pass band's largest |K| that shares the margin out evenly, and that margin.
 
@@ -83,7 +92,7 @@ class _Peaks:
     """Finds the extremes of ln |K| between its zeros. All frequencies are squared."""
 
     def __init__(self, mask: Mask, zeros_at_origin: int) -> None:
-        self._power, self._lowest = zeros_at_origin / 2, mask.passes[0].lo ** 2
+        self._power, self._lowest = zeros_at_origin / 2, max(mask.passes[0].lo ** 2, 1e-12)
         crowded = (1 - np.cos(np.linspace(0, np.pi, POINTS))) / 2
         self._passed = self._lowest + (1 - self._lowest) * crowded
         # A stop band is given some width, and the gaps between stop bands ask for next to nothing.

@@ -1,5 +1,6 @@
 """The classical filters that come near a mask, in families of ascending order."""
 
+import dataclasses
 import functools
 import itertools
 import math
@@ -20,11 +21,12 @@ SLACK, SLACK_OF_LINES = 3.0, 9.0
 #: A family ends this many orders after the first that meets the mask. Each makes up for some loss
 #: or mismatch, and lengthens the wait for a filter that cannot be made.
 SPARE_ORDERS = 4
-#: Coupled resonators are tried up to this fractional bandwidth.
+#: Below this fractional bandwidth coupled resonators are tried; above, a high-pass and a low-pass.
 NARROW = 0.4
 
 
-class Start(NamedTuple):
+@dataclasses.dataclass(frozen=True, eq=False)
+class Start:
     """A filter, the kind that it is, and the margin in dB that its prototype has."""
 
     elements: Sequence[Element]
@@ -50,14 +52,14 @@ class _Prototype(NamedTuple):
 
 
 class Synthesis:
-    """The families for a mask. `source` and `load` are the impedances in its pass band."""
+    """The families for a mask, between a `source` and a `load` with these impedances at `f` Hz."""
 
-    def __init__(self, mask: Mask, source: complex, load: complex) -> None:
-        self._mask, self._ends = mask, (source, load)
+    def __init__(self, mask: Mask, source: complex, load: complex, f: float) -> None:
+        self._mask, self._ends, self._f = mask, (source, load), f
         #: The ladders are made at the resistance of the end that is nearer to 50 ohm.
         self._level = min(source.real, load.real, key=lambda r: abs(math.log(r / 50)))
         mismatch = max(abs((z - self._level) / (z + self._level)) for z in self._ends)
-        self.is_matched = mismatch < loss_magnitude(mask.return_loss) / 3
+        self._is_matched = mismatch < loss_magnitude(mask.return_loss) / 3
         lo, hi = mask.hull
         self._band_pass = None
         if lo > 0 and not any(lo < stop.band.lo < hi for stop in mask.stops):
@@ -74,12 +76,13 @@ class Synthesis:
             for own in _prototype_masks(transformation.applied(self._mask))
             for zeros in (_zero_counts(own) if traps else [0])
         ]
-        if len(self._mask.sides()) > 1:
+        is_narrow = self._band_pass is not None and self._band_pass.bandwidth < NARROW
+        if len(self._mask.sides()) > 1 and not is_narrow:
             ladders.append(functools.partial(_cascades, self._mask, traps=False))
             ladders += [functools.partial(_cascades, self._mask, traps=True)] * traps
-        for family, sign in itertools.product(ladders, [0] if self.is_matched else [0, 1, -1]):
+        for family, sign in itertools.product(ladders, [0] if self._is_matched else [0, 1, -1]):
             yield self._terminated(family(), sign)
-        if self._band_pass is not None and self._band_pass.bandwidth < NARROW:
+        if self._band_pass is not None and is_narrow:
             yield self._coupled(self._band_pass)
 
     def of_lines(self, impedances: tuple[float, float]) -> Iterator[Family]:
@@ -96,17 +99,17 @@ class Synthesis:
 
     def _terminated(self, family: Family, sign: int) -> Family:
         """Taper each ladder from the source to the load or, with a `sign`, add L sections."""
-        f, level = sum(self._mask.hull) / 2, self._level
+        f, level = self._f, self._level
         before, after = (lumped.l_section(z / level, f, sign) if sign else [] for z in self._ends)
         levels = (level, level) if sign else [z.real for z in self._ends]
         for start in family:
             elements = lumped.merged([*before[::-1], *start.elements, *after])
-            yield start._replace(elements=lumped.scaled(elements, *levels))
+            yield dataclasses.replace(start, elements=lumped.scaled(elements, *levels))
 
     def _coupled(self, band_pass: Transformation) -> Family:
         ends, level = [z / self._level for z in self._ends], self._level
         for prototype in _chebyshevs(band_pass.applied(self._mask), SLACK):
-            for signs in [1], [-1], [1, -1]:
+            for signs in [1, -1], [1], [-1]:
                 in_shunt = lumped.coupled_resonators(prototype.g, band_pass, signs, ends)
                 duals = lumped.coupled_resonators(
                     prototype.g, band_pass, signs, [1 / z for z in ends]
@@ -133,10 +136,10 @@ class Synthesis:
         for prototype in _chebyshevs(own, SLACK_OF_LINES):
             g, margin = prototype.g, prototype.margin
             stubs = distributed.quarter_wave_stubs(g[:-1], f0, bandwidth, transformation.inverted)
-            yield Start(self._tapered(stubs), "quarter-wave stubs", margin)
-            if transformation.inverted:
-                continue
-            if resonators := distributed.half_wave_resonators(g, f0, bandwidth, lowest):
+            if transformation.inverted or bandwidth > NARROW / 2:
+                yield Start(self._tapered(stubs), "quarter-wave stubs", margin)
+            resonators = distributed.half_wave_resonators(g, f0, bandwidth, lowest)
+            if resonators and not transformation.inverted:
                 yield Start(self._tapered(resonators), "half-wave resonators", margin)
 
     def _tapered(self, elements: Sequence[Element]) -> list[Element]:

@@ -18,6 +18,7 @@ from circuitopt.circuit.elements.microstrip import (
     MicrostripOpenStub,
     MicrostripShortStub,
 )
+from circuitopt.circuit.elements.part_traps import SeriesPartTrap, ShuntPartTrap
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
 from circuitopt.circuit.elements.transformer import Transformer
 from circuitopt.circuit.elements.traps import SeriesTrap, ShuntTrap
@@ -30,7 +31,7 @@ _ALL: tuple[type[Element], ...] = (
     *(SeriesTrap, ShuntTrap, Transformer),
     *(SeriesL, ShuntL, SeriesC, ShuntC, SeriesR, ShuntR),
     *(Microstrip, MicrostripOpenStub, MicrostripShortStub),
-    *(SeriesPart, ShuntPart),
+    *(SeriesPart, ShuntPart, SeriesPartTrap, ShuntPartTrap),
     *(Block, CoupledLines, CoupledCoils),
 )
 KINDS = {kind.__name__: kind for kind in _ALL}

@@ -2,20 +2,21 @@
 
 import dataclasses
 import itertools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lumped import Reactive
 from circuitopt.circuit.elements.parts import Mounted
-from circuitopt.circuit.elements.traps import Trap
+from circuitopt.circuit.elements.traps import IdealTrap, Trap
 from circuitopt.circuit.variables import Var, is_free
 from circuitopt.errors import InputError
 from circuitopt.minimax import Status
 from circuitopt.parts.library import Library
-from circuitopt.parts.models import NAMES, require_kind
+from circuitopt.search.library.any_circuit import solve_with_options
 from circuitopt.search.library.exact import (
     EXACT_PARTS,
     RESOLUTION,
@@ -24,7 +25,9 @@ from circuitopt.search.library.exact import (
     cost_to_beat,
 )
 from circuitopt.search.library.improving import WIDE_HALF, improved, nearby_options
-from circuitopt.search.library.slots import Mounting, PartsInBand, least_lossy_options
+from circuitopt.search.library.rounding import rounded_in_turn
+from circuitopt.search.library.slots import PartsInBand, least_lossy_options
+from circuitopt.search.library.substitutes import Bought, Substitutes
 from circuitopt.search.library.table import Picks, Slot
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.stock import MAX_PARTS, REOPTIMISED
@@ -67,9 +70,15 @@ def solve_with_library(
     positions = replaceable(circuit) if positions is None else sorted(positions)
     if len(positions) > MAX_PARTS:
         raise InputError(f"there are {len(positions)} parts to snap; the limit is {MAX_PARTS}")
-    in_band = PartsInBand(library, specification)
-    options = {k: _options(circuit.elements[k], in_band, mounting) for k in positions}
-    picks = {k: _nearest(circuit.elements[k], options[k], specification.centre) for k in positions}
+    substitutes = Substitutes(PartsInBand(library, specification), mounting, specification.centre)
+    is_cascade = isinstance(circuit, Cascade)
+    if is_cascade and _is_like_a_filter([circuit.elements[k] for k in positions], specification):
+        circuit = rounded_in_turn(circuit, specification, substitutes, positions)
+    options, picks = dict[int, list[Bought]](), dict[int, int]()
+    for k in positions:
+        options[k], picks[k] = substitutes.options(circuit.elements[k])
+    if not is_cascade:
+        return solve_with_options(circuit, specification, options, picks)
     turns, is_exact = list[ChosenParts](), True
     while len(turns) < (MAX_TURNS if thorough else 1):
         stages = _Stages(circuit, specification, options, picks)
@@ -89,36 +98,11 @@ def solve_with_library(
     return best._replace(result=result)
 
 
-def _options(
-    element: Element, in_band: PartsInBand, mounting: Mapping[str, float]
-) -> list[Mounted]:
-    """Return the library's parts that can take an element's place."""
-    if not isinstance(element, Mounted | Reactive):
-        raise InputError(
-            f"a {type(element).__name__} cannot be made of library parts, which stand singly in "
-            'series or in shunt; snap it to stock values, such as "E24", or search with '
-            "design_match(parts=library), which can use a part's self-resonance as a trap"
-        )
-    kind = require_kind(element.parameters["value"].key)
-    if kind not in in_band.kinds:
-        raise InputError(
-            f"the design has a {element.connection} {NAMES[kind]}, and the library has none with "
-            f"data over {in_band.span}; add some, as in library + read_parts(...)"
-        )
-    own = {field.name: getattr(element, field.name, 0.0) for field in dataclasses.fields(Mounting)}
-    mounted = Mounting(**{**own, **mounting})
-    return [mounted.element(part, element.connection) for part in in_band.kinds[kind]]
-
-
-def _nearest(element: Element, options: Sequence[Mounted], f: float) -> int:
-    """Return the number of the option whose reactance at `f` Hz is the nearest to the element's."""
-
-    def immittance(each: Element) -> complex:
-        _, b, c, _ = each.two_port(np.array([f]), *map(float, each.values)).matrix
-        return complex(np.ravel(b if each.connection == "series" else c)[0])
-
-    ratios = np.array(list(map(immittance, options))) / immittance(element)
-    return int(np.abs(np.log(ratios)).argmin())
+def _is_like_a_filter(elements: Sequence[Element], specification: Specification) -> bool:
+    """Whether ideal elements are too many, or too finely tuned, to start from the nearest parts."""
+    ideal = [element for element in elements if isinstance(element, Reactive | IdealTrap)]
+    is_long = len(ideal) > EXACT_PARTS and bool(specification.goals)
+    return is_long or any(isinstance(element, Trap) for element in ideal)
 
 
 class _Stages:
@@ -132,7 +116,7 @@ class _Stages:
         self,
         circuit: BaseCircuit,
         specification: Specification,
-        options: dict[int, list[Mounted]],
+        options: dict[int, list[Bought]],
         picks: dict[int, int],
     ) -> None:
         self._specification, self._options, self._picks = specification, options, picks
@@ -205,11 +189,9 @@ class _Stages:
         return _with(self._start, {k: self._options[k][pick] for k, pick in chosen})
 
 
-def _with(circuit: BaseCircuit, parts: dict[int, Mounted]) -> BaseCircuit:
-    pairs = enumerate(circuit.elements)
-    return circuit.with_elements(
-        parts[k].with_part(parts[k].part) if k in parts else e for k, e in pairs
-    )
+def _with(circuit: BaseCircuit, parts: dict[int, Bought]) -> BaseCircuit:
+    """Put parts at some positions. Each option has variables of its own already."""
+    return circuit.with_elements(parts.get(k, e) for k, e in enumerate(circuit.elements))
 
 
 def _holder(circuit: BaseCircuit, part: Element) -> int:

@@ -183,7 +183,8 @@ class Table:
                 sides = np.sign(
                     self.samples.factors[self._variables[slot.position, name], points] - 1
                 )
-                factors = 1 + tolerance.get(quantity.key, element.own_tolerance) * sides
+                own = element.component(name).own_tolerance
+                factors = 1 + tolerance.get(quantity.key, own) * sides
             values.append(float(value) * factors)
         return values
 

@@ -147,7 +147,6 @@ def test_the_library_is_remembered_but_not_saved(tmp_path):
 @pytest.mark.parametrize(
     ("circuit", "values", "options", "message"),
     [
-        (ladder(co.ShuntTrap(V(1e-9), V(1e-12))), typical(2, 2), {}, "ShuntTrap cannot be made"),
         (ladder(), typical(2, 2)[:2], {}, "shunt capacitor, and the library has none"),
         (ladder(), "E24", {"via_inductance": 1e-9}, "for library parts"),
     ],

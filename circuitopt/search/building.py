@@ -1,0 +1,112 @@
+"""From a start's plain values to an optimised network of a job's own materials.
+
+A draft has continuous values, and the greatest margin on all the goals. Completing it takes the
+job's own objective and tolerance, and any library's parts, which costs far more.
+"""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.lines import IdealLine
+from circuitopt.circuit.variables import Var, is_free
+from circuitopt.minimax import Status
+from circuitopt.parts.library import Library
+from circuitopt.search.choices import Choice
+from circuitopt.search.job import Job
+from circuitopt.search.library.rounding import rounded_in_turn
+from circuitopt.search.library.slots import Mounting, PartsInBand
+from circuitopt.search.library.snapping import replaceable, solve_with_library
+from circuitopt.search.library.substitutes import Substitutes
+from circuitopt.solving.exchange import Solution, as_given, solve
+from circuitopt.specs.specification import Specification
+
+#: The most evaluations for a draft, and for its completion. A start that needs more seldom wins.
+DRAFT_EVALUATIONS, MAX_EVALUATIONS = 80, 200
+#: Other library parts are not tried in a network that misses the goals by this, about 5 dB.
+PAST_MENDING = 0.6
+#: A start is tried if its values are within this factor of their ranges.
+NEAR = 3.0
+
+
+@dataclasses.dataclass(frozen=True)
+class Builder:
+    """Optimises starts as some `choices`. An L or a C may leave its range by the factor `freedom`.
+
+    The parts of a `library` then take the places of the L, C and traps.
+    """
+
+    job: Job
+    choices: Sequence[Choice]
+    freedom: float
+    library: Library | None
+    mounting: Mounting
+
+    @property
+    def worth_completing(self) -> float:
+        """How many networks of one size are worth the time that completing them takes."""
+        is_slow = self.library is not None or self.job.specification.tolerance is not None
+        return 2 if is_slow else math.inf
+
+    def is_in_range(self, elements: Sequence[Element]) -> bool:
+        """Whether the choices have every kind, and values near enough to be worth a try."""
+        for element in elements:
+            if (choice := self._choice(element)) is None:
+                return False
+            pairs = zip(map(float, element.values), choice.ranges, strict=True)
+            is_held = self.freedom == 1 and not isinstance(element, IdealLine)
+            if is_held and not all(lo / NEAR < x < hi * NEAR for x, (lo, hi) in pairs):
+                return False
+        return True
+
+    def draft(self, elements: Sequence[Element]) -> Solution:
+        """Return the network with the greatest margin that can be reached from these elements."""
+        start = self.job.bare.with_elements(map(self._variable, elements))
+        return solve(start, self._margins, warm=True, maxfun=DRAFT_EVALUATIONS)
+
+    def is_promising(self, draft: Solution) -> bool:
+        """Whether a draft could meet the goals, once it is completed."""
+        return draft.survey.is_feasible and draft.survey.objective <= 1
+
+    def completed(self, draft: Solution) -> Solution:
+        """Return the draft as the job wants it. One that misses the goals keeps its values."""
+        circuit, specification = draft.circuit, self.job.specification
+        positions = [k for k in replaceable(circuit) if is_free(circuit.elements[k].values[0])]
+        if self.library is not None and positions:
+            mounting = dataclasses.asdict(self.mounting)
+            in_band = PartsInBand(self.library, specification)
+            substitutes = Substitutes(in_band, mounting, specification.centre)
+            circuit = rounded_in_turn(circuit, specification, substitutes, positions)
+            rounded = as_given(circuit, specification, Status.CONVERGED)
+            if rounded.survey.violation > PAST_MENDING:
+                return rounded
+            return solve_with_library(circuit, specification, self.library, thorough=False)
+        if specification == self._margins and draft.result.status is not Status.EVALUATION_LIMIT:
+            return draft
+        if not self.is_promising(draft):
+            return as_given(circuit, specification, Status.CONVERGED)
+        return solve(circuit, specification, warm=True, maxfun=MAX_EVALUATIONS)
+
+    @property
+    def _margins(self) -> Specification:
+        return Specification(goals=self.job.specification.goals)
+
+    def _choice(self, element: Element) -> Choice | None:
+        return next((each for each in self.choices if type(each.template) is type(element)), None)
+
+    def _variable(self, element: Element) -> Element:
+        """Return the element with its choice's losses, and its values free within their ranges."""
+        choice = self._choice(element)
+        assert choice is not None
+        values, ranges = list(map(float, element.values)), list(choice.ranges)
+        if isinstance(element, IdealLine) and isinstance(choice.template, IdealLine):
+            values[1] *= choice.template.f0 / element.f0
+        elif self.freedom > 1:
+            pairs = zip(values, ranges, strict=True)
+            ranges = [
+                (min(lo, x / self.freedom), max(hi, x * self.freedom)) for x, (lo, hi) in pairs
+            ]
+        named = zip(element.parameters, values, ranges, strict=True)
+        variables = {name: Var(min(max(x, lo), hi), lo, hi) for name, x, (lo, hi) in named}
+        return choice.template.changed(**variables)
