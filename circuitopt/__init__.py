@@ -6,6 +6,6 @@ so that the command line starts at once and the engine comes without scikit-rf.
 
 import lazy_loader
 
-__version__ = "2.0.0"
+__version__ = "3.0.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,6 +1,7 @@
 """The code in the README, the manual and the notebooks runs."""
 
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -11,10 +12,15 @@ import pytest
 
 import circuitopt as co
 from circuitopt.cli import main
-from circuitopt.minimax import sqp
 from tests.conftest import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("C*.md"), *ROOT.glob("docs/*.md")])]
+PUBLIC = {
+    name: getattr(module, name)
+    for module in (co, co.minimax)
+    for name in module.__all__
+    if inspect.isfunction(getattr(module, name)) or inspect.isclass(getattr(module, name))
+}
 
 
 def blocks(page, language):
@@ -71,9 +77,13 @@ def test_the_index_has_every_public_name_and_no_other():
     assert listed == {*co.__all__, *co.minimax.__all__}
 
 
-def test_the_docstring_examples_hold():
-    failed, attempted = doctest.testmod(sqp)
-    assert failed == 0 < attempted
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_docstrings_example_holds_and_every_function_has_one(name, checkout):
+    thing, runner = PUBLIC[name], doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    for example in doctest.DocTestFinder().find(thing, name, globs={"__name__": "example"}):
+        runner.run(example)
+    assert runner.failures == 0
+    assert runner.tries or not inspect.isfunction(thing)
 
 
 @by_name(sorted((ROOT / "notebooks").glob("*.ipynb")))

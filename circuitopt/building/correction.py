@@ -59,6 +59,15 @@ def correct(design: Design, two_port: skrf.Network | str | os.PathLike[str]) -> 
     ------
     InputError
         If `two_port` is plainly another circuit.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> start = co.Cascade([co.Line(co.Var(60), co.Var(90), 1e9)], source=50, load=200)
+    >>> design = co.optimize(start, band="0.9-1.1 GHz")
+    >>> as_built = co.Cascade([co.Line(100, 93, 1e9)]).to_network([0.8e9, 0.9e9, 1e9, 1.1e9, 1.2e9])
+    >>> print(f"{co.correct(design, as_built).circuit.elements[0].degrees:.0f} degrees")
+    87 degrees
     """
     model, specification = (
         require_cascade(require_design(design).circuit).corrected(None),

@@ -52,6 +52,14 @@ def snap(
     Design
         With the same bands or goals. Stock parts are pinned: later steps do not move them, but
         tolerances apply to them.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> start = co.Cascade([co.SeriesL(co.Var(10e-9)), co.ShuntC(co.Var(1e-12))], 50, 200)
+    >>> snapped = co.snap(co.optimize(start, band="1 GHz"), "E24")
+    >>> [float(element.value) for element in snapped.circuit.elements]
+    [1.3e-08, 1.5e-12]
     """
     circuit, specification = require_design(design).circuit, design.specification
     if tolerance is not None:

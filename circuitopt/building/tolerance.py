@@ -229,6 +229,14 @@ def analyze_tolerance(
     Returns
     -------
     Spread
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> design = co.design_transformer(50, 25, "2-3 GHz", sections=1)
+    >>> spread = co.analyze_tolerance(design, 0.05, return_loss=18, samples=1000)
+    >>> print(f"{design.worst:.3f} nominal, {spread.worst:.3f} at the worst corner")
+    0.109 nominal, 0.119 at the worst corner
     """
     circuit, specification = require_design(design).circuit, design.specification
     if design.provenance.from_evaluation or design.result.status is Status.EVALUATED:

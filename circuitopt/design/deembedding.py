@@ -53,6 +53,13 @@ def deembed(measured: skrf.Network | str | os.PathLike[str], through: Through) -
     UserWarning
         Where loss magnifies the measurement's errors more than five times, or the load comes out
         active. For a design, only its pass bands are checked.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> load = co.deembed("data/synthetic_antenna.s1p", co.Line(50, 120, 2.45e9))
+    >>> print(load.name, load.f.size)
+    synthetic_antenna.s1p (de-embedded) 201
     """
     is_data = isinstance(measured, skrf.Network | str | os.PathLike)
     if not is_data or (end := Termination(measured, "measurement")).measured is None:

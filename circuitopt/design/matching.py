@@ -90,6 +90,13 @@ def design_match(
         If `return_loss` is past the physical limit, or needs more parts. The message says what can.
     SearchInterrupted
         On Ctrl-C. It is a `KeyboardInterrupt` that carries the designs found so far.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> designs = co.design_match("data/synthetic_antenna.s1p", "2.4-2.5 GHz", max_elements=2)
+    >>> print(designs[0].part_count, f"parts, {designs[0].return_loss:.1f} dB")
+    2 parts, 12.4 dB
     """
     rules, bands = Rules.parse(footprint, dc), parse_bands(band)
     chosen = parse_options(**options)

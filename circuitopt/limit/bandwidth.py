@@ -75,6 +75,13 @@ def widest_band(
     UserWarning
         If the data ends, or no limit is found, before the band does; the band returned then ends
         there. Also if there is no such band, or the limit has not settled.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> lo, hi = co.widest_band("data/synthetic_antenna.s1p", "2.45 GHz", return_loss=10)
+    >>> print(f"{lo / 1e9:.2f} to {hi / 1e9:.2f} GHz")
+    2.19 to 2.74 GHz
     """
     terminations = Terminations.parse(source, load)
     widest = widest_about(terminations, parse_frequency(frequency), return_loss)

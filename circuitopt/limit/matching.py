@@ -107,6 +107,12 @@ def match_limit(load: LoadLike, band: BandLike, *, source: TerminationLike = 50)
     -----
     UserWarning
         If the limit has not settled.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> print(f"{co.match_limit('data/synthetic_antenna.s1p', '2.3-2.6 GHz').return_loss:.1f} dB")
+    18.0 dB
     """
     terminations, bands = Terminations.parse(source, load), parse_bands(band)
     require_usable(terminations, bands)

@@ -74,6 +74,12 @@ def read_load(
     ------
     InputError
         If the file is damaged or ambiguous. The message names the file, the cause and the cure.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> print(co.read_load("data/synthetic_antenna.s1p").frequency.span)
+    1000000000.0
     """
     file = Path(path)
     port = require_count("port (the first is 1)", port)

@@ -113,6 +113,12 @@ def check_gradient(
     -------
     GradientCheck
         True if they agree. It prints the worst entry.
+
+    Examples
+    --------
+    >>> from circuitopt import minimax
+    >>> minimax.check_gradient(lambda x: (x**2, [[2 * x[0]]]), [3.0]).ok
+    True
     """
     point, residuals = starting_point(x), Residuals(fun, jac)
     f, given = residuals(point)

@@ -78,6 +78,13 @@ def mini5w(
 
     K. Madsen, "MINI5W: a Fortran package for minimax optimization", adapted by J.W. Bandler and
     W.M. Zuberek, McMaster University report SOC-280 (1981).
+
+    Examples
+    --------
+    >>> from circuitopt import minimax
+    >>> result = minimax.mini5w(lambda x: ([x[0] - 1, x[0] - 3], [[1], [1]]), [0.0])
+    >>> print(f"x = {result.x[0]:g}, with a largest residual of {result.fun:g}")
+    x = 2, with a largest residual of 1
     """
     x = starting_point(x0)
     dx = 0.1 * (_norm(x) or 1.0) if dx is None else require_positive("dx", dx)

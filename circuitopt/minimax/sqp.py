@@ -90,6 +90,8 @@ def minimize(
     --------
     The straight line nearest to exp(t) on [0, 1]:
 
+    >>> import numpy as np
+    >>> from circuitopt.minimax import minimize
     >>> t = np.linspace(0, 1, 1001)
     >>> round(minimize(lambda x: x[0] + x[1] * t - np.exp(t), [0, 0]).fun, 5)
     0.10593

@@ -56,6 +56,14 @@ def read_parts(*paths: str | os.PathLike[str], progress: bool = True) -> Library
     ------
     InputError
         If a path does not exist, the limits on the whole are passed, or no file holds a part.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> coil = co.evaluate(co.Cascade([co.SeriesL(4.7e-9, q=50)]), band="0.1-3 GHz")
+    >>> library = co.read_parts(coil.save("coil_4.7nH.s2p"))  # or a maker's folder or zip file
+    >>> [(part.kind, part.nominal) for part in library]
+    [('L', 4.7e-09)]
     """
     if not paths or not all(isinstance(path, str | os.PathLike) and path != "" for path in paths):
         raise InputError('give one or more paths, as in read_parts("inductors/", "gjm15.zip")')

@@ -85,6 +85,13 @@ def typical_parts(
     -------
     Library
         Its parts hold at every frequency.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> library = co.typical_parts("0402", inductances=[2.2e-9], capacitances=[1e-12])
+    >>> [part.name for part in library]
+    ['typical 0402 2.2 nH', 'typical 0402 1 pF']
     """
     frequency = require_positive("frequency", frequency)
     inductors = [
