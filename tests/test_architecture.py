@@ -1,6 +1,7 @@
 import ast
 import graphlib
 import inspect
+import re
 import subprocess
 import sys
 
@@ -61,6 +62,12 @@ def test_imports_run_one_way():
         if layer not in ("cli", "__main__"):  # the package itself leads to every layer
             above = {None, *LAYERS[LAYERS.index(layer) + 1 if layer in LAYERS else 0 :]}
             assert not above & {[*target.split("."), None][1] for target in targets}, module
+
+
+def test_only_the_command_line_names_its_flags():
+    for path in (ROOT / "circuitopt").rglob("*.py"):
+        if path.parent.name != "cli":
+            assert not re.search(r"[ (]--[a-z]{2}", path.read_text("utf-8")), path
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """The commands that are about a load alone."""
 
 import math
-import sys
 from pathlib import Path
 
 import circuitopt as co
@@ -9,7 +8,7 @@ from circuitopt.circuit.terminations import Terminations
 from circuitopt.cli.console import note, show, show_json
 from circuitopt.cli.flags import Flags
 from circuitopt.cli.summary import limit_summary
-from circuitopt.design.bandwidths import data_span
+from circuitopt.design.bandwidths import data_span, widest_band_painter
 from circuitopt.errors import InputError
 from circuitopt.files.atomic import write_atomically
 from circuitopt.files.response import network_touchstone
@@ -19,7 +18,8 @@ from circuitopt.units import format_si
 def limit(flags: Flags) -> None:
     """Print the limit in a band and the widest band about it, and draw that across the data."""
     source, target = flags.given("source"), flags["return_loss"]
-    has_range = data_span(Terminations.parse(source.get("source", 50), flags.load)) is not None
+    ends = Terminations.parse(flags["source"], flags.load)
+    has_range = data_span(ends) is not None
     if "band" not in flags and not has_range:
         raise InputError("this load has no range of its own; give --band")
     found, widest = None, []
@@ -39,15 +39,15 @@ def limit(flags: Flags) -> None:
             width = format_si(hi - lo, "Hz", 3)
             show(f"The widest band for {target:g} dB there: {edges}, or {width}.")
     if has_range:
-        _draw_widest_band(flags)
+        _draw_widest_band(ends, flags)
 
 
-def _draw_widest_band(flags: Flags) -> None:
+def _draw_widest_band(ends: Terminations, flags: Flags) -> None:
     from circuitopt.plots.figures import save_picture
 
-    options = flags.given("source", "return_loss") | {"progress": sys.stderr.isatty()}
+    paint = widest_band_painter(ends, flags["return_loss"], flags["band"] or ())
     for path in map(Path, flags["output"]):
-        save_picture(lambda ax: co.plot_widest_band(flags.load, ax=ax, **options), path)
+        save_picture(paint, path)
         note(f"wrote {path}")
 
 

@@ -22,6 +22,7 @@ from circuitopt.circuit.variables import (
     WIDTH,
     is_free,
 )
+from circuitopt.design.ranges import IMPEDANCES, reactance_range
 from circuitopt.errors import InputError, require_positive
 from circuitopt.media.medium import Medium
 from circuitopt.parts.library import Library
@@ -40,11 +41,6 @@ from circuitopt.specs.tolerances import quantity_key
 
 PartsLike: TypeAlias = Kinds | Library | Iterable[Part]
 QLike: TypeAlias = float | Mapping[Any, float]
-
-#: The default reactances, as multiples of the source resistance.
-REACTANCES = (0.01, 100.0)
-#: The lines' default impedances, in ohms.
-IMPEDANCES = (20.0, 120.0)
 
 
 @dataclass(frozen=True)
@@ -146,10 +142,7 @@ class Materials:
         f0 = job.specification.centre
         ports = job.bare.terminations.ports(np.array([f0]))
         ends = np.append(ports.load, ports.source)
-        least = most = abs(ports.source[0].real)
-        if job.specification.is_one_frequency:  # wide enough for every L network of any load
-            least, most = ends.real.min(), np.abs(ends).max()
-        reactance = self.reactance_range or (REACTANCES[0] * least, REACTANCES[1] * most)
+        reactance = self.reactance_range or reactance_range(job.bare, job.specification)
         if self.library is None and self.board is None and np.abs(ends.imag).max() > reactance[1]:
             warnings.warn(
                 f"a reactance of {np.abs(ends.imag).max():.4g} ohm must be tuned out, and parts go "

@@ -10,6 +10,7 @@ from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.junctions import VIA_DIAMETER
 from circuitopt.design.materials import Materials, PartsLike, QLike, parse_q
+from circuitopt.design.ranges import DEGREES
 from circuitopt.errors import InputError, require_count, require_positive, require_range
 from circuitopt.media.medium import Medium, require_medium
 from circuitopt.media.substrate import Substrate
@@ -81,7 +82,7 @@ def parse_options(
     pad_capacitance: float = 0.0,
     reactance_range: Sequence[float] | None = None,
     z0_range: Sequence[float] | None = None,
-    degrees_range: Sequence[float] = (5, 180),
+    degrees_range: Sequence[float] = DEGREES,
     tolerance: ToleranceLike | None = None,
     count: int | None = None,
     effort: float = 1.0,

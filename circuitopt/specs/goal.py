@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.terminations import LoadLike, Termination, TerminationLike, parse_load
@@ -134,6 +134,10 @@ class Goal(ABC):
     def has_own_terminations(self) -> bool:
         """Whether it is measured with another source or load than the circuit's."""
         return self.source is not None or self.load is not None
+
+    def suited_to(self, circuit: BaseCircuit) -> Self:
+        """Return the goal as it applies to circuits with the same kinds of element as this one."""
+        return self
 
     def terminated(self, circuit: BaseCircuit) -> BaseCircuit:
         """Return the circuit between the source and the load for which the goal is meant."""
