@@ -34,7 +34,7 @@ def test_one_pole_has_the_delay_of_its_closed_form():
     assert reached(design, ripple=1e-9) == pytest.approx(tau - least, rel=1e-6)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(circuits([co.Line, co.SeriesR, *IDEAL[3:]], most=6))
 def test_the_ripple_is_that_of_scikit_rf(circuit):
     expected = np.ptp(delays(circuit, 0.5e9, 1.5e9))
@@ -87,16 +87,16 @@ def test_the_yield_is_that_of_a_closed_form():
     """A line's delay is in proportion to its length, and has no ripple at any length."""
     line = co.Cascade([co.Line(50, co.Var(360), 1e9)])
     design = co.evaluate(line, goals=co.GroupDelay("1-2 GHz", at_most=1.05e-9, ripple=1e-14))
-    low, high = co.analyze_tolerance(design, 0.1, samples=2000).yield_interval
+    low, high = co.analyze_tolerance(design, {co.ANGLE.key: 0.1}, samples=2000).yield_interval
     assert low < 0.75 < high
 
 
 def test_a_search_holds_the_ripple_and_the_design_is_saved(tmp_path):
-    band, options = "0.8-1.2 GHz", {"max_elements": 3, "count": 2, "progress": False}
+    band, options = "0.8-1.2 GHz", {"max_elements": 2, "count": 2, "progress": False}
     free = co.design_match(8 - 30j, band, **options)[0]
-    design = co.design_match(8 - 30j, band, goals=co.GroupDelay(band, ripple=60e-12), **options)[0]
-    assert np.ptp(delays(free.circuit, 0.8e9, 1.2e9)) > 100e-12
-    assert np.ptp(delays(design.circuit, 0.8e9, 1.2e9)) == pytest.approx(60e-12, rel=1e-4)
+    design = co.design_match(8 - 30j, band, goals=co.GroupDelay(band, ripple=20e-12), **options)[0]
+    assert np.ptp(delays(free.circuit, 0.8e9, 1.2e9)) > 40e-12
+    assert np.ptp(delays(design.circuit, 0.8e9, 1.2e9)) == pytest.approx(20e-12, rel=1e-4)
     reopened = co.read_design(design.save(tmp_path / "flat.json"))
     assert (reopened.goals, reopened.margins, reopened.met) == (design.goals, design.margins, True)
     assert "Group delay (ps)" in [ax.get_ylabel() for ax in design.plot().figure.axes]

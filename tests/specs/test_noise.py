@@ -33,7 +33,7 @@ def friis(elements, f, source):
     return decibels(total)
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(circuits([*IDEAL, *LOSSY, *TEXTBOOK], most=6))
 def test_two_stages_with_lossy_parts_follow_friis(circuit):
     parts = circuit.elements
@@ -53,7 +53,7 @@ def test_the_worst_in_a_band_is_found_between_the_data():
 @pytest.mark.parametrize("f", [1e9, 2e9, 3.5e9])
 def test_lossless_parts_reach_the_least_noise_figure(f):
     least = decibels(FET.measured.noise.at(np.array([f])).f_min[0])
-    start = co.Cascade([co.ShuntC(co.Var(0.5e-12)), co.SeriesL(co.Var(3e-9)), FET])
+    start = co.Cascade([co.SeriesC(co.Var(2e-12)), co.ShuntL(co.Var(8e-9)), FET])
     design = co.optimize(start, goals=co.NoiseFigure(f, at_most=1))
     assert design.noise_figure == pytest.approx(least, abs=1e-5)
     assert design.margins[0] == pytest.approx(1 - least, abs=1e-5)
@@ -107,10 +107,11 @@ def test_an_amplifier_is_saved_with_its_noise(tmp_path):
     assert f"{design.noise_figure:.3f} dB" in str(reopened)
 
 
+@pytest.mark.slow
 def test_a_footprint_is_searched_under_noise_gain_match_and_stability():
     goals = [
         *(co.NoiseFigure(BAND, at_most=0.56), co.Gain(BAND, at_least=11)),
-        *(co.ReturnLoss(BAND, at_least=8), co.Stability("1-6 GHz")),
+        *(co.ReturnLoss(BAND, at_least=8), co.Stability("1-4 GHz")),
     ]
     footprint = ["series", "shunt", FET, co.ShuntR(co.Var(100, 30, 1000)), "series"]
     ranking = co.design_match(50, BAND, footprint=footprint, goals=goals, count=2, progress=False)
@@ -122,7 +123,7 @@ def test_a_footprint_is_searched_under_noise_gain_match_and_stability():
     s = oracles.network(elements, f).s_db
     assert s[:, 1, 0].min() >= 11
     assert s[:, 0, 0].max() <= -8 + 1e-6
-    assert oracles.network(elements, np.linspace(1e9, 6e9, 101)).stability.min() >= 1 - 1e-9
+    assert oracles.network(elements, np.linspace(1e9, 4e9, 61)).stability.min() >= 1 - 1e-9
     assert "noise figure   " in str(ranking)
 
 

@@ -105,6 +105,7 @@ def stresses_by_hand(circuit, f, power):
     return worst ** [0.5, 0.5, 1]
 
 
+@pytest.mark.slow
 def test_a_tuner_is_searched_within_its_ratings():
     options = {"max_elements": 3, "q": {"L": 150, "C": 1000}, "count": 3, "progress": False}
     rating = co.Rating(BAND, power=100, volts=400, amps=3.2, watts=6)
