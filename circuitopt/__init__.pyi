@@ -46,6 +46,7 @@ from .circuit.variables import (
     Value as Value,
     Var as Var,
 )
+from .design.balun import design_balun as design_balun
 from .design.bandwidths import plot_widest_band as plot_widest_band
 from .design.deembedding import deembed as deembed
 from .design.matching import design_match as design_match

@@ -112,6 +112,9 @@ class _PartialResponse(Response):
     def s(self, to: int, source: int) -> Numbers:
         return self._whole.s(to, source)[..., self._points]
 
+    def voltage(self, node: str, source: int) -> Numbers:
+        return self._whole.voltage(node, source)[..., self._points]
+
     @property
     def phase(self) -> Numbers:
         return self._whole.phase[..., self._points]
@@ -123,6 +126,9 @@ class _PartialSlopes(Slopes):
 
     def s(self, to: int, source: int) -> Numbers:
         return self._whole.s(to, source)[..., self._points]
+
+    def voltage(self, node: str, source: int) -> Numbers:
+        return self._whole.voltage(node, source)[..., self._points]
 
     def log_s(self, to: int, source: int) -> Numbers:
         return self._whole.log_s(to, source)[..., self._points]

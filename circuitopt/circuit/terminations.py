@@ -77,6 +77,16 @@ class Termination:
             return Termination(lambda f: self.impedance(f).conj(), self.role)
         return Termination(self.given.conjugate(), self.role)
 
+    def scaled(self, factor: float) -> "Termination":
+        """Return the termination with `factor` times this one's impedance."""
+        if self.measured is not None:
+            network = self.measured.network(f"{factor:g} x {self}")
+            network.z0 = factor * network.z0
+            return Termination(network, self.role)
+        if self.is_function:
+            return Termination(lambda f: factor * self.impedance(f), self.role)
+        return Termination(factor * self.given, self.role)
+
     def tabulated(self, f: Floats) -> skrf.Network:
         """Return a one-port with this impedance at the frequencies `f`, in Hz."""
         z = self.impedance(np.maximum(f, LEAST_FREQUENCY))

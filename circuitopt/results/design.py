@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from circuitopt import units
+from circuitopt.arrays import Numbers
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.errors import InputError
 from circuitopt.limit.matching import Limit, limit_of, quick_limit_of
 from circuitopt.minimax import Result
@@ -17,6 +19,7 @@ from circuitopt.parts.part import Part
 from circuitopt.results import archive, pictures, saving
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.pictures import Scale, SpreadLike
+from circuitopt.results.presented import presented
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import design_blocks, heading
 from circuitopt.results.saving import View
@@ -24,6 +27,7 @@ from circuitopt.results.stress import Stresses
 from circuitopt.results.tuning import start_tuning
 from circuitopt.solving.exchange import Solution
 from circuitopt.specs.goals import Goal
+from circuitopt.specs.objectives import MostDifferentialGain
 from circuitopt.specs.specification import Specification
 from circuitopt.tables import Displayable, Table
 
@@ -194,6 +198,31 @@ class Design(Displayable):
         [100.0, 0.707, 50.0]
         """
         return Stresses(self.circuit, self.specification.reflection, power)
+
+    def presented(self, frequencies: ArrayLike) -> Numbers:
+        """Return the impedance that the device sees: the source, or the chip of a balun.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In Hz, such as the harmonics. The load must be known there, but the device need not.
+
+        Returns
+        -------
+        ndarray
+            In ohms, for each frequency. If the load has states, they are one more axis, the first.
+
+        Examples
+        --------
+        >>> import circuitopt as co
+        >>> design = co.design_match(50, "1 GHz", present=8 + 4j, dc="feed")[0]
+        >>> print(design.presented([1e9]).round(6))
+        [8.+4.j]
+        """
+        is_balun = self.specification.objective == MostDifferentialGain()
+        if not (is_balun or isinstance(self.circuit, Cascade)):
+            raise InputError("a Circuit has no one device; its s() gives each port's reflection")
+        return presented(self.circuit, frequencies)
 
     def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
         """Draw |rho| against frequency, before and after, with the bands and the goals' limits.

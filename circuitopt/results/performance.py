@@ -52,6 +52,11 @@ class Performance:
         return self._at_worst_corner(self.specification.reflection)
 
     @cached_property
+    def worst_corner_gain(self) -> float:
+        """The least transducer gain in the pass bands at any such corner."""
+        return 1 / self._at_worst_corner(self.specification.inverse_gain)
+
+    @cached_property
     def margins(self) -> tuple[float, ...]:
         """Each goal's margin in dB, at the worst corner if there is a tolerance."""
         return tuple(loss_db(max(errors)) for errors in self._goal_errors)

@@ -1,25 +1,29 @@
 """A design in words and tables."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from circuitopt.circuit.arrangement import Piece
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.deviation import BOARD_QUANTITIES
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.circuit.nodal.branches import GROUND
 from circuitopt.circuit.nodal.circuit import Circuit
-from circuitopt.circuit.variables import is_free
+from circuitopt.circuit.variables import QUANTITIES, is_free
 from circuitopt.media.substrate import Substrate
 from circuitopt.minimax import Result, Status
 from circuitopt.parts.library import TYPICAL_NOTE
 from circuitopt.results.board_report import board_blocks
 from circuitopt.results.performance import Performance, has_changed, holds
+from circuitopt.results.presented import presented_blocks
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.stress import Stresses
 from circuitopt.solving.problem import NEGLIGIBLE
 from circuitopt.specs.goals import Rating
 from circuitopt.specs.specification import Specification
+from circuitopt.specs.tolerances import format_spread
 from circuitopt.tables import Table
 from circuitopt.units import Band, format_part, loss_db, vswr
 
@@ -80,6 +84,8 @@ def design_blocks(
     ]
     if provenance.empty_places and circuit.junctions and not circuit.junctions.empty_places:
         blocks.append("The empty places have no pads on this board; to_board gives them theirs.")
+    if circuit.terminations.presents:
+        blocks += presented_blocks(circuit, specification.pass_bands)
     if after.states:
         blocks.append(_states(before, after))
     if specification.goals:
@@ -94,11 +100,15 @@ def design_blocks(
 
 def _introduction(circuit: BaseCircuit, specification: Specification) -> Iterator[str]:
     yield heading(circuit, specification)
-    if remark := specification.objective.remark:
-        yield remark
+    yield from filter(None, [circuit.netlist.arrangement.remark, specification.objective.remark])
+    if specification.tolerance is not None:
+        yield f"The worst corner is that of {tolerance_in_words(specification.tolerance)}."
     if names := dict.fromkeys(each.name for each in specification.efficiencies):
         yield f"The gain includes the radiation efficiency: {', '.join(names)}."
-    if any(isinstance(e, Mounted) and e.part.typical for e in circuit.elements):
+    if any(
+        isinstance(e, Mounted) and e.part.typical
+        for e in (*circuit.elements, *circuit.netlist.arrangement.added)
+    ):
         yield TYPICAL_NOTE
     for name, words, unit in ("via_inductance", "Vias", "H"), ("pad_capacitance", "Pads", "F"):
         sizes = {getattr(element, name, 0.0) for element in circuit.elements} - {0.0}
@@ -115,15 +125,25 @@ def _introduction(circuit: BaseCircuit, specification: Specification) -> Iterato
 
 def _elements(after: Performance, empty_places: Sequence[EmptyPlace]) -> Table:
     circuit, f = after.circuit, after.specification.centre
-    rows, nodes = list[tuple[str, ...]](), list(_nodes(circuit))
-    for k, (name, element) in enumerate(zip(circuit.designators, circuit.elements, strict=True)):
-        shown = element.describe(f)
+    fitted = circuit.netlist.arrangement.pieces(circuit.elements, circuit.designators)
+
+    def row(k: int, piece: Piece, nodes: str) -> tuple[str, ...]:
+        name, element, connection = piece
+        shown, is_own = element.describe(f), element is circuit.elements[k]
         lengths = shown.electrical_length, shown.physical_length
-        kind, remark = type(element).__name__, str(after.buying_remarks[k] or "")
-        cells = kind, nodes[k], shown.value_and_loss, shown.part, *lengths, remark
-        rows.append((str(k + 1), name, *cells))
+        remarks = (
+            connection != element.connection and connection,
+            is_own and after.buying_remarks[k],
+        )
+        cells = type(element).__name__, nodes, shown.value_and_loss, shown.part, *lengths
+        return str(k + 1) * is_own, name, *cells, "; ".join(map(str, filter(None, remarks)))
+
+    pairs = enumerate(zip(fitted, _nodes(circuit), strict=True))
+    groups = [[row(k, piece, nodes) for piece in pieces] for k, (pieces, nodes) in pairs]
     for place in reversed(empty_places):
-        rows.insert(place.position, ("-", "", f"{place.connection} place", "", place.instruction))
+        empty = "-", "", f"{place.connection} place", "", place.instruction
+        groups.insert(place.position, [empty])
+    rows = [each for group in groups for each in group]
     header = (
         "#",
         "name",
@@ -174,6 +194,8 @@ def _figures(before: Performance, after: Performance) -> Table:
         rows.append(("noise figure", *(f"{side.noise_figure:.3f} dB" for side in both)))
     if after.specification.tolerance is not None:
         rows.append(("worst corner |rho|", *(f"{side.worst_corner:#.5g}" for side in both)))
+        if after.specification.objective.counts_loss:
+            rows.append(("worst corner gain", *(format_gain(x.worst_corner_gain) for x in both)))
     if not isinstance(after.circuit, Circuit):
         return Table(("", before_label(before.circuit), "after"), rows)
     if has_changed(before, after):
@@ -220,6 +242,15 @@ def _verdict(after: Performance, result: Result, *, is_first_step: bool) -> Iter
         yield "Solver: no change helps. If that is a surprise, check the units: Hz, H, F, m."
     if after.may_oscillate:
         yield f"WARNING: {OSCILLATION}."
+
+
+def tolerance_in_words(tolerance: Mapping[str, float]) -> str:
+    """Say by how much each kind of value varies."""
+    if len(tolerance) == len(QUANTITIES) and len(sizes := set(tolerance.values())) == 1:
+        return f"+-{format_spread(None, sizes.pop())} in every value"
+    kinds = {quantity.key: quantity for quantity in BOARD_QUANTITIES}
+    given = [f"{key} +-{format_spread(kinds.get(key), x)}" for key, x in tolerance.items()]
+    return ", ".join(given) or "each part's own tolerance"
 
 
 def format_loss(reflection: float) -> str:

@@ -4,13 +4,17 @@ import functools
 from collections.abc import Sequence
 from typing import TypeAlias
 
+from circuitopt.arrays import Indices
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Connection, Element
 from circuitopt.circuit.elements.lumped import Lumped
 from circuitopt.circuit.elements.transformer import Transformer
 from circuitopt.circuit.footprint import EmptyPlace
+from circuitopt.circuit.ports import Ports
+from circuitopt.search.batch import Batch, Cascades
 from circuitopt.search.choices import Choice, FixedChoice
 from circuitopt.search.rules import Rules
+from circuitopt.search.stages import StageBuilder
 from circuitopt.specs.goal import Goal
 
 #: Indices into a list of choices, from the source to the load.
@@ -46,6 +50,10 @@ class Ladders:
     ) -> BaseCircuit:
         """Return the circuit of a ladder's elements, between the terminations of `bare`."""
         return bare.with_elements(elements)
+
+    def batch(self, builder: StageBuilder, kinds: Indices, ports: Ports) -> Batch:
+        """Prepare to sweep many ladders of one length, with a row of `kinds` for each."""
+        return Cascades(builder, kinds, ports)
 
     def can_screen(self, goal: Goal) -> bool:
         """Whether the screening can measure a goal. If not, only the finished networks hold it."""

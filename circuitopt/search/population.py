@@ -1,19 +1,17 @@
 """Many ladders of one length, evaluated and improved as one batch."""
 
-import functools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Indices, Numbers
-from circuitopt.circuit.adjoint import Effect, Stack, Sweep, SweepSlopes
-from circuitopt.circuit.interior import CascadeInterior
-from circuitopt.circuit.ports import Points
-from circuitopt.circuit.response import batches
-from circuitopt.search.choices import Choice
+from circuitopt.arrays import Floats, Indices
+from circuitopt.circuit.response import Response, batches
+from circuitopt.search.batch import Batch
+from circuitopt.search.corners import Corners, merged
 from circuitopt.search.cost import Cost, Sharpness
-from circuitopt.search.stages import StageBuilder, StageFunction, StageMatrices, mixed_stage
+from circuitopt.search.ladders import Ladders
+from circuitopt.search.stages import StageBuilder
 
 #: The longest step, as a share of a value's whole range. Longer ones jump out of narrow valleys.
 MAX_STEP = 0.12
@@ -47,92 +45,63 @@ class Population:
 
 
 class Descent:
-    """Evaluates populations on one cost, and takes Levenberg-Marquardt steps on it."""
+    """Evaluates populations on one cost, and takes Levenberg-Marquardt steps on it.
 
-    def __init__(self, choices: Sequence[Choice], cost: Cost) -> None:
-        self._choices, self._cost, self._f = choices, cost, cost.ports.f
-        self._builder = StageBuilder(choices, self._f)
+    A circuit's cost is that of its worst `corners`.
+    """
+
+    def __init__(
+        self, ladders: Ladders, builder: StageBuilder, cost: Cost, corners: Corners
+    ) -> None:
+        self._ladders, self._builder, self._cost, self._corners = ladders, builder, cost, corners
 
     def costs(self, population: Population, sharpness: Sharpness) -> Floats:
         """Return each circuit's cost."""
-        return np.concatenate([self._cost.values(s, sharpness) for s in self._sweeps(population)])
+        costs = [self._cost.values(sweep, sharpness) for sweep in self._sweeps(population)]
+        return merged(np.concatenate(costs), self._corners.count(population.kinds))[0]
 
     def estimates(self, population: Population, penalty: float) -> Floats:
         """Return two rows: each circuit's estimated objective, and its violation of the goals."""
-        return np.hstack([self._cost.estimates(s, penalty) for s in self._sweeps(population)])
+        rows = np.hstack([self._cost.estimates(s, penalty) for s in self._sweeps(population)])
+        return np.asarray(rows.reshape(2, len(population), -1).max(axis=2))
 
     def improve(
         self, population: Population, sharpness: Sharpness, steps: int
     ) -> tuple[Population, Floats]:
         """Take damped Gauss-Newton steps on every circuit; return them and their costs."""
-        done = [self._descend(batch, sharpness, steps) for batch in self._batches(population)]
+        done = [self._descend(*each, sharpness, steps) for each in self._batches(population)]
         positions, costs = (np.concatenate(arrays) for arrays in zip(*done, strict=True))
         return Population(population.kinds, positions, population.family), costs
 
-    def _batches(self, population: Population) -> Iterator[Population]:
-        return (population[rows] for rows in batches(len(population), self._f.size))
+    def _batches(self, population: Population) -> Iterator[tuple[Population, Batch]]:
+        """Yield a few circuits at a time, with a batch that has a row for each of their corners."""
+        ports, count = self._cost.ports, self._corners.count(population.kinds)
+        for rows in batches(len(population), count * ports.f.size):
+            kinds = np.repeat(population.kinds[rows], count, axis=0)
+            yield population[rows], self._ladders.batch(self._builder, kinds, ports)
 
-    def _sweeps(self, population: Population) -> Iterator[Sweep]:
-        for batch in self._batches(population):
-            yield self._sweep(self._stages(batch.kinds), batch)[0]
+    def _sweeps(self, population: Population) -> Iterator[Response]:
+        for some, batch in self._batches(population):
+            yield batch.sweep(self._corners.positions(some.kinds, some.positions))
 
     def _descend(
-        self, batch: Population, sharpness: Sharpness, steps: int
+        self, some: Population, batch: Batch, sharpness: Sharpness, steps: int
     ) -> tuple[Floats, Floats]:
-        stages, shape = self._stages(batch.kinds), batch.positions.shape
-        x, damping = (
-            batch.positions.reshape(len(batch), -1).copy(),
-            np.full(len(batch), FIRST_DAMPING),
-        )
-        cost, gradient, hessian = self._model(stages, batch, sharpness)
+        def model(x: Floats) -> list[Floats]:
+            positions = self._corners.positions(some.kinds, x.reshape(some.positions.shape))
+            costs, *slopes = self._cost.model(*batch.linearise(positions), sharpness)
+            return merged(costs, self._corners.count(some.kinds), *slopes)
+
+        x, damping = some.positions.reshape(len(some), -1).copy(), np.full(len(some), FIRST_DAMPING)
+        cost, gradient, hessian = model(x)
         for _ in range(steps):
             trial = (x + _damped_step(x, gradient, hessian, damping)).clip(0, 1)
-            new = self._model(stages, replace(batch, positions=trial.reshape(shape)), sharpness)
+            new = model(trial)
             better = new[0] < cost
             for kept, tried in zip((x, cost, gradient, hessian), (trial, *new), strict=True):
                 kept[better] = tried[better]
             damping *= np.where(better, 0.3, 10.0)
-        return x.reshape(shape), cost
-
-    def _model(
-        self, stages: Sequence[StageFunction], batch: Population, sharpness: Sharpness
-    ) -> tuple[Floats, Floats, Floats]:
-        (sweep, matrices), width = self._sweep(stages, batch), batch.positions.shape[2]
-
-        def by_variable(effect: Effect) -> list[Numbers]:
-            rows = [
-                effect(k, each.slope(n)) for k, each in enumerate(matrices) for n in range(width)
-            ]
-            return [np.concatenate(quantity) for quantity in zip(*rows, strict=True)]
-
-        return self._cost.model(sweep, SweepSlopes(sweep, by_variable), sharpness)
-
-    def _stages(self, kinds: Indices) -> list[StageFunction]:
-        return [self._builder.stage(column) for column in kinds.T]
-
-    def _sweep(
-        self, stages: Sequence[StageFunction], batch: Population
-    ) -> tuple[Sweep, list[StageMatrices]]:
-        matrices = [stage(batch.positions[:, k]) for k, stage in enumerate(stages)]
-        stacks = [Stack([k], each.two_port) for k, each in enumerate(matrices)]
-        sweep = Sweep(stacks, self._cost.ports, (len(batch), self._f.size))
-        return sweep.opened_by(functools.partial(self._interior, batch)), matrices
-
-    def _interior(self, batch: Population, points: Points, with_slopes: bool) -> CascadeInterior:
-        ports, (_, length, width) = self._cost.ports.at(points), batch.positions.shape
-        shape = len(batch), ports.f.size
-        seeds = np.eye(length * width).reshape(length, width, length * width, 1, 1)
-        stages = [
-            mixed_stage(
-                self._choices,
-                kinds,
-                batch.positions[:, k],
-                shape,
-                seeds[k] if with_slopes else None,
-            )
-            for k, kinds in enumerate(batch.kinds.T)
-        ]
-        return CascadeInterior(stages, ports, shape, length * width)
+        return x.reshape(some.positions.shape), cost
 
 
 def _damped_step(x: Floats, gradient: Floats, hessian: Floats, damping: Floats) -> Floats:

@@ -15,31 +15,38 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.search.corners import Corners
 from circuitopt.search.cost import Cost, Sharpness
 from circuitopt.search.job import Job
 from circuitopt.search.ladders import Ladder, Ladders
 from circuitopt.search.population import Descent, Population
 from circuitopt.search.resonators import tune, tune_traps
+from circuitopt.search.stages import StageBuilder
+from circuitopt.solving.samples import Grid
 from circuitopt.solving.sampling import clustered, scan_grid, thinned
 from circuitopt.specs.criteria import Criterion
 
 
 class Round(NamedTuple):
-    """Frequencies in a band, the cost's sharpness, steps of descent, and the share of starts."""
+    """Frequencies in a band, the cost's sharpness, steps of descent, and the share of starts.
+
+    With a tolerance, each circuit is judged at so many `corners`.
+    """
 
     points: int
     sharpness: Sharpness
     steps: int
     share: float
+    corners: int
 
 
 #: More points, steps or survivors find sharper optima, and take proportionally longer.
 ROUNDS = (
-    Round(8, Sharpness(2, 0.1), 5, 1.0),
-    Round(8, Sharpness(4, 0.5), 5, 0.5),
-    Round(12, Sharpness(10, 2), 6, 0.2),
-    Round(24, Sharpness(40, 10), 8, 0.06),
-    Round(48, Sharpness(200, 100), 8, 0.015),
+    Round(8, Sharpness(2, 0.1), 5, 1.0, 2),
+    Round(8, Sharpness(4, 0.5), 5, 0.5, 2),
+    Round(12, Sharpness(10, 2), 6, 0.2, 8),
+    Round(24, Sharpness(40, 10), 8, 0.06, 16),
+    Round(48, Sharpness(200, 100), 8, 0.015, 16),
 )
 #: No round keeps fewer circuits than this. The last ones are scored at this many frequencies.
 FINALISTS, SCORING_POINTS = 24, 200
@@ -51,8 +58,6 @@ STARTS, STARTS_GROWTH = 16, 2.5
 FEWEST_STARTS, MOST_STARTS, TOTAL_STARTS = 12, 160, 16_000
 #: Each start is the best of this many draws.
 DRAWS = 8
-#: Past this many ladders of one length, only the best shorter ones are grown.
-MAX_LADDERS = 1200
 #: How many of a ladder's best circuits are grown.
 PARENTS = 2
 #: Circuits of one ladder whose positions all lie this close together are the same circuit.
@@ -75,16 +80,18 @@ class Screening:
     """Finds candidates for a job. With `keep_all`, no start is dropped between the rounds."""
 
     def __init__(self, job: Job, ladders: Ladders, *, keep_all: bool) -> None:
+        goals = tuple(filter(ladders.can_screen, job.specification.goals))
+        job = job._replace(specification=dataclasses.replace(job.specification, goals=goals))
         self._job, self._ladders, self._keep_all = job, ladders, keep_all
         self._random = np.random.default_rng(0)
         self._width = max(len(choice.ranges) for choice in ladders.choices)
         centre = np.array([job.specification.centre])
         self._resistance = job.bare.terminations.source.impedance(centre)[0].real
-        grids = [functools.partial(self._round_grid, stage.points) for stage in ROUNDS]
-        stage = job.bare.netlist.arrangement.stage
-        choices = [dataclasses.replace(c, template=stage(c.template)) for c in ladders.choices]
-        self._descents = [Descent(choices, Cost(job, grid)) for grid in grids]
-        self._scorer = Descent(choices, Cost(job, _scoring_grid))
+        self._descents = [
+            self._descent(functools.partial(self._round_grid, each.points), each.corners)
+            for each in ROUNDS
+        ]
+        self._scorer = self._descent(_scoring_grid, ROUNDS[-1].corners)
         undrawn = np.full((len(ladders.root), self._width), np.nan)
         self._latest = [Candidate(ladders.root, undrawn)]
 
@@ -98,6 +105,13 @@ class Screening:
         # A ladder that breaks a DC rule is not worth a descent, but its children may be.
         self._latest = found + [Candidate(e, seeds[e][0]) for e in seeds if e not in allowed]
         return found
+
+    def _descent(self, grid: Grid, most_corners: int) -> Descent:
+        job, choices = self._job, self._ladders.choices
+        cost, stage = Cost(job, grid), job.bare.netlist.arrangement.stage
+        connected = [dataclasses.replace(each, template=stage(each.template)) for each in choices]
+        corners = Corners(choices, job.specification.tolerance, most_corners)
+        return Descent(self._ladders, StageBuilder(connected, cost.ports.f), cost, corners)
 
     def _round_grid(self, points: int, _: BaseCircuit, criterion: Criterion) -> Floats:
         share = 1.0 if criterion in self._job.specification.criteria else GOAL_POINTS
@@ -113,7 +127,7 @@ class Screening:
             if used[parent.ladder] <= PARENTS:
                 positions = np.vstack([parent.positions, np.full(self._width, np.nan)])
                 for child, origin in self._ladders.grown(parent.ladder).items():
-                    if child in seeds or len(seeds) < MAX_LADDERS:
+                    if child in seeds or len(seeds) < self._ladders.most_per_length:
                         seeds.setdefault(child, []).append(positions[origin])
         return seeds
 

@@ -38,7 +38,7 @@ class StageBuilder:
     """Makes stages out of some choices, at the frequencies `f` in Hz."""
 
     def __init__(self, choices: Sequence[Choice], f: Floats) -> None:
-        self._choices, self._f = choices, f
+        self.choices, self._f = choices, f
         # A lumped part's one entry is its value at position 0 times exp(rate * position), so all
         # the lumped rows of a stage are computed together, whatever their kinds.
         self._is_lumped = np.array(
@@ -52,7 +52,12 @@ class StageBuilder:
                 self._rates[index] = sign * part.exponent * math.log(hi / lo)
                 _, self._entries[0, index], self._entries[1, index], _ = part.two_port(f, lo).matrix
 
-    def stage(self, kinds: Indices) -> StageFunction:
+    def stages(self, kinds: Indices) -> Callable[[Floats], list[StageMatrices]]:
+        """Return the function from the positions of a batch's values to all of its stages."""
+        stages = list(map(self._stage, kinds.T))
+        return lambda positions: [stage(positions[:, k]) for k, stage in enumerate(stages)]
+
+    def _stage(self, kinds: Indices) -> StageFunction:
         """Return the stage whose rows hold the choices numbered `kinds`."""
         lumped = self._is_lumped[kinds]
         members = [
@@ -75,7 +80,7 @@ class StageBuilder:
         return stage
 
     def _one_kind(self, index: int) -> StageFunction:
-        choice, element = self._choices[index], self._choices[index].template
+        choice, element = self.choices[index], self.choices[index].template
         if not choice.ranges:
             matrix, _, determinant = element.two_port(self._f, *map(float, element.values))
             return lambda _: StageMatrices(matrix, lambda _: NO_CHANGE, determinant)

@@ -1,18 +1,17 @@
 """The measures that look inside a circuit agree in every evaluator, and their slopes are right."""
 
-import dataclasses
-
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
 import circuitopt as co
+from circuitopt.search.batch import Cascades
 from circuitopt.search.choices import Choice, FixedChoice
 from circuitopt.search.cost import Cost, Sharpness
 from circuitopt.search.job import Job
 from circuitopt.search.library.table import Slot, Table
-from circuitopt.search.population import Descent, Population
 from circuitopt.search.rules import Rules
+from circuitopt.search.stages import StageBuilder
 from circuitopt.solving.samples import Samples
 from circuitopt.solving.sampling import starting_grid
 from circuitopt.specs.specification import Specification
@@ -148,18 +147,15 @@ def test_the_batches_of_the_search_agree_with_single_circuits():
     specification = Specification(GOALS[0].bands, goals=GOALS).aimed_at(bare)
     cost = Cost(Job(bare, specification, Rules(), 3, 1.0), starting_grid)
     ladders = np.array([[0, 3, 1], [3, 2, 2], [1, 0, 3]])
-    batch = Population(ladders, random.random((3, 3, 2)), np.arange(3))
-    descent, sharpness = Descent(choices, cost), Sharpness(2, 1.0)
-    found, gradients, _ = descent._model(descent._stages(ladders), batch, sharpness)
-    for row, positions, each in zip(ladders, batch.positions, found, strict=True):
+    batch = Cascades(StageBuilder(choices, cost.ports.f), ladders, cost.ports)
+    start, sharpness = random.random((3, 3, 2)), Sharpness(2, 1.0)
+    found, gradients, _ = cost.model(*batch.linearise(start), sharpness)
+    for row, positions, each in zip(ladders, start, found, strict=True):
         circuit = bare.with_elements(map(Choice.element, [choices[k] for k in row], positions))
         sweep = circuit.evaluator_at(cost.ports).sweep(circuit.netlist.values[:, None, None])
         assert cost.values(sweep, sharpness) == pytest.approx(each, rel=1e-6)
-    direction = 1e-5 * random.normal(size=batch.positions.shape)
-    above, below = (
-        descent.costs(dataclasses.replace(batch, positions=batch.positions + x), sharpness)
-        for x in (direction, -direction)
-    )
+    direction = 1e-5 * random.normal(size=start.shape)
+    above, below = (cost.values(batch.sweep(start + x), sharpness) for x in (direction, -direction))
     predicted = 4 * np.vecdot(gradients, direction.reshape(3, -1))
     assert above - below == pytest.approx(predicted, rel=2e-3)
 

@@ -1,0 +1,1 @@
+"""Baluns, as further topologies for the one search."""
