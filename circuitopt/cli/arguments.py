@@ -24,6 +24,7 @@ _EPILOG = """examples:
   circuitopt transformer --source 50 --load 500 --band 0.5-1.5GHz --sections 3 -o t.png -o t.s2p
   circuitopt match 25-40j --band 915MHz
   circuitopt match antenna.s1p --band 2.4-2.5GHz --package 0402 --footprint pi --bom parts.csv
+  circuitopt optimize divider.cir --vary zq,R1 --goal return-loss=20@1GHz,port=2 -o tuned.cir
   circuitopt limit antenna.s1p --band 2.4-2.5GHz
   circuitopt line --board er=4.4,height=0.21mm,thickness=35um,gap=0.2mm --frequency 2.45GHz --z0 50
 
@@ -124,7 +125,7 @@ def _job(parser: Parser) -> None:
         action="append",
         help=f"KIND=LEAST:MOST@BAND in dB, as in {values.GOAL} or noise-figure=0.9@2.4-2.5GHz, for "
         f"{kinds}; also {values.OTHER_GOALS}. Add ,hard ,soft ,weight=W ,source=Z or ,load=Z as "
-        "needed; may be repeated",
+        f"needed, and {values.GOAL_PLACES}; may be repeated",
     )
 
 
@@ -199,8 +200,24 @@ def _search(parser: Parser) -> None:
 
 def _circuit(parser: Parser) -> None:
     summary = f"from the source to the load, as in {values.CIRCUIT}; or SeriesPart=NAME"
-    parser.add_argument(
-        "--circuit", type=_typed(values.circuit), required=True, metavar="ELEMENTS", help=summary
+    add = parser.add_argument
+    add("--circuit", type=_typed(values.circuit), metavar="ELEMENTS", help=summary)
+    add = parser.add_argument_group(
+        "with a SPICE netlist in place of LOAD and --circuit"
+    ).add_argument
+    add(
+        "--vary",
+        type=values.vary,
+        action="extend",
+        metavar="NAMES",
+        help="parameters or parts, with any bounds: zq=20:150,C1=0.5p:5p,R1; may be repeated",
+    )
+    add(
+        "--ports",
+        type=values.ports,
+        action="extend",
+        help="nodes, or sources and resistors to replace: in=50,p:n=100,out=antenna.s1p or V1,RL "
+        "(default: the sources with a portnum)",
     )
 
 

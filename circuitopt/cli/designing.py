@@ -8,6 +8,7 @@ from circuitopt.cli import values
 from circuitopt.cli.console import note, show, show_json
 from circuitopt.cli.example import run_example
 from circuitopt.cli.flags import Flags
+from circuitopt.cli.netlists import read_netlist
 from circuitopt.cli.summary import summary
 from circuitopt.design.ranges import within_search_ranges
 from circuitopt.errors import InputError, require_count
@@ -88,14 +89,19 @@ def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
     if not flags.given("band", "goal"):
         raise InputError("say what the circuit is for, with --band, --goal or both")
     free = flags["command"] == "optimize"
-    elements = [flags.made(call, free=free) for call in flags["circuit"]]
-    circuit = co.Cascade(elements, load=flags.load, **flags.given("source", "present"))
-    if free:
-        asked = Specification(tuple(flags["band"] or ()), goals=tuple(flags.goals))
-        circuit = within_search_ranges(circuit, asked)
+    circuit = _cascade(flags, free=free) if "circuit" in flags else read_netlist(flags)
     run = co.optimize if free else co.evaluate
     options = flags.efficiency | flags.medium | flags.given("objective")
     return run(circuit, band=flags["band"], goals=flags.goals, **options)
+
+
+def _cascade(flags: Flags, *, free: bool) -> co.Cascade:
+    if flags.given("vary", "ports"):
+        raise InputError("--vary and --ports are for a netlist, in place of the load and --circuit")
+    elements = [flags.made(call, free=free) for call in flags["circuit"]]
+    circuit = co.Cascade(elements, load=flags.load, **flags.given("source", "present"))
+    asked = Specification(tuple(flags["band"] or ()), goals=tuple(flags.goals))
+    return within_search_ranges(circuit, asked) if free else circuit
 
 
 def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:

@@ -1,5 +1,6 @@
 """The flags that were given, as the library's own objects."""
 
+import inspect
 import math
 from argparse import Namespace
 from collections.abc import Iterator
@@ -44,6 +45,7 @@ class Flags:
         found: list[object] = [values.state(text)[1] for text in self["loads"] or ()]
         found += [self[name] for name in ("file", "source", "present", "through", "correct")]
         found += [*(self["efficiency"] or ()), *(self["library"] or ())]
+        found += [end for _, end in self["ports"] or ()]
         for call in calls:
             if isinstance(call, values.Call):
                 found += [*call.arguments, *call.options.values()]
@@ -127,7 +129,14 @@ class Flags:
             return self._library_part(call)
         if free:
             arguments = tuple(co.Var(x) if isinstance(x, float) else x for x in arguments)
-        return getattr(co, call.kind)(*arguments, **call.options)
+        kind = getattr(co, call.kind)
+        try:
+            inspect.signature(kind).bind(*arguments, **call.options)
+        except TypeError as error:  # such as a return loss between two ports
+            fault = str(error).replace("got an unexpected keyword argument", "takes no")
+            fault = fault.replace("missing a required argument:", "needs")
+            raise InputError(f"{call.kind} {fault}; write {values.GOAL_PLACES}") from None
+        return kind(*arguments, **call.options)
 
     def _library_part(self, call: values.Call) -> Any:
         """Make an element of the part with the call's name, or with its kind and value."""

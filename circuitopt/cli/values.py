@@ -28,9 +28,12 @@ GOALS: dict[str, tuple[str, dict[str, object]]] = {
     "noise-figure": ("NoiseFigure", {}),
     "group-delay": ("GroupDelay", {}),
     "rating": ("Rating", {}),
+    "balance": ("Balance", {}),
 }
 #: How the goals that are not in dB are written.
 OTHER_GOALS = "rating=500V:3A:2W@7-7.2MHz,power=100W and group-delay@0-1GHz,ripple=20ps"
+#: How a goal says where it is measured.
+GOAL_PLACES = "port=2, ports=1:3 for from and to, or nodes=p:n with degrees=180 for a balance"
 #: The figures that may follow a goal's band, each with its unit.
 _GOAL_FIGURES = {"weight": "", "ripple": "s", "power": "W", "volts": "V", "amps": "A", "watts": "W"}
 _KICAD_BOARD = re.compile(r"(?P<path>.+\.kicad_pcb)(,(?P<options>.*))?", re.I)
@@ -124,11 +127,15 @@ def stock(text: str) -> str | dict[str, list[float]]:
         return text
     values: dict[str, list[float]] = {}
     for item in text.split(","):
-        kinds = [kind for kind, unit in _LUMPED_UNITS.items() if item.strip().endswith(unit)]
+        kinds = [kind for kind, unit in _LUMPED_UNITS.items() if _ends_in(item, unit)]
         if not kinds:
             raise InputError(f"{item!r} needs a unit: H, F or ohm, as in 10nH or 2.2pF")
         values.setdefault(kinds[0], []).append(parse_quantity(item, _LUMPED_UNITS[kinds[0]]))
     return values
+
+
+def _ends_in(text: str, unit: str) -> bool:
+    return text.strip().lower().removesuffix("s").replace("ω", "ohm").endswith(unit.lower())
 
 
 def tolerance(text: str) -> float | dict[str, float]:
@@ -162,6 +169,8 @@ def goal(text: str) -> Call:
     for name, _, value in (item.strip().partition("=") for item in match[3].split(",")):
         if name in ("source", "load"):
             options[name] = impedance_or_path(value)
+        elif name in ("port", "ports", "nodes", "degrees"):
+            options[name] = _goal_place(name, value)
         elif name in ("hard", "soft"):
             options["hard"] = name == "hard"
         elif name in _GOAL_FIGURES:
@@ -171,6 +180,35 @@ def goal(text: str) -> Call:
         else:
             bands += parse_bands(name)
     return Call(kind, (bands,), options)
+
+
+def _goal_place(name: str, text: str) -> object:
+    """Read where a goal is measured: ``port=2``, ``ports=1:3``, ``nodes=p:n`` or ``degrees=90``."""
+    try:
+        if name in ("port", "degrees"):
+            return int(text) if name == "port" else float(text.removesuffix("deg"))
+        first, second = re.split(":" if name == "nodes" else "[-:]", text)
+        return (first, second) if name == "nodes" else (int(first), int(second))
+    except ValueError:
+        raise InputError(f"cannot read {name}={text}; write it like {GOAL_PLACES}") from None
+
+
+def vary(text: str) -> list[tuple[str, list[str | None] | None]]:
+    """Read a netlist's names, each with any ``LOWEST:HIGHEST``, as in ``zq=20:150,R1``."""
+    items = [item.partition("=") for item in text.split(",")]
+    return [
+        (name.strip(), [each or None for each in bounds.split(":")] if equals else None)
+        for name, equals, bounds in items
+    ]
+
+
+def ports(text: str) -> list[tuple[str | tuple[str, ...], complex | str | None]]:
+    """Read a netlist's ports, each with any impedance, as in ``in=50,p:n=100,RL``."""
+    items = [item.strip().partition("=") for item in text.split(",")]
+    return [
+        (tuple(name.split(":")) if ":" in name else name, impedance_or_path(end) if end else None)
+        for name, _, end in items
+    ]
 
 
 def _limits(kind: str, texts: list[str]) -> dict[str, object]:

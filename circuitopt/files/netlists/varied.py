@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from circuitopt.circuit.expressions import parse_number
 from circuitopt.circuit.variables import Var
@@ -105,8 +105,13 @@ def _variable(name: str, written: float, bounds: BoundsLike) -> Var:
             f"the bounds of {name} must be (lowest, highest) or (start, lowest, highest), not "
             f"{bounds!r:.40}"
         )
-    numbers = [(parse_number(x.strip()) or x) if isinstance(x, str) else x for x in given]
     try:
-        return Var(*[written, *numbers][-3:])  # type: ignore[arg-type]
+        return Var(*[written, *map(_bound, given)][-3:])
     except InputError as error:
         raise InputError(f"{name} is {written:g}, and {error}") from None
+
+
+def _bound(given: object) -> Any:
+    """Read text as SPICE does. Whatever is no number is left for `Var` to refuse."""
+    number = parse_number(given.strip()) if isinstance(given, str) else None
+    return given if number is None else number
