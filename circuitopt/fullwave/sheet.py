@@ -7,6 +7,7 @@ the capacitance of its true cross-section, which is solved here on a fine mesh. 
 models take no part in this, so the field solver remains a check of them.
 """
 
+import functools
 import math
 from typing import NamedTuple, TypeAlias
 
@@ -90,6 +91,7 @@ def equivalent_sheet(substrate: Substrate, width: float, spacing: Spacing) -> Sh
     return Sheet(z, inset, float(in_plane), speed)
 
 
+@functools.lru_cache(maxsize=32)
 def true_capacitances(substrate: Substrate, width: float) -> tuple[float, float]:
     """Return a strip's capacitance in vacuum and on its board, with its thickness and mask."""
     top, (coat, coat_er) = substrate.thickness, substrate.mask or (0.0, 1.0)
