@@ -20,12 +20,38 @@ from scipy.constants import epsilon_0, mu_0, speed_of_light
 from scipy.special import xlogy
 
 from circuitopt.arrays import Floats, Numbers, Values
+from circuitopt.circuit.board.packages import Pads
 from circuitopt.media.stack import FREE_SPACE_IMPEDANCE, Statics
 from circuitopt.media.substrate import Substrate
 
 #: A step's fringing length and its inductance count times this. The factor is fitted to field
 #: solutions: the two estimates each include some of the same field.
 _STEP_SHARE = 0.91
+
+
+class _Fitted(NamedTuple):
+    """Factors that are fitted to openEMS runs of single junctions, as docs/field-solver.md tells.
+
+    In coplanar line the return current must go round each slot in the pour, which costs inductance.
+    Most of these count times the share of it that flows there, `Guide.poured`.
+    """
+
+    #: An open end's extension, in reaches of the field.
+    end: float = -0.6
+    #: A step's inductance grows by this share.
+    step: float = 1.16
+    #: A tee's shifts, in reaches and in widths of the other line.
+    main: tuple[float, float] = -0.5, -0.17
+    branch: tuple[float, float] = 0.88, -0.365
+    #: How many reaches of each edge the inner corners of a tee shade. It holds for stripline too.
+    shaded: float = 1.4
+    #: A via's inductance, in mu0 h / 2 pi.
+    via: float = 0.26
+    #: How soon a via that is wide for its board shorts the strip at its near edge. For any medium.
+    wide_via: float = 1.6
+
+
+_FITTED = _Fitted()
 
 
 class Guide:
@@ -41,6 +67,8 @@ class Guide:
         #: The square of the line's dipole moment over microstrip's, which is how much of its field
         #: is in the open: 1 for microstrip, less for coplanar line, and 0 for stripline.
         self.openness: Values = 0.0 if substrate.above else plane_share**2
+        #: The share of the return current that flows in the pour beside the strip.
+        self.poured: Values = 1 - plane_share
         #: The guide's width in m, which includes the strip's fringing field.
         self.span: Floats = FREE_SPACE_IMPEDANCE * self.height / (self.z0 * np.sqrt(self.eps))
 
@@ -74,7 +102,8 @@ class Guide:
         if not (self.substrate.gap or self.substrate.above):
             return self._microstrip_extension
         edge = self.edge_capacitance * (self.width + 0.5 * self.substrate.reach) / self.capacitance
-        return edge + self.openness * (self._microstrip_extension - edge)
+        fitted = _FITTED.end * self.poured * self.substrate.reach
+        return edge + self.openness * (self._microstrip_extension - edge) + fitted
 
     @property
     def _microstrip_extension(self) -> Floats:
@@ -106,7 +135,8 @@ class Guide:
         The post's inductance is from Goldfarb and Pucel, IEEE Microwave and Guided Wave Letters 1
         (1991), 135-137. In a wide strip the current also crowds towards the post, which adds an
         inductance that grows as the logarithm of the width; its factor is fitted. A stripline's via
-        joins both planes, as two posts in parallel.
+        joins both planes, as two posts in parallel. The current does not wait for the centre of a
+        via whose radius is over 0.3 heights, which saves up to a radius of the strip.
         """
 
         def to_plane(h: float) -> Floats:
@@ -117,6 +147,9 @@ class Guide:
         inductance = to_plane(self.substrate.height)
         if above:
             inductance = 1 / (1 / inductance + 1 / to_plane(above))
+        h = self.substrate.plate_height
+        saved = r * min(_FITTED.wide_via * max(r / h - 0.3, 0), 1) * self.height / self.span
+        inductance = inductance + _FITTED.via * self.poured * h - 2 * math.pi * saved
         return np.asarray(self.radiation_resistance + 1j * self.f * mu_0 * inductance)
 
 
@@ -125,6 +158,15 @@ def guides(substrate: Substrate, widths: Sequence[Values], f: Floats) -> list[Gu
     stacked = np.array(np.broadcast_arrays(*widths))
     rows = zip(stacked, *np.broadcast_arrays(*substrate.statics(stacked)), strict=True)
     return [Guide(substrate, width, f, Statics(*statics)) for width, *statics in rows]
+
+
+def body_capacitance(substrate: Substrate, pads: Pads) -> float:
+    """Return what a part's body adds to the capacitance of each of its pads, in F.
+
+    It lies on the board like a strip of the pads' width. The inductance of that way is in its data.
+    """
+    z0, eps, _ = substrate.statics(pads.width)
+    return float(np.sqrt(eps) / (z0 * speed_of_light)) * pads.gap / 2
 
 
 def step_shift(before: Guide, after: Guide) -> Floats:
@@ -148,7 +190,8 @@ def constriction(wide: Guide, narrow: Guide) -> Floats:
     static = (xlogy((1 + a) ** 2, 1 + a) - xlogy((1 - a) ** 2, 1 - a)) / (2 * a) - np.log(4 * a)
     to_cutoff = _limited(wide.wavelengths_across**2, 0.8)
     dynamic = np.sinc(a) ** 2 * (1 / np.sqrt(1 - to_cutoff) - 1)
-    return np.asarray(_STEP_SHARE * mu_0 * wide.height / math.pi * (static + dynamic))
+    share = _STEP_SHARE * (1 + _FITTED.step * wide.poured)
+    return np.asarray(share * mu_0 * wide.height / math.pi * (static + dynamic))
 
 
 def step_inductance(wide: Guide, narrow: Guide, length: Values, beyond: Guide) -> Floats:
@@ -189,10 +232,14 @@ def tee(before: Guide, after: Guide, branch: Guide) -> TeeModel:
     # The current spreads into the corner, which saves inductance. These are in mu0 h.
     saved = 0.015 * ratio**2 + 0.294 * branch.width**2 / (span * (branch.width + 2 * span))
     skew = 0.2 * taper * (1 - ratio)
+    into_branch = branch.span * (0.19 * np.log(ratio) + 0.035 * taper**2)
+    poured = (before.poured + after.poured) / 2
+    main_slot = poured * (_FITTED.main[0] * reach + _FITTED.main[1] * branch.width)
+    branch_slot = branch.poured * (_FITTED.branch[0] * reach + _FITTED.branch[1] * main)
     shifts = (
-        before.span * (saved - skew),
-        after.span * (saved + skew),
-        0.452 * main + 0.425 * reach + branch.span * (0.19 * np.log(ratio) + 0.035 * taper**2),
+        before.span * (saved - skew) + main_slot,
+        after.span * (saved + skew) + main_slot,
+        0.452 * main + 0.425 * reach + into_branch + branch_slot,
     )
     # Arms that run to the centre count the overlap and its edges twice. These are in eps0.
     c_before, c_after, c_branch = (arm.capacitance for arm in (before, after, branch))
@@ -202,10 +249,8 @@ def tee(before: Guide, after: Guide, branch: Guide) -> TeeModel:
     if board.gap or board.above:
         # The edges that are not there: the main line's across the branch, and the branch's two
         # across half of the main line. Each inner corner shades some more of both.
-        main_edge, shaded = (
-            (before.edge_capacitance + after.edge_capacitance) / 2,
-            0.8 * reach,
-        )
+        main_edge = (before.edge_capacitance + after.edge_capacitance) / 2
+        shaded = _FITTED.shaded * reach
         missing = main_edge * (branch.width + shaded) + branch.edge_capacitance * (main + shaded)
         confined = 0.5 * er * overlap / h + missing
         twice = confined + (before.openness + after.openness) / 2 * (twice - confined)

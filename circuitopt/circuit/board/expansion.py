@@ -3,7 +3,8 @@
 import dataclasses
 from collections.abc import Iterator, Sequence
 
-from circuitopt.circuit.board.geometry import SIDES, Branch, Node, branch_width
+from circuitopt.circuit.board.discontinuities import body_capacitance
+from circuitopt.circuit.board.geometry import SIDES, Branch, Node, branch_width, pads
 from circuitopt.circuit.board.stages import Cross, End, Step, Tee
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
@@ -24,7 +25,7 @@ def stages(
                 back = _beyond(nodes[k - 1], 0, feeds) if node.before else (0.0, before)
                 ahead = _beyond(nodes[k + 1], 1, feeds) if node.after else (0.0, after)
                 yield Step(substrate, before, after, *back, *ahead)
-            yield from map(_bare, node.elements)
+            yield from (_on_pads(element, substrate) for element in node.elements)
         if node.after:
             yield node.after
 
@@ -65,8 +66,9 @@ def _arguments(branch: Branch) -> tuple[End, Value, Value]:
     return branch.far_end, branch.width, branch.length
 
 
-def _bare(element: Element) -> Element:
-    """Return a part without its own allowance for pads, since the board has the real ones."""
-    if isinstance(element, SeriesPart) and element.pad_capacitance:
-        return dataclasses.replace(element, pad_capacitance=0.0)
+def _on_pads(element: Element, substrate: Substrate) -> Element:
+    """Return a part with its body's capacitance to the board, in place of its own allowance."""
+    if isinstance(element, SeriesPart):
+        capacitance = body_capacitance(substrate, pads(element))
+        return dataclasses.replace(element, pad_capacitance=capacitance)
     return element

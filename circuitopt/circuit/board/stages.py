@@ -149,8 +149,11 @@ class Tee(Junction):
         def via(guide: Guide) -> Series:
             return Series(guide.via_impedance(self.via_diameter) * self.deviation.height)
 
-        def body(part: ShuntPart, value: Values) -> Series:
-            return Series(1 / part.two_port(strip.f, value).matrix.c, part)
+        def body(part: ShuntPart, value: Values) -> Ladder:
+            end = Shunt(
+                2j * math.pi * strip.f * models.body_capacitance(self.substrate, pads(part))
+            )
+            return end, Series(1 / part.two_port(strip.f, value).matrix.c, part), end
 
         def to_ground(part: ShuntPart) -> Ladder:
             width, length = ground_pad(part, self.via_diameter)
@@ -163,7 +166,7 @@ class Tee(Junction):
             return Spur((turn, line(strip, size, strip.end_extension - shift), radiation))
         if isinstance(end, ShuntPart):
             reach = np.maximum(main[0].width, main[1].width) / 2 + pads(end).length
-            rest += line(strip, reach, -shift), body(end, size)
+            rest += line(strip, reach, -shift), *body(end, size)
         else:
             rest.append(line(strip, size, -shift))
         if self.bypass is None or not is_grounded(end):
@@ -173,7 +176,7 @@ class Tee(Junction):
             length, width, _ = pads(bypass)
             length += pads(end).length + PART_SPACING if isinstance(end, ShuntPart) else 0.0
             rest.append(line(Guide(self.substrate, width, strip.f), length, 0.0))
-            rest += body(bypass, float(bypass.value)), *to_ground(bypass)
+            rest += *body(bypass, float(bypass.value)), *to_ground(bypass)
         return Spur((turn, *rest), grounded=True)
 
 
