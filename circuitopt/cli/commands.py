@@ -21,8 +21,8 @@ _NEEDS = {
     **dict.fromkeys(["centre", "yield_return_loss", "samples", "seed", "envelope"], ("tolerance",)),
 }
 #: What -o may write, where that is not a design; and what it writes if it is not given.
-_OUTPUT_FORMATS = {"deembed": (".s1p",), "limit": PICTURES}
-_DEFAULT_OUTPUTS = {"example": ["transformer.png"], "limit": ["limit.png"]}
+_OUTPUT_FORMATS = {"deembed": (".s1p",), "limit": PICTURES, "solve": (".s2p",)}
+_DEFAULT_OUTPUTS = {"example": ["transformer.png"], "limit": ["limit.png"], "solve": ["solved.s2p"]}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -63,6 +63,7 @@ def _run(flags: Flags) -> int:
     _check_targets(flags)
     from circuitopt.cli import (  # only now, as they bring numpy and scikit-rf
         designing,
+        fullwave,
         lines,
         loads,
     )
@@ -71,6 +72,8 @@ def _run(flags: Flags) -> int:
         loads.limit(flags)
     elif flags["command"] == "deembed":
         loads.deembed(flags)
+    elif flags["command"] == "solve":
+        fullwave.solve(flags)
     elif flags["command"] == "line":
         lines.line(flags)
     elif not designing.run(flags):
@@ -81,6 +84,8 @@ def _run(flags: Flags) -> int:
 def _check_targets(flags: Flags) -> None:
     """Refuse bad file names before any work is done."""
     formats = _OUTPUT_FORMATS.get(flags["command"], FORMATS)
+    if "transient" in flags and not any(x.lower().endswith(".cir") for x in flags["output"] or ()):
+        raise InputError("--transient is a form of netlist; add -o with a .cir file")
     pictures = flags.given("smith", "schematic", "layout", "ranking", "envelope").values()
     targets = [(name, formats) for name in flags["output"] or ()]
     targets += [(name, PICTURES) for name in pictures]

@@ -325,6 +325,7 @@ class Design(Displayable):
         view: View = "response",
         scale: Scale | None = None,
         spread: SpreadLike | None = None,
+        transient: bool = False,
     ) -> Path:
         """Write a file, whole or not at all. The extension chooses the format.
 
@@ -346,13 +347,15 @@ class Design(Displayable):
             As for `plot`.
         spread : Spread, optional
             For ``.html``: what `analyze_tolerance` found for this design.
+        transient : bool
+            For ``.cir``: fit a board's circuit without negative values, as ``.tran`` needs.
 
         Returns
         -------
         pathlib.Path
             The file.
         """
-        return saving.save(self, path, saving.Options(frequencies, view, scale, spread))
+        return saving.save(self, path, saving.Options(frequencies, view, scale, spread, transient))
 
     def _figure_html(self) -> str:
         return pictures.circuit_svg(self)

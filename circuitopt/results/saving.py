@@ -45,6 +45,7 @@ class Options(NamedTuple):
     view: View
     scale: Scale | None
     spread: SpreadLike | None
+    transient: bool
 
 
 def save(design: DesignLike, path: str | os.PathLike[str], options: Options) -> Path:
@@ -56,6 +57,8 @@ def save(design: DesignLike, path: str | os.PathLike[str], options: Options) -> 
         raise InputError(f"view must be one of {', '.join(views)}, not {options.view!r}")
     if options.view in TABLES and suffix != ".csv":
         raise InputError(f"{TABLES[options.view]} is a table; end {target.name!r} in .csv")
+    if options.transient and suffix != ".cir":
+        raise InputError(f"only a netlist has a transient form; end {target.name!r} in .cir")
     if options.spread is not None:
         if suffix != ".html":
             raise InputError(f"only a page shows a spread; end {target.name!r} in .html")
@@ -81,11 +84,18 @@ def _touchstone(design: DesignLike, target: Path, options: Options) -> Files:
     return {target: touchstone(design.after.circuit, f, repr(design)).encode()}
 
 
-def _spice(design: DesignLike, target: Path, _: Options) -> Files:
+def _spice(design: DesignLike, target: Path, options: Options) -> Files:
     if isinstance(design.after.circuit, NetlistCircuit):
         return {target: design.after.circuit.to_netlist()}
     centre, span = design.after.specification.centre, design.after.specification.span
-    text = subcircuit(design.after.circuit, target.stem, centre, repr(design), span=span)
+    text = subcircuit(
+        design.after.circuit,
+        target.stem,
+        centre,
+        repr(design),
+        span=span,
+        transient=options.transient,
+    )
     return {target: text.encode()}
 
 
