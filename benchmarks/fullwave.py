@@ -1,99 +1,83 @@
-"""Four boards in the field solver openEMS: as designed, and after one correction.
+"""Boards in the field solver openEMS: as designed, and after one correction.
 
-It takes about a quarter of an hour, so it runs only when named. It needs Debian's `openems`, and a
-script that meshes a cascade of strips: ``SCRIPT CASE.json OUT.s2p``. It installs nothing.
+It takes about five minutes on one core, so it runs only when named. It needs Debian's `openems`.
+No constant of the models was fitted to these designs, or to their substrates.
 """
 
-import json
-import os
 import shutil
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 
 import circuitopt as co
-from circuitopt.circuit.board.geometry import SIDES, via_overhang
-from circuitopt.circuit.board.synthesis import Board
+from circuitopt.fullwave.comparison import Comparison
 
-ROOT = Path(__file__).parents[1]
-SCRIPT = Path(os.environ.get("FULLWAVE_SCRIPT", ROOT.parent / "shared" / "board" / "fullwave.py"))
+ANTENNA = Path(__file__).parents[1] / "data" / "synthetic_antenna.s1p"
 #: How near the solver's worst |rho| must come to the promise: at first, and once corrected.
 AS_DESIGNED, CORRECTED = 0.05, 0.015
-KINDS = {None: "line", "open": "open", "short": "short"}
+
+THIN, THICK = co.Substrate(3.0, 0.762e-3), co.Substrate(3.55, 1.524e-3)
+COPPER = {"thickness": 35e-6, "mask": (25e-6, 3.6)}
+COPLANAR = co.Substrate(4.2, 0.36e-3, tan_delta=0.018, gap=0.25e-3, **COPPER)
+MASKED = co.Substrate(3.48, 0.254e-3, tan_delta=0.0037, **COPPER)
+FOUR_LAYERS = co.Substrate(4.1, 0.18e-3, tan_delta=0.02, gap=0.15e-3, **COPPER)
+BURIED = co.Substrate(3.7, 0.5e-3, thickness=18e-6, tan_delta=0.008, above=0.5e-3)
 
 
-def single_stub(load, band, stub):
-    options = {"z0_range": (35, 80), "degrees_range": (15, 165), "max_elements": 2}
-    designs = co.design_match(load, band, parts=[co.Line, stub], **options)
-    return next(d for d in designs if any(isinstance(e, stub) for e in d.circuit.elements))
+def single_stub(load, band, stub, substrate):
+    options = {"z0_range": (35, 70), "degrees_range": (15, 165), "max_elements": 2}
+    designs = co.design_match(load, band, parts=[co.Line, stub], progress=False, **options)
+    found = next(d for d in designs if any(isinstance(e, stub) for e in d.circuit.elements))
+    return co.to_board(found, substrate)
+
+
+def transformer(load, band, substrate):
+    return co.to_board(co.design_transformer(50, load, band, sections=2), substrate)
+
+
+def pi_of_parts():
+    options = {"parts": co.typical_parts("0402"), "footprint": "pi", "progress": False}
+    designs = co.design_match(12 - 20j, "2.3-2.6 GHz", **options)
+    return co.to_board(next(d for d in designs if len(d.circuit.elements) == 3), FOUR_LAYERS)
 
 
 def low_pass():
     z0, angle = (lambda z: co.Var(z, 40, 100)), (lambda a: co.Var(a, 15, 80))
     outer, line = co.OpenStub(z0(80), angle(35), 4e9), co.Line(z0(90), angle(35), 4e9)
     circuit = co.Cascade([outer, line, co.OpenStub(z0(45), angle(42), 4e9), line, outer])
-    return co.optimize(circuit, band="1-4 GHz", goals=co.InsertionLoss("7-9 GHz", at_least=25))
+    goal = co.InsertionLoss("7-9 GHz", at_least=25)
+    return co.to_board(co.optimize(circuit, band="1-4 GHz", goals=goal), THIN)
 
 
-def designs():
-    """Yield each board's name, its ideal design, its lossless substrate, and the sweep in Hz."""
-    thin, thick = co.Substrate(3.0, 0.762e-3), co.Substrate(3.55, 1.524e-3)
-    transformer = co.design_transformer(50, 22, "4-8 GHz", sections=2)
-    yield "transformer", transformer, thin, (2e9, 10e9)
-    antenna = single_stub(ROOT / "data" / "synthetic_antenna.s1p", "2.4-2.5 GHz", co.OpenStub)
-    yield "open stub", antenna, thick, (1e9, 4e9)
-    yield "shorted stub", single_stub(90 - 70j, "5.1-5.4 GHz", co.ShortStub), thin, (2e9, 9e9)
-    yield "low-pass", low_pass(), thin, (1e9, 10e9)
+BOARDS = {
+    "coplanar open stub": lambda: single_stub(22 + 30j, "5.2-5.8 GHz", co.OpenStub, COPLANAR),
+    "coplanar shorted stub": lambda: single_stub(90 - 70j, "3.4-3.6 GHz", co.ShortStub, COPLANAR),
+    "masked transformer": lambda: transformer(20, "5-9 GHz", MASKED),
+    "pi of 0402 parts": pi_of_parts,
+    "stripline stub": lambda: single_stub(30 - 45j, "5.6-6 GHz", co.ShortStub, BURIED),
+    "transformer": lambda: transformer(22, "4-8 GHz", THIN),
+    "open stub": lambda: single_stub(ANTENNA, "2.4-2.5 GHz", co.OpenStub, THICK),
+    "shorted stub": lambda: single_stub(90 - 70j, "5.1-5.4 GHz", co.ShortStub, THIN),
+    "low-pass": low_pass,
+}
 
 
-def solve(design, substrate, sweep, path):
-    """Write the board's two-port, as openEMS finds it, to `path`."""
-    junctions, elements, side = design.circuit.junctions, [], SIDES[0]
-    for strip in design.circuit.elements:
-        entry = {
-            "kind": KINDS[strip.far_end],
-            "width": float(strip.width),
-            "length": float(strip.length),
-        }
-        if strip.far_end == "short":
-            via = junctions.via_diameter
-            entry |= {"via_diameter": via, "overhang": via_overhang(via)}
-        elements.append(entry | {"side": side})
-        side = SIDES[strip.far_end is not None]
-    feeds, centre = junctions.feeds(substrate), design.specification.centre
-    case = {
-        "substrate": vars(substrate),
-        "elements": elements,
-        "feed_widths": feeds,
-        "feed_impedances": [Board(substrate).impedance(width, centre) for width in feeds],
-        "band": design.specification.pass_bands[0],
-        "sweep": sweep,
-    }
-    path.with_suffix(".json").write_text(json.dumps(case))
-    command = [sys.executable, SCRIPT, path.with_suffix(".json"), path, "--time", "1.5"]
-    subprocess.run(command, check=True, capture_output=True)
-    ends = design.circuit.source, design.circuit.load
-    solved = co.Cascade([co.Block(path)], *ends)
-    return co.evaluate(solved, band=design.specification.pass_bands, goals=design.goals)
+def compare(name, design, network, allowed):
+    both = Comparison(design, network)
+    promised, solved = both.promised.worst, both.solved.worst
+    text = f"{name}: promised {promised:.3f}, full wave {solved:.3f} (within {allowed})"
+    text += f"; S differs by {both.difference:.3f}"
+    for promise, found in zip(both.promised.margins, both.solved.margins, strict=True):
+        text += f"; stop band's margin {promise:+.1f} dB, full wave {found:+.1f} dB"
+    return text, abs(solved - promised) <= allowed
 
 
-def compare(name, design, solved, allowed):
-    text = f"{name}: promised {design.worst:.3f}, full wave {solved.worst:.3f} (within {allowed})"
-    for promised, found in zip(design.margins, solved.margins, strict=True):
-        text += f"; stop band's margin {promised:+.1f} dB, full wave {found:+.1f} dB"
-    return text, abs(solved.worst - design.worst) <= allowed
-
-
-def run(folder=None):
-    if not shutil.which("openEMS") or not SCRIPT.exists():
-        print("  skipped: it needs Debian's openems, and a meshing script in FULLWAVE_SCRIPT")
+def run(names=BOARDS):
+    if not shutil.which("openEMS"):
+        print("  skipped: it needs Debian's openems")
         return
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, ideal, substrate, sweep in designs():
-            first, second = (Path(folder or scratch, f"{name} {k}.s2p") for k in (1, 2))
-            board = co.to_board(ideal, substrate)
-            yield compare(name, board, solve(board, substrate, sweep, first), AS_DESIGNED)
-            better = co.correct(board, first)
-            solved = solve(better, substrate, sweep, second)
-            yield compare(f"{name}, corrected", better, solved, CORRECTED)
+    for name in names:
+        board = BOARDS[name]()
+        solved = co.solve_board(board, workers=1, progress=False)
+        yield compare(name, board, solved, AS_DESIGNED)
+        better = co.correct(board, solved)
+        solved = co.solve_board(better, workers=1, progress=False)
+        yield compare(f"{name}, corrected", better, solved, CORRECTED)
