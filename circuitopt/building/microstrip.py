@@ -150,7 +150,7 @@ def _convertible(design: Design, kinds: tuple[type, ...]) -> tuple[Cascade, Spec
     if not any(isinstance(each, kinds) for each in require_design(design).circuit.elements):
         raise InputError(
             "the design has no ideal line or stub to turn into microstrip; match with "
-            'parts="lines", or first snap its L and C to a library'
+            'parts="lines", or give to_board a library for its L and C'
         )
     _require_board_tolerances(design.specification)
     return require_cascade(design.circuit), design.specification

@@ -9,6 +9,7 @@ from circuitopt.circuit.board import expansion, geometry, packages, validity
 from circuitopt.circuit.board.clearances import DRAWING_TOLERANCE, Clearance as Clearance, rules
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.elements.part_traps import PartTrap
 from circuitopt.circuit.footprint import EmptyPlace, with_stand_ins
 from circuitopt.errors import InputError, require_positive
 from circuitopt.media.stack import MATERIAL_FREQUENCY
@@ -17,6 +18,9 @@ from circuitopt.media.substrate import MAX_HEIGHT, Substrate
 #: The drill that most makers offer at no extra cost, in m.
 VIA_DIAMETER = 0.3e-3
 FEED_IMPEDANCE = 50.0
+TRAP_PADS = (
+    "a trap's pads are in the layout but not in the figures; check the board with solve_board"
+)
 #: No via or feed is wider, in m: such a size was meant in millimetres.
 MAX_VIA_DIAMETER, MAX_FEED_WIDTH = 0.01, 4 * MAX_HEIGHT
 
@@ -110,7 +114,10 @@ class Junctions:
             return []
         faults = (f"the board cannot be drawn: {fault}" for fault in self.faults(elements))
         outside = validity.outside_range(self.expanded(elements), substrate, f)
-        return list(dict.fromkeys([*faults, *outside, *packages.unknown_packages(elements)]))
+        traps = [TRAP_PADS for element in elements if isinstance(element, PartTrap)]
+        return list(
+            dict.fromkeys([*faults, *outside, *packages.unknown_packages(elements), *traps])
+        )
 
     def _rules(self, elements: Sequence[Element]) -> Iterator[tuple[Clearance, str]]:
         if (substrate := self.substrate_of(elements)) is not None:

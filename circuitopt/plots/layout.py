@@ -19,6 +19,7 @@ EDGE, GROUND, PART, DIMENSION = "#8A5A2B", "#EBD9C3", "0.25", "0.15"
 WIDTH, FRAME = 8.0, 1.1
 #: In points: the room that a label of two lines takes, and the length of its leader.
 LABEL_LENGTH, LABEL_HEIGHT, LEADER = 76.0, 24.0, 14.0
+_PAPER = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
 
 
 class _Label(NamedTuple):
@@ -113,7 +114,7 @@ def _strip_labels(shapes: Shapes) -> Iterator[_Label]:
 
 def _part_label(component: Component) -> _Label:
     x, y = component.extent.centre
-    y = component.extent.top if component.element.connection == "series" else y
+    y = y if abs(y) > 1 else component.extent.top  # one on the axis is labelled from above
     return _Label(millimetres(x), millimetres(y), component.designator)
 
 
@@ -135,7 +136,7 @@ def _write_labels(ax: Axes, area: Box, rows: dict[int, list[_Label]]) -> None:
         y = (top if side > 0 else bottom) + side * LEADER * point
         for label, x in zip(row, _spread([each.x for each in row], pitch, x0, x1), strict=True):
             ax.plot([label.x, label.x, x], [label.y, y - side * LEADER * point, y], "0.6", lw=0.6)
-            place = {"ha": "center", "va": "bottom" if side > 0 else "top"}
+            place = {"ha": "center", "va": "bottom" if side > 0 else "top", "bbox": _PAPER}
             ax.text(x, y, label.text, place, size=8, color=DIMENSION, rotation=90 * upright[side])
 
 

@@ -85,3 +85,16 @@ def test_a_symmetric_filter_stays_symmetric(make):
     assert values == values[::-1]
     s = board.to_network([1e9, 5e9]).s
     np.testing.assert_allclose(s[:, 0, 0], s[:, 1, 1], atol=1e-9)
+
+
+@pytest.mark.parametrize(("kind", "islands"), [(co.SeriesTrap, 2), (co.ShuntTrap, 3)])
+def test_a_traps_parts_are_drawn_in_parallel_or_in_series(kind, islands):
+    ideal = co.evaluate(co.Cascade([kind(1e-9, 1e-12), co.OpenStub(50, 20, F)]), band=BAND)
+    with pytest.warns(UserWarning, match="leave out"):
+        shapes = board_shapes(co.to_board(ideal, BOARD).circuit, F)
+    coil, capacitor = (
+        [k for pad in part.pads for k, each in enumerate(shapes.islands) if each.covers(pad.box)]
+        for part in shapes.components
+    )
+    assert len(shapes.islands) == len({*coil, *capacitor}) == islands
+    assert coil == capacitor if kind is co.SeriesTrap else coil[1] == capacitor[0]

@@ -13,6 +13,7 @@ import circuitopt as co
 from circuitopt.circuit.board.drawing import drawn
 from circuitopt.circuit.board.packages import PACKAGES
 from circuitopt.circuit.board.synthesis import Board
+from circuitopt.circuit.elements.part_traps import SeriesPartTrap, ShuntPartTrap
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.parts.models import Model
 from circuitopt.parts.part import Part
@@ -29,6 +30,8 @@ SUBSTRATES = [
     co.Substrate(4.1, 0.1 * MM, thickness=18e-6, gap=0.08 * MM),
     co.Substrate(4.1, 0.1 * MM, mask=(15e-6, 3.3)),
 ]
+#: Some of the boards have traps.
+ignoring_traps = pytest.mark.filterwarnings("ignore:a trap's pads")
 
 
 def needs(program):
@@ -37,18 +40,24 @@ def needs(program):
 
 
 def random_design(seed, vias=(0.2, 0.3, 0.6)):
-    """A ladder of lines, stubs, parts and empty places, many as close as the rules allow."""
+    """A ladder of lines, stubs, parts, traps and empty places, often as close as they may be."""
     rng = random.Random(seed)
     packages = rng.sample(sorted(PACKAGES), 2)
+
+    def part(kind, value):
+        return Part("x", kind, value, Model(kind, value), package=rng.choice(packages))
 
     def element():
         kind = rng.choice([co.Line, co.OpenStub, co.ShortStub, co.SeriesPart, co.ShuntPart])
         if kind in (co.SeriesPart, co.ShuntPart):
-            return kind(Part("x", "C", 1e-12, Model("C", 1e-12), package=rng.choice(packages)))
+            return kind(part("C", 1e-12))
         degrees = rng.choice([0.01, rng.uniform(5, 60)])
         return kind(co.Var(rng.uniform(20, 100)), co.Var(degrees), F)
 
     elements = [element() for _ in range(rng.randint(1, 7))]
+    if seed % 5 == 4:
+        trap = rng.choice([SeriesPartTrap, ShuntPartTrap])(part("L", 4e-9), part("C", 1e-12))
+        elements.insert(rng.randint(0, len(elements)), trap)
     positions = sorted(rng.randint(0, len(elements)) for _ in range(rng.randint(0, 2)))
     places = [EmptyPlace(k, rng.choice(["series", "shunt"])) for k in positions]
     board = Board(SUBSTRATES[seed % len(SUBSTRATES)], via_diameter=rng.choice(vias) * MM)

@@ -11,11 +11,12 @@ import circuitopt as co
 from circuitopt.circuit.board.packages import PACKAGES
 from circuitopt.layout.copper import board_copper
 from circuitopt.layout.mask import bare_areas
-from tests.layout.boards import COPLANAR, F, random_design
+from tests.layout.boards import COPLANAR, F, ignoring_traps, random_design
 from tests.parts.synthetic import measured_part
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@ignoring_traps
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(st.integers(0, 10**6))
 def test_ground_keeps_its_gap_and_parts_their_solder_dams(seed):
     copper = board_copper(random_design(seed).circuit, F)

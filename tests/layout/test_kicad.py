@@ -9,9 +9,9 @@ import shapely
 
 from circuitopt.layout.copper import board_copper, clearance
 from circuitopt.layout.kicad.expressions import sections
-from tests.layout.boards import SUBSTRATES, F, drc, needs, random_design
+from tests.layout.boards import SUBSTRATES, F, drc, ignoring_traps, needs, random_design
 
-pytestmark = needs("kicad-cli")
+pytestmark = [needs("kicad-cli"), ignoring_traps]
 
 
 def refilled(path):

@@ -4,7 +4,7 @@ import pytest
 
 import circuitopt as co
 from circuitopt.cli import main
-from tests.layout.boards import SUBSTRATES, random_design
+from tests.layout.boards import SUBSTRATES, ignoring_traps, random_design
 
 BOARD = """(kicad_pcb (version 20221018) (generator pcbnew)
   (title_block (title "a (stackup \\"in\\" a title"))
@@ -80,6 +80,7 @@ def test_what_cannot_be_read_is_refused_with_its_cause(read, text, options, caus
         read(text, **options)
 
 
+@ignoring_traps
 @pytest.mark.parametrize("k", range(5))
 def test_our_own_board_reads_back(tmp_path, k):
     path = random_design(k).save(tmp_path / "x.kicad_pcb")

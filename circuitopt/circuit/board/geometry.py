@@ -15,7 +15,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from circuitopt.circuit.board.packages import body_width, pads as pads
+from circuitopt.circuit.board.packages import PART_SPACING as PART_SPACING, body_width, pads as pads
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.microstrip import (
     Microstrip,
@@ -32,8 +32,6 @@ VIA_MARGIN = 0.2e-3
 VIA_RING = 0.1e-3
 #: The least distance from a hole to copper of another net, in m. They ask for 0.25 mm.
 HOLE_CLEARANCE = 0.26e-3
-#: The least distance between neighbouring parts' pads or bodies, in m.
-PART_SPACING = 0.2e-3
 #: The shortest piece of copper, and the narrowest slot, in m.
 LEAST_FEATURE = 0.1e-3
 #: The sides of the axis that a node's first and second branch stand on; +1 is the left.

@@ -1,10 +1,11 @@
 """The pads and bodies of chip parts."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.parts import Mounted
+from circuitopt.circuit.elements.parts import Mounted, SeriesPart
 
 
 class Pads(NamedTuple):
@@ -42,6 +43,8 @@ PACKAGES = {
 }
 #: For an ideal part, and for one whose package is not among those.
 DEFAULT_PACKAGE = "0402"
+#: The least distance between neighbouring parts' pads or bodies, in m.
+PART_SPACING = 0.2e-3
 
 
 def package_name(element: Element) -> str:
@@ -52,17 +55,36 @@ def package_name(element: Element) -> str:
 
 def pads(element: Element) -> Pads:
     """Return an element's pads."""
-    return PACKAGES[package_name(element)].pads
+    return _package(element).pads
 
 
 def body_width(element: Element) -> float:
     """Return the width of an element's body, in m. It is no less than that of its pads."""
-    return PACKAGES[package_name(element)].body_width
+    return _package(element).body_width
+
+
+@dataclass(frozen=True)
+class SideBySide(SeriesPart):
+    """The room that two parts in parallel take on the main line: `part`, and the one `beside`."""
+
+    beside: Element
+
+
+def _package(element: Element) -> Package:
+    own = PACKAGES[package_name(element)]
+    if not isinstance(element, SideBySide):
+        return own
+    both = own, _package(element.beside)
+    width = sum(each.body_width for each in both) + PART_SPACING
+    gap = min(each.pads.gap for each in both)
+    span = max(2 * each.pads.length + each.pads.gap for each in both)
+    return Package(Pads((span - gap) / 2, width, gap), width)
 
 
 def unknown_packages(elements: Sequence[Element]) -> Iterator[str]:
     """Say which library parts get the default pads, for want of their own."""
-    for part in (each.part for each in elements if isinstance(each, Mounted)):
+    components = (each for element in elements for each in element.components)
+    for part in (each.part for each in components if isinstance(each, Mounted)):
         if part.package not in PACKAGES:
             known = f"the package {part.package}" if part.package else "no known package"
             yield (

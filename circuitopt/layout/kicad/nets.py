@@ -47,7 +47,8 @@ class Nets:
         def net(island: shapely.Polygon) -> Net:
             if any(island.covers(pad.box) for pad in shapes.supplies):
                 return Net(GROUND.number + len(shapes.islands), "SUPPLY")
-            return next(signals) if island.intersects(axis) else GROUND
+            has_via = any(island.covers(via.point) for via in shapes.vias)
+            return GROUND if has_via and not island.intersects(axis) else next(signals)
 
         self.islands = [(island, net(island)) for island in shapes.islands]
         self.all = sorted({GROUND, *(net for _, net in self.islands)})
