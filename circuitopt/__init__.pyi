@@ -54,6 +54,7 @@ from .design.optimize import evaluate as evaluate, optimize as optimize
 from .design.searching import SearchInterrupted as SearchInterrupted
 from .design.transformer import design_transformer as design_transformer
 from .errors import InputError as InputError
+from .files.netlists.circuit import read_circuit as read_circuit
 from .fullwave.solve import solve_board as solve_board
 from .layout.reading import read_stackup as read_stackup
 from .limit.bandwidth import widest_band as widest_band

@@ -18,10 +18,8 @@ _NOT_FOR_NETLISTS = (
 def read_netlist(flags: Flags) -> NetlistCircuit:
     """Read the one file that is given, with the values to vary and the ports."""
     path, *others = flags["loads"]
-    is_load = not isinstance(impedance_or_path(path), str) or re.search(
-        r"(?i)\.(s\d+p|ts|csv)$", path
-    )
-    if others or is_load:
+    is_data = re.search(r"(?i)\.(s\d+p|ts|csv)$", path)
+    if others or is_data or not isinstance(impedance_or_path(path), str):
         raise InputError("give the load's circuit with --circuit, or one netlist in place of both")
     for name in flags.given(*_NOT_FOR_NETLISTS):
         raise InputError(f"--{name} is for a load; a netlist takes --ports, as in --ports in=50")

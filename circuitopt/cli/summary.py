@@ -6,8 +6,10 @@ from typing import Any
 
 from circuitopt.building.tolerance import Spread
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.dependent import Dependent
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.variables import Var
+from circuitopt.files.netlists.circuit import NetlistCircuit
 from circuitopt.fullwave.comparison import Comparison
 from circuitopt.limit.matching import Limit
 from circuitopt.parts.part import Part
@@ -63,6 +65,7 @@ def _design(design: Design) -> dict[str, Any]:
         "bands": design.bands,
         "elements": [_element(element) for element in design.circuit.elements],
         "designators": design.circuit.designators,
+        "varied": design.circuit.varied if isinstance(design.circuit, NetlistCircuit) else {},
         "empty_places": [place._asdict() for place in design.provenance.empty_places],
         "junctions": design.circuit.junctions and dataclasses.asdict(design.circuit.junctions),
         "states": design.states,
@@ -78,11 +81,14 @@ def _design(design: Design) -> dict[str, Any]:
 
 
 def _element(element: Element) -> dict[str, Any]:
+    element = element.element if isinstance(element, Dependent) else element
     described: dict[str, Any] = {"kind": type(element).__name__}
     for name in (field.name for field in dataclasses.fields(element) if field.name != "nominal"):
         value = getattr(element, name)
         if isinstance(value, Var | float):
             described[name] = float(value)
+        elif isinstance(value, tuple) and all(isinstance(each, Var | float) for each in value):
+            described[name] = list(map(float, value))
         elif isinstance(value, Part):
             described[name] = value.name
         elif dataclasses.is_dataclass(value):

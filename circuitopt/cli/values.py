@@ -33,7 +33,7 @@ GOALS: dict[str, tuple[str, dict[str, object]]] = {
 #: How the goals that are not in dB are written.
 OTHER_GOALS = "rating=500V:3A:2W@7-7.2MHz,power=100W and group-delay@0-1GHz,ripple=20ps"
 #: How a goal says where it is measured.
-GOAL_PLACES = "port=2, ports=1:3 for from and to, or nodes=p:n with degrees=180 for a balance"
+GOAL_PLACES = ",port=2 or ,ports=1:3 (from and to) or, for a balance, ,nodes=p:n,degrees=180"
 #: The figures that may follow a goal's band, each with its unit.
 _GOAL_FIGURES = {"weight": "", "ripple": "s", "power": "W", "volts": "V", "amps": "A", "watts": "W"}
 _KICAD_BOARD = re.compile(r"(?P<path>.+\.kicad_pcb)(,(?P<options>.*))?", re.I)

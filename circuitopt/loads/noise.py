@@ -82,7 +82,7 @@ class Noise:
 
         From a source of Zs ohms the noise factor is 1 + u C u^H / Re(Zs), with u = [1, Zs].
         """
-        return self.density / _FOUR_K_T0
+        return np.asarray(self.density / _FOUR_K_T0)
 
     @property
     def rn(self) -> Floats:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from circuitopt.circuit.arrangement import Piece
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.deviation import BOARD_QUANTITIES
+from circuitopt.circuit.elements.dependent import Dependent
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.footprint import EmptyPlace
@@ -135,7 +136,8 @@ def _elements(after: Performance, empty_places: Sequence[EmptyPlace]) -> Table:
             connection != element.connection and connection,
             is_own and after.buying_remarks[k],
         )
-        cells = type(element).__name__, nodes, shown.value_and_loss, shown.part, *lengths
+        kind = type(element.element if isinstance(element, Dependent) else element)
+        cells = kind.__name__, nodes, shown.value_and_loss, shown.part, *lengths
         return str(k + 1) * is_own, name, *cells, "; ".join(map(str, filter(None, remarks)))
 
     pairs = enumerate(zip(fitted, _nodes(circuit), strict=True))

@@ -68,11 +68,12 @@ class Deck:
         is_ltspice = bool(_LTSPICE.search(self.text))
         top = Scope(definition, Reading(is_ltspice, {}))
         devices = Flattener(top).devices()
-        ports = find_ports(self.ports, devices, top)
         varied = find_varied(self.vary, top.reading.settings)
-        if varied:  # the ports stay as they were, even where they share a parameter with a part
+        if varied:
             fields = {each.field: name for name, each in varied.items()}
-            devices = Flattener(Scope(definition, Reading(is_ltspice, fields))).devices()
+            top = Scope(definition, Reading(is_ltspice, fields))
+            devices = Flattener(top).devices()
+        ports = find_ports(self.ports, devices, top)
         parts = without_sources(devices, ports)
         start = {name: each.var.value for name, each in varied.items()}
         plans, terminals = plan_branches(parts, [port.terminal for port in ports], start)

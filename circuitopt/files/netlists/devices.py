@@ -37,11 +37,11 @@ _WAVEFORM = re.compile(r"[\s,](sine?|pulse|pwl|exp|sffm|am|wavefile)\b", re.I)
 
 
 class Value(NamedTuple):
-    """A value as it is worked out. It is in proportion to `written`, which stands in `field`."""
+    """A value as it is worked out, and the fields by which it could be changed."""
 
     expression: Expression
-    field: Field | None = None
-    written: Expression = 0.0
+    #: Each field with its own value, to which this one is in proportion. The part's own is first.
+    sources: tuple[tuple[Field, Expression], ...] = ()
 
     def scaled(self, operator: str, by: Expression) -> "Value":
         """Multiply or divide the value, as from a line's delay to its degrees."""
@@ -64,7 +64,7 @@ class Device(NamedTuple):
         """Return the value of an option that may not be varied, if it is there."""
         value = self.values[option].expression if option in self.values else None
         if value is not None and not isinstance(value, float):
-            raise self.place.error(f"has its {option} varied, which has to stay fixed")
+            raise self.place.error(f"is a port or a source, so its {option} cannot be varied")
         return value
 
 
@@ -130,8 +130,7 @@ class Flattener:
         values = {}
         for option, value in fields.items():
             if option in _OPTIONS[letter]:
-                written = scope.value(value)
-                values[option] = Value(written, value, written)
+                values[option] = Value(scope.value(value), tuple(scope.handed_down(value)))
                 scope.offer(f"{card.name}.{option}", value)
             elif not _IDLE_OPTIONS.fullmatch(option):
                 raise InputError(f"has {option!r:.30}, which is nonlinear or not known; remove it")

@@ -32,7 +32,7 @@ def make_elements(
     templates = [_template(plan, start) for plan in plans]
     uses: dict[str, list[tuple[float, Quantity]]] = {}
     for plan, template in zip(plans, templates, strict=True):
-        for parameter, (expression, *_) in plan.values.items():
+        for parameter, (expression, _) in plan.values.items():
             for name in names(expression):
                 uses.setdefault(name, [])
             if found := _multiple(expression):
@@ -57,7 +57,7 @@ def _template(plan: Plan, start: Mapping[str, float]) -> Element:
     """Build the element at the start, with each value that will vary pinned."""
     values: list[Value] = []
     try:
-        for expression, *_ in plan.values.values():
+        for expression, _ in plan.values.values():
             number = float(evaluate(expression, start))
             values.append(number if isinstance(expression, float) else Var(number, number, number))
         return plan.make(*values)
@@ -80,7 +80,7 @@ def _variable(name: str, varied: Varied, uses: Sequence[tuple[float, Quantity]])
 
 
 def _tied(plan: Plan, template: Element, variables: Mapping[str, Variable]) -> Element:
-    formulas = {p: x for p, (x, *_) in plan.values.items() if not isinstance(x, float)}
+    formulas = {p: x for p, (x, _) in plan.values.items() if not isinstance(x, float)}
     multiples = {}
     for parameter, formula in formulas.items():
         if found := _multiple(formula):

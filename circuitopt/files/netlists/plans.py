@@ -1,7 +1,6 @@
 """From a netlist's parts to the branches of a circuit, with their values still as expressions."""
 
 import itertools
-import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -134,7 +133,7 @@ def _line(part: Device, start: Mapping[str, float]) -> Plan:
         raise part.place.error(f"has a delay of {seconds:g} s; give it a positive one")
     f0 = part.values["f"].expression if "f" in part.values else None
     if not isinstance(f0, float) or f0 <= 0:
-        f0 = 10.0 ** round(math.log10(0.25 / seconds)) if seconds > 1e-18 else 1e9
+        f0 = float(f"{0.25 / seconds:.2g}") if seconds > 1e-18 else 1e9
     values = {"z0": part.values["z0"], "degrees": delay.scaled("*", 360 * f0)}
     ends: tuple[Terminal, ...] = Terminal(*part.nodes[:2]), Terminal(*part.nodes[2:])
     kind: Any = Line

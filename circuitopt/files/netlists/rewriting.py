@@ -1,9 +1,11 @@
 """A netlist's own text, with a design's values in it."""
 
+import dataclasses
 import math
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.dependent import Dependent
@@ -48,7 +50,7 @@ def rewritten(deck: Deck, assembly: Assembly, elements: Sequence[Element]) -> by
         for name, each in assembly.varied.items()
         if not _is_same(values[name], each.written)
     }
-    changes |= _departures(assembly, elements, values)
+    changes |= _departures(_needs(assembly, elements, values))
     pairs = zip(assembly.plans, elements, strict=True)
     if bought := [plan.designator for plan, element in pairs if isinstance(element, Mounted)]:
         warnings.warn(
@@ -60,36 +62,78 @@ def rewritten(deck: Deck, assembly: Assembly, elements: Sequence[Element]) -> by
     for field in sorted(changes, key=lambda field: field.start, reverse=True):
         written = field.label + format_value(changes[field], field.text)
         text = text[: field.start] + written + text[field.end :]
+    _require_faithful(dataclasses.replace(deck, text=text), assembly, elements)
     return text.encode(deck.encoding)
 
 
-def _departures(
+class _Need(NamedTuple):
+    """A part's value: whether it has left its expression, and what each of its fields would be."""
+
+    designator: str
+    departs: bool
+    fields: list[tuple[Field, float]]
+
+
+def _needs(
     assembly: Assembly, elements: Sequence[Element], values: dict[str, float]
-) -> dict[Field, float]:
-    """Return the number for each field whose part has left what its expression gives."""
-    needs: dict[Field, list[tuple[str, float, bool]]] = {}
+) -> Iterator[_Need]:
     for plan, element in zip(assembly.plans, elements, strict=True):
         for parameter, number in _numbers(element).items():
-            expression, field, written = plan.values[parameter]
+            expression, sources = plan.values[parameter]
             expected = float(evaluate(expression, values))
-            if field is not None:
-                # The parameter is in proportion to the field, as a line's degrees to its delay.
-                ratio = float(evaluate(written, values)) / expected if expected else 1.0
-                need = plan.designator, number * ratio, not _is_same(number, expected)
-                needs.setdefault(field, []).append(need)
-    found = {}
-    for field, ((name, number, _), *others) in needs.items():
-        if not any(departs for *_, departs in needs[field]):
+            fields = [
+                (field, number * (float(evaluate(own, values)) / expected if expected else 1))
+                for field, own in sources
+            ]
+            yield _Need(plan.designator, not _is_same(number, expected), fields)
+
+
+def _departures(needs: Iterable[_Need]) -> dict[Field, float]:
+    """Return the number for each field whose part has left what its expression gives.
+
+    Where the instances of a subcircuit differ, it goes to the parameters on their own cards.
+    """
+    by_field: dict[Field, list[_Need]] = {}
+    for need in (need for need in needs if need.fields):
+        by_field.setdefault(need.fields[0][0], []).append(need)
+    found, handed_up = {}, []
+    for field, sharing in by_field.items():
+        if not (departing := [need for need in sharing if need.departs]):
             continue
-        for other in (other for other, value, _ in others if not _is_same(value, number)):
+        name, number = departing[0].designator, departing[0].fields[0][1]
+        others = [need.designator for need in sharing if not _is_same(need.fields[0][1], number)]
+        if not others and not field.place.file:
+            found[field] = number
+        elif all(need.fields[1:] for need in departing):
+            handed_up += [need._replace(fields=need.fields[1:]) for need in sharing]
+        else:
+            fault = f"{name} and {others[0]} now differ" if others else f"{name} has changed"
             raise InputError(
-                f"{name} and {other} now differ, but both stand on {field.place}; give each a line "
-                "or a parameter of its own there, or save the design as .json"
+                f"{fault}, which cannot be written on {field.place}; make it a parameter of the "
+                "subcircuit, or save the design as .json"
             )
-        if field.place.file:
-            raise InputError(f"{name} has changed, but stands on {field.place}; save it as .json")
-        found[field] = number
-    return found
+    return found | (_departures(handed_up) if handed_up else {})
+
+
+def _require_faithful(deck: Deck, assembly: Assembly, elements: Sequence[Element]) -> None:
+    """Read the new netlist, and raise an error unless every part has its value in the design."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # they were given when it was first read
+        again = dataclasses.replace(deck, vary={}).assemble()
+    written = {plan.designator: e for plan, e in zip(again.plans, again.elements, strict=True)}
+    for plan, element in zip(assembly.plans, elements, strict=True):
+        wanted, found = _physical(element), _physical(written.get(plan.designator, element))
+        if any(not math.isclose(x, found.get(p, x), rel_tol=1e-5) for p, x in wanted.items()):
+            raise plan.place.error(
+                f"cannot give {plan.designator} its value, as its parameters are shared with other "
+                "parts; give it one of its own, or save the design as .json"
+            )
+
+
+def _physical(element: Element) -> dict[str, float]:
+    """Return an element's values, with a line's length as it is at one fixed frequency."""
+    numbers = _numbers(element)
+    return numbers | ({"degrees": element.radians(1.0)} if "degrees" in numbers else {})
 
 
 def _is_same(a: float, b: float) -> bool:

@@ -3,12 +3,18 @@
 import math
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from circuitopt.circuit import expressions
-from circuitopt.circuit.expressions import MAX_TERMS, Call, Expression, parse_expression
+from circuitopt.circuit.expressions import (
+    MAX_TERMS,
+    Call,
+    Expression,
+    as_multiple,
+    parse_expression,
+)
 from circuitopt.errors import InputError
 from circuitopt.files.netlists.cards import Field
 from circuitopt.files.netlists.definitions import Definition
@@ -87,6 +93,7 @@ class Scope:
             name: (value, self)
             for name, value in (definition.defaults | definition.parameters).items()
         }
+        self._own_defaults: dict[str, Field] = {}
         self._known: dict[str, Expression] = {}
         self._pending: set[str] = set()
 
@@ -100,6 +107,7 @@ class Scope:
         default = self.definition.defaults[name]
         self.reading.settings.append(Setting("", f"{self.definition.name}.{name}", default, self))
         self.reading.settings.append(Setting(self.path + name, "", own, self))
+        self._own_defaults[name] = own
         if own in self.reading.varied:
             self.parameters[name] = own, self
 
@@ -112,6 +120,16 @@ class Scope:
             if isinstance(resolved, float) and not math.isfinite(resolved):
                 raise InputError(f"has the value {value.text!r:.60}, which is no finite number")
             return resolved
+
+    def handed_down(self, value: Field) -> Iterator[tuple[Field, Expression]]:
+        """Yield a field and its value, and then those of the X cards that it is a multiple of."""
+        yield value, self.value(value)
+        if value in self.reading.varied or not (found := as_multiple(self.reading.parsed(value))):
+            return
+        if found[0] in self._own_defaults:
+            yield self._own_defaults[found[0]], self._parameter(found[0])
+        elif found[0] in self.parameters and (outer := self.parameters[found[0]][1]) is not self:
+            yield from outer.handed_down(self.parameters[found[0]][0])
 
     def subcircuit(self, name: str) -> Definition | None:
         """Find a subcircuit by its name in lower case."""
