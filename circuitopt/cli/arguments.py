@@ -82,6 +82,7 @@ def build_parser() -> Parser:
     command("optimize", "adjust the values of a given circuit", *given, *built)
     command("evaluate", "show what a given circuit does", _efficiency, *given, *built)
     command("show", "print, build, correct or export a saved design", _saved, _parts, *built)
+    command("solve", "check a saved design's board in the field solver openEMS", _solve)
     command(
         "limit",
         "say what no network can beat, and where a load could work",
@@ -231,6 +232,16 @@ def _saved(parser: Parser) -> None:
     )
 
 
+def _solve(parser: Parser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a .json file of a design on a board")
+    add("-o", "--output", action="append", metavar="S2P", help="the two-port (default: solved.s2p)")
+    add("--refine", type=float, metavar="X", help="makes the mesh this much finer (default: 1)")
+    add("--max-time", type=_in("s"), metavar="TIME", help="for the fields to settle, as in 50ns")
+    add("--workers", type=int, metavar="N", help="runs at once (default: one for each core)")
+    add("--json", action="store_true", help="print JSON instead of a table")
+
+
 def _limit(parser: Parser) -> None:
     add = parser.add_argument
     _ends(parser)
@@ -371,6 +382,7 @@ def _outputs(parser: Parser) -> None:
         type=str.lower,
         help="of the response's picture",
     )
+    add("--transient", action="store_true", help="write a .cir without negative values, for .tran")
     add("--smith", metavar="PICTURE", help="draw a Smith chart")
     add("--schematic", metavar="PICTURE", help="draw the circuit")
     add("--layout", metavar="PICTURE", help="draw the board to scale")

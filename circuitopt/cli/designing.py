@@ -144,7 +144,9 @@ def _write(
 ) -> None:
     for name in flags["output"] or ():
         on_page = spread if name.lower().endswith(".html") else None
-        note(f"wrote {design.save(name, scale=flags['scale'], spread=on_page)}")
+        transient = "transient" in flags and name.lower().endswith(".cir")
+        path = design.save(name, scale=flags["scale"], spread=on_page, transient=transient)
+        note(f"wrote {path}")
     for view in VIEWS:
         if view in flags:
             note(f"wrote {design.save(flags[view], view=view)}")
