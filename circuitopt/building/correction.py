@@ -12,6 +12,7 @@ import numpy as np
 import skrf
 
 from circuitopt.arrays import Floats, Numbers
+from circuitopt.building.parts import with_nearby_parts
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.correction import REFERENCE
 from circuitopt.circuit.elements.block import Block
@@ -19,7 +20,8 @@ from circuitopt.circuit.variables import Var, is_free
 from circuitopt.errors import InputError
 from circuitopt.loads.measured import Measured, make_network
 from circuitopt.results.design import Design, require_design
-from circuitopt.solving.board import require_cascade
+from circuitopt.search.library.snapping import replaceable
+from circuitopt.solving.board import faults, require_cascade
 from circuitopt.solving.exchange import Solution, solve
 from circuitopt.solving.sampling import clustered
 from circuitopt.specs.specification import Specification
@@ -45,7 +47,8 @@ def correct(design: Design, two_port: skrf.Network | str | os.PathLike[str]) -> 
     Parameters
     ----------
     design : Design
-        With some free values. It is not changed.
+        With some free values; or a board of library parts alone, which are then chosen again. It is
+        not changed.
     two_port : skrf.Network or path
         The network alone, between the planes where its feeds end, with port 1 towards the source.
         It must cover the design's bands. Swapped ports are put right, with a warning.
@@ -69,11 +72,9 @@ def correct(design: Design, two_port: skrf.Network | str | os.PathLike[str]) -> 
     >>> print(f"{co.correct(design, as_built).circuit.elements[0].degrees:.0f} degrees")
     87 degrees
     """
-    model, specification = (
-        require_cascade(require_design(design).circuit).corrected(None),
-        design.specification,
-    )
-    if not any(map(is_free, model.variables)):
+    model = require_cascade(require_design(design).circuit).corrected(None)
+    specification, has_free_values = design.specification, any(map(is_free, model.variables))
+    if not has_free_values and not (model.junctions and replaceable(model)):
         raise InputError(
             "the design has no free value to correct; to measure through fitted parts and choose "
             "them anew, use deembed"
@@ -92,11 +93,36 @@ def correct(design: Design, two_port: skrf.Network | str | os.PathLike[str]) -> 
                 "check that it is of this design, and not of the one before",
                 stacklevel=2,
             )
-    attempts = {move: _solved_within(corrected, specification, move) for move in MOVES}
-    best = attempts[min(MOVES, key=lambda move: attempts[move].survey.score + MOVE_PENALTY * move)]
-    found = best._replace(circuit=corrected.with_values(best.circuit.netlist.values))
+    found = _retuned(corrected, specification) if has_free_values else _refitted(design, corrected)
     step = f"Corrected from {difference.name}, which differed from the model by {size:.3f} in S."
     return design.continued(found, provenance=design.provenance.then(step))
+
+
+def _retuned(corrected: Cascade, specification: Specification) -> Solution:
+    """Return the best of the moves of the free values."""
+    attempts = {move: _solved_within(corrected, specification, move) for move in MOVES}
+    best = attempts[min(MOVES, key=lambda move: attempts[move].survey.score + MOVE_PENALTY * move)]
+    return best._replace(circuit=corrected.with_values(best.circuit.netlist.values))
+
+
+def _refitted(design: Design, corrected: Cascade) -> Solution:
+    """Return a board of parts alone with other parts on its pads, if the change pays."""
+    kept = solve(corrected, design.specification, warm=True)
+    if (library := design.provenance.library) is None:
+        warnings.warn(
+            "the design has no free value and no library, so only its figures are corrected; snap "
+            "it to a library to choose its parts again",
+            stacklevel=3,
+        )
+        return kept
+    other = with_nearby_parts(design, corrected, library)
+    before, after = (
+        np.array([float(x) for element in circuit.elements for x in element.values])
+        for circuit in (corrected, other.circuit)
+    )
+    move = np.abs(np.log(after[after != before] / before[after != before])).max(initial=0)
+    pays = other.survey.score + MOVE_PENALTY * move < kept.survey.score
+    return other if pays and not faults(other.circuit) else kept
 
 
 def _difference(

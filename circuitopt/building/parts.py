@@ -1,7 +1,7 @@
 """Giving a design the parts of a library, on a board or without one."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.board.spacing import added_lines
@@ -15,9 +15,11 @@ from circuitopt.circuit.junctions import Junctions
 from circuitopt.parts.library import Library
 from circuitopt.results.design import Design
 from circuitopt.results.provenance import Provenance
+from circuitopt.search.library.any_circuit import solve_with_options
 from circuitopt.search.library.exact import EXACT_PARTS
 from circuitopt.search.library.slots import Mounting, PartsInBand
 from circuitopt.search.library.snapping import replaceable, solve_with_library
+from circuitopt.search.library.substitutes import Substitutes
 from circuitopt.search.mounting import mount
 from circuitopt.solving.board import faults, require_drawable
 from circuitopt.solving.exchange import Solution
@@ -40,6 +42,16 @@ def with_library(
         provenance = redrawn(provenance, circuit, found.circuit)
     require_drawable(found.circuit)
     return design.continued(found, choice.specification, provenance)
+
+
+def with_nearby_parts(design: Design, circuit: BaseCircuit, library: Library) -> Solution:
+    """Return a design's `circuit` with the best parts near its own, by their true scores."""
+    specification = design.specification
+    substitutes = Substitutes(PartsInBand(library, specification), {}, specification.centre)
+    options, nearest = dict[int, Sequence[Element]](), dict[int, int]()
+    for k in _to_choose(design, circuit):
+        options[k], nearest[k] = substitutes.options(circuit.elements[k])
+    return solve_with_options(circuit, specification, options, nearest)
 
 
 def redrawn(provenance: Provenance, before: BaseCircuit, after: BaseCircuit) -> Provenance:

@@ -97,3 +97,25 @@ def test_a_file_with_gain_is_refused_and_a_stale_one_warned_of(board):
         co.to_board(once, BOARD)
     with pytest.raises(co.InputError, match="another substrate"):
         co.to_board(board, co.Substrate(4.4, 1.6e-3))
+
+
+def test_a_board_of_parts_alone_gets_other_parts(tmp_path):
+    library = co.typical_parts("0402")
+    ideal = co.Cascade([co.ShuntC(co.Var(2e-12)), co.SeriesL(co.Var(2e-9))], load=15 - 10j)
+    design = co.to_board(co.optimize(ideal, band="2.4-2.5 GHz"), BOARD, parts=library)
+
+    def built(design):  # a synthetic truth, with a trace of 0.6 nH that the model lacks
+        network = design.circuit.corrected(None).to_network(f := np.linspace(2e9, 3e9, 41))
+        return network ** oracles.network([co.SeriesL(0.6e-9)], f)
+
+    def worst(design):
+        return co.evaluate(
+            co.Cascade([co.Block(built(design))], load=15 - 10j), band=design.bands
+        ).worst
+
+    better = co.correct(design, built(design))
+    assert worst(better) < worst(design) - 0.1
+    assert worst(better) == pytest.approx(better.worst, abs=0.03)
+    reopened = co.read_design(design.save(tmp_path / "parts.json"))
+    with pytest.warns(UserWarning, match="only its figures are corrected"):
+        assert co.correct(reopened, built(design)).worst == pytest.approx(worst(design), abs=1e-3)
