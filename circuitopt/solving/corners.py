@@ -16,9 +16,11 @@ EXHAUSTIVE = 14
 SCREEN_POINTS, SHORTLIST = 300, 48
 
 
-def worst_peaks(circuit: BaseCircuit, criterion: Criterion, spreads: Floats) -> Peaks:
+def worst_peaks(
+    circuit: BaseCircuit, criterion: Criterion, spreads: Floats, nominal: Peaks | None = None
+) -> Peaks:
     """Find the error's peaks with each variable off by plus or minus its relative spread."""
-    nominal = find_peaks(circuit, criterion)
+    nominal = nominal or find_peaks(circuit, criterion)
     if not spreads.any():
         return nominal
     circuit = criterion.terminated(circuit)

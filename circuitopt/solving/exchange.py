@@ -30,6 +30,8 @@ ROUGH = 0.1
 ROUNDING = 2e-14
 #: Above this objective, a goal is missed or nearly all power reflected: start again elsewhere.
 RESTART_ABOVE = 0.99
+#: The same after a least-pth start, where another attempt seldom helps: a miss of 6 dB.
+FAR_MISS = 2.0
 #: A round that ends this much worse than the best has slipped between the samples; go back.
 SETBACK = 1.05
 #: The first step bound of the first round, and of the later ones, which start near the answer.
@@ -60,10 +62,11 @@ def solve(
     if specification.tolerance is not None or warm or problem.is_constrained:
         start = problem.judge(problem.coordinates.start)  # its own peaks will matter
         problem.samples.add(start.survey, level=0.0)
-    outcome = _exchange(problem, problem.first_point(), start, warm=warm)
+    outcome = _exchange(problem, problem.first_point(warm=warm), start, warm=warm)
+    enough = FAR_MISS if problem.suits_least_pth else RESTART_ABOVE
     for restart in () if warm or method == "mini5w" else (problem.retuned, problem.best_on_average):
         reached = outcome.best.survey
-        satisfactory = reached.is_feasible and reached.objective <= RESTART_ABOVE
+        satisfactory = reached.is_feasible and reached.objective <= enough
         if satisfactory or problem.spent or problem.stopped:
             break
         start = problem.judge(restart())

@@ -1,18 +1,18 @@
 """The true maxima of an error function over continuous bands."""
 
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from circuitopt.arrays import Floats, Indices
+from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.deviation import at_corners
 from circuitopt.circuit.response import Response
 from circuitopt.solving.sampling import measured_points, scan_grid
 from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.goals.delay import Ripple
-from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.units import Band
 
 #: An interval is split while the response changes across it by more than this, relatively.
@@ -55,45 +55,96 @@ def find_peaks(circuit: BaseCircuit, criterion: Criterion, corners: Floats | Non
 
     `corners` has a row for each variable and a column of factors for each corner.
     """
-    circuit = criterion.terminated(circuit)
+    return _peaks_of_all(criterion.terminated(circuit), [criterion], corners)[0]
+
+
+def peaks_of_each(circuit: BaseCircuit, criteria: Sequence[Criterion]) -> list[Peaks]:
+    """Find each error's nominal peaks. Those with the circuit's terminations share sweeps."""
+    alike = [c for c in criteria if c.terminated(circuit) is circuit and not isinstance(c, Ripple)]
+    found = dict(zip(alike, _peaks_of_all(circuit, alike, None), strict=True)) if alike else {}
+    return [found[each] if each in found else find_peaks(circuit, each) for each in criteria]
+
+
+def _peaks_of_all(
+    circuit: BaseCircuit, criteria: Sequence[Criterion], corners: Floats | None
+) -> list[Peaks]:
+    """Find the peaks of several errors, or of one ripple, with one sweep for each step."""
     nominal, count = circuit.netlist.values, circuit.terminations.state_count
     values = None if corners is None else at_corners(nominal[:, None], corners)[:, :, None]
 
     def sweep(f: Floats) -> Response:
         return circuit.evaluator(f).sweep(values)
 
-    def curves(f: Floats) -> Floats:
-        return criterion.errors(sweep(f)).reshape(-1, f.size)
+    def curves(f: Floats, runs: Sequence[int]) -> Floats:
+        """Return each error on its own run of the frequencies, with a row for each curve."""
+        response = sweep(f)
+        if len(criteria) == 1:
+            return criteria[0].errors(response).reshape(-1, f.size)
+        parts = zip(criteria, runs, itertools.accumulate(runs), strict=True)
+        return np.hstack(
+            [c.errors(response.at(slice(end - n, end))).reshape(-1, n) for c, n, end in parts if n]
+        )
 
-    def maxima(envelope: Callable[[Floats], Floats], scans: Scans) -> tuple[Floats, Floats]:
-        f = np.array(criterion.samples)
-        heights = envelope(f) if f.size else f
-        if scans:
-            brackets = np.concatenate([_brackets(*scan) for scan in scans])
-            zooms = ZOOMS_IF_KINKED if circuit.terminations.has_function else ZOOMS_IF_SMOOTH
-            on_data = any(measured_points(circuit, band).size for band in criterion.bands)
-            f, heights = np.concatenate(
-                [(f, heights), _zoom(envelope, brackets, zooms, on_data)], 1
-            )
-        order = np.argsort(-heights, kind="stable")[:MAX_PEAKS]
-        return f[order], heights[order]
+    def peaks(f: Floats, errors: Floats, worst: Indices, partners: Floats | None = None) -> Peaks:
+        corner, state = np.divmod(worst, count)
+        factors = np.ones((nominal.size, f.size)) if corners is None else corners[:, corner]
+        return Peaks(f, errors, state, factors, partners)
 
-    scans, partners = [_resolved(sweep, circuit, band, criterion) for band in criterion.bands], None
-    if isinstance(criterion, Ripple):
-        f, partners, errors, worst = _swings(criterion, sweep, maxima, [f for f, _ in scans])
+    scans: dict[Criterion, list[tuple[Floats, Floats]]] = {each: [] for each in criteria}
+    for band in dict.fromkeys(band for each in criteria for band in each.bands):
+        own = [each for each in criteria if band in each.bands]
+        f, errors = _resolved(sweep, circuit, band, own)
+        for each, row in zip(own, errors, strict=True):
+            scans[each].append((f, row))
+    if isinstance(ripple := criteria[0], Ripple):
+        f, partners, errors, worst = _swings(circuit, ripple, sweep, [f for f, _ in scans[ripple]])
+        return [peaks(f, errors, worst, partners)]
+    found = _maxima(circuit, lambda f, runs: curves(f, runs).max(axis=0), scans)
+    runs = [f.size for f, _ in found]
+    if corners is None and count == 1:
+        worst = np.zeros(sum(runs), int)
     else:
-        f, errors = maxima(lambda f: curves(f).max(axis=0), scans)
-        is_alone = corners is None and count == 1
-        worst = np.zeros(f.size, int) if is_alone else curves(f).argmax(axis=0)
-    corner, state = np.divmod(worst, count)
-    factors = np.ones((nominal.size, f.size)) if corners is None else corners[:, corner]
-    return Peaks(f, errors, state, factors, partners)
+        worst = curves(np.concatenate([f for f, _ in found]), runs).argmax(axis=0)
+    return [peaks(*own, at) for own, at in zip(found, _split(worst, runs), strict=True)]
+
+
+def _maxima(
+    circuit: BaseCircuit,
+    envelope: Callable[[Floats, Sequence[int]], Floats],
+    scans: Mapping[Criterion, Scans],
+) -> list[tuple[Floats, Floats]]:
+    """Return where each criterion's maxima are and how high, the highest first.
+
+    `envelope` takes a run of frequencies for each criterion, and the lengths of those runs.
+    """
+    found = []
+    if any(runs := [len(each.samples) for each in scans]):
+        f = np.concatenate([each.samples for each in scans])
+        found.append(_split(np.array([f, envelope(f, runs)]), runs))
+    brackets = [[_brackets(*scan) for scan in own] for own in scans.values()]
+    if total := sum(rows := [sum(map(len, own)) for own in brackets]):
+        zoomed = _zoom(
+            lambda f: envelope(f, [f.size // total * count for count in rows]),
+            np.concatenate([each for own in brackets for each in own]),
+            ZOOMS_IF_KINKED if circuit.terminations.has_function else ZOOMS_IF_SMOOTH,
+            any(measured_points(circuit, band).size for each in scans for band in each.bands),
+        )
+        found.append(_split(np.array(zoomed), rows))
+    joined = (np.hstack(parts) for parts in zip(*found, strict=True))
+    highest = (own[:, np.argsort(-own[1], kind="stable")[:MAX_PEAKS]] for own in joined)
+    return [(f, heights) for f, heights in highest]
+
+
+def _split(array: Numbers, runs: Sequence[int]) -> list[Numbers]:
+    return [
+        array[..., end - n : end] for n, end in zip(runs, itertools.accumulate(runs), strict=True)
+    ]
 
 
 def _swings(
+    circuit: BaseCircuit,
     ripple: Ripple,
     sweep: Callable[[Floats], Response],
-    maxima: Callable[[Callable[[Floats], Floats], Scans], tuple[Floats, Floats]],
     grids: Sequence[Floats],
 ) -> tuple[Floats, Floats, Floats, Indices]:
     """Pair the crests of a curve with its troughs, in the states and corners where it varies most.
@@ -106,7 +157,8 @@ def _swings(
 
     def extremes(row: int, sign: int) -> Floats:
         scans = [(f, sign * own[row]) for f, own in zip(grids, scanned, strict=False)]
-        return np.array(maxima(lambda f: sign * curves(f)[row], scans))[:, :SWINGS]
+        (found,) = _maxima(circuit, lambda f, _: sign * curves(f)[row], {ripple: scans})
+        return np.array(found)[:, :SWINGS]
 
     scanned = [curves(np.array(f)) for f in (*grids, ripple.samples) if len(f)]
     pairs = []
@@ -161,13 +213,16 @@ def resolved_grid(circuit: BaseCircuit, band: Band) -> Floats:
     def sweep(f: Floats) -> Response:
         return circuit.evaluator(f).sweep()
 
-    return _resolved(sweep, circuit, band, Criterion(Reflection()))[0]
+    return _resolved(sweep, circuit, band, [])[0]
 
 
 def _resolved(
-    sweep: Callable[[Floats], Response], circuit: BaseCircuit, band: Band, criterion: Criterion
+    sweep: Callable[[Floats], Response],
+    circuit: BaseCircuit,
+    band: Band,
+    criteria: Sequence[Criterion],
 ) -> tuple[Floats, Floats]:
-    """Scan the band, and split the intervals that hide a resonance.
+    """Scan the band, and split the intervals that hide a resonance. Each error gets a row.
 
     However narrow a resonance is, the transmission's phase turns by half a circle across it, so
     it shows between any two samples on either side. (A stub's notch does not, but is on the grid.)
@@ -175,7 +230,7 @@ def _resolved(
 
     def observe(f: Floats) -> Floats:
         at = sweep(f)
-        seen = at.phase, at.s(0, 0) * at.phase.conj(), criterion.errors(at)
+        seen = at.phase, at.s(0, 0) * at.phase.conj(), *(each.errors(at) for each in criteria)
         return np.array([part.reshape(-1, f.size) for part in seen])
 
     f = scan_grid(circuit, band)
@@ -190,7 +245,7 @@ def _resolved(
         extra = (f[coarse, None] + np.diff(f)[coarse, None] * [0.25, 0.5, 0.75]).ravel()
         at = np.repeat(coarse + 1, 3)
         f, seen = np.insert(f, at, extra), np.insert(seen, at, observe(extra), axis=2)
-    return f, seen[2].real.max(axis=0)
+    return f, seen[2:].real.max(axis=1)
 
 
 def _brackets(f: Floats, errors: Floats) -> Floats:

@@ -3,6 +3,9 @@
 import contextlib
 import dataclasses
 import itertools
+import math
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,8 +20,10 @@ from circuitopt.minimax.objective import Callback
 from circuitopt.minimax.result import count_iterations
 from circuitopt.solving.clearances import Clearances
 from circuitopt.solving.coordinates import Logarithmic, Unbounded
+from circuitopt.solving.least_pth import FEWEST_VARIABLES, least_pth_points
 from circuitopt.solving.low_ripple import FEWEST_ELEMENTS, LOW_RIPPLE, gauss_newton_points
 from circuitopt.solving.samples import Linearisation, Samples
+from circuitopt.solving.sampling import starting_grid
 from circuitopt.solving.survey import Survey, survey
 from circuitopt.specs.specification import Specification
 
@@ -57,7 +62,9 @@ class Problem:
         self._maxfun, self._callback = maxfun, callback
         kind = Unbounded if method == "mini5w" else Logarithmic
         self.coordinates: Logarithmic | Unbounded = kind(circuit, specification.span.hi or 1.0)
-        self.samples, self._clearances = Samples(circuit, specification), Clearances(circuit)
+        # With many variables a step is costly, and rounds that add samples are comparatively cheap.
+        grid = partial(starting_grid, per_ripple=2) if self.suits_least_pth else starting_grid
+        self.samples, self._clearances = Samples(circuit, specification, grid), Clearances(circuit)
         self.is_constrained = bool(specification.constraints or self._clearances.jacobian.size)
         if self.is_constrained and method == "mini5w":
             raise InputError("mini5w cannot hold hard goals or clearances; leave out method=")
@@ -65,6 +72,7 @@ class Problem:
         self.stopped = False
         self._values = circuit.netlist.values
         self._free = np.array([is_free(var) for var in circuit.variables])
+        self._built: dict[bytes, BaseCircuit] = {}
         self._latest: dict[tuple[bytes, int], Linearisation] = {}
 
     @property
@@ -72,30 +80,48 @@ class Problem:
         """Whether the evaluations are used up."""
         return len(self.history) >= self._maxfun
 
+    @property
+    def suits_least_pth(self) -> bool:
+        """Whether it has goals alone, and so many variables that the engine would start slowly."""
+        return not self._specification.has_band and self.coordinates.start.size >= FEWEST_VARIABLES
+
     def circuit_at(self, x: Floats) -> BaseCircuit:
         """Return the circuit that a point stands for."""
-        return self._circuit.with_values(self._all_values(x))
+        if (key := x.tobytes()) not in self._built:  # a last round often ends where it began
+            self._built = {key: self._circuit.with_values(self._all_values(x))}
+        return self._built[key]
 
     def judge(self, x: Floats) -> Iterate:
         """Measure a point over the whole of the bands and corners."""
         circuit = self.circuit_at(x)
         return Iterate(x, circuit, survey(circuit, self._specification))
 
-    def first_point(self) -> Floats:
-        """Return the start or, if a very low ripple is in reach, a point near the optimum."""
-        x, coordinates = self.coordinates.start, self.coordinates
-        suited = (
-            self._specification.minimises_nominal_rho
-            and len(self._circuit.elements) >= FEWEST_ELEMENTS
+    def first_point(self, *, warm: bool) -> Floats:
+        """Return the start or, where another method is quicker, a point near the optimum."""
+        x, coordinates, specification = (
+            self.coordinates.start,
+            self.coordinates,
+            self._specification,
         )
-        if not suited or self.is_constrained or isinstance(coordinates, Unbounded):
+        if isinstance(coordinates, Unbounded):
             return x
-        points = gauss_newton_points(self._residuals, x, np.array(coordinates.bounds))
-        lowest, stage = LOW_RIPPLE, Stage.START
+        bounds = np.array(coordinates.bounds)
+        if self.suits_least_pth and not warm:
+            return self._lowest(least_pth_points(self._all_errors, x, bounds), math.inf)
+        is_long = len(self._circuit.elements) >= FEWEST_ELEMENTS
+        if specification.minimises_nominal_rho and is_long and not self.is_constrained:
+            return self._lowest(gauss_newton_points(self._residuals, x, bounds), LOW_RIPPLE)
+        return x
+
+    def _lowest(self, points: Iterator[tuple[Floats, float]], lowest: float) -> Floats:
+        """Record each point, and return the best if its largest error is below `lowest`."""
+        x, stage = self.coordinates.start, Stage.START
         with contextlib.suppress(StopIteration):  # the engine will be told the same, at once
             for point, worst in itertools.islice(points, self._maxfun - 1):
                 x, lowest = (point, worst) if worst < lowest else (x, lowest)
-                self._record(Evaluation(point, worst, stage))
+                at = self._linearised(point)
+                fun, violation = np.abs(at.residuals).max(), at.excesses.max(initial=0.0)
+                self._record(Evaluation(point, float(fun), stage, float(violation)))
                 stage = Stage.NEWTON
         return x
 
@@ -198,6 +224,14 @@ class Problem:
 
     def _residuals(self, x: Floats) -> tuple[Numbers, Numbers]:
         return self._linearised(x)[:2]
+
+    def _all_errors(self, x: Floats) -> tuple[Numbers, Numbers]:
+        """Return the residuals, and after them the constraints as errors whose limit is 1."""
+        at = self._linearised(x)
+        if not self.is_constrained:
+            return at[:2]
+        errors = np.exp(at.excesses)
+        return np.r_[at.residuals, errors], np.r_[at.jacobian, errors[:, None] * at.excess_jacobian]
 
     def _constraints(self) -> list[NonlinearConstraint]:
         if not self.is_constrained:

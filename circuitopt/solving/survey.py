@@ -9,7 +9,7 @@ from circuitopt.arrays import Floats
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.solving.clearances import Clearances
 from circuitopt.solving.corners import worst_peaks
-from circuitopt.solving.peaks import Peaks
+from circuitopt.solving.peaks import Peaks, peaks_of_each
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import spreads
 
@@ -42,7 +42,8 @@ def survey(circuit: BaseCircuit, specification: Specification) -> Survey:
     """Find the true peaks of the specification's criteria, and then of its constraints."""
     spread, count = spreads(circuit, specification.tolerance), len(specification.criteria)
     criteria = specification.criteria + specification.constraints
-    peaks = [worst_peaks(circuit, criterion, spread) for criterion in criteria]
+    pairs = zip(criteria, peaks_of_each(circuit, criteria), strict=True)
+    peaks = [worst_peaks(circuit, criterion, spread, nominal) for criterion, nominal in pairs]
     worst = [float(found.errors[0]) for found in peaks]
     excesses = [*excess(worst[count:]), *Clearances(circuit).excesses(circuit.netlist.values)]
     return Survey(max(worst[:count]), float(max(excesses, default=0.0)), peaks)

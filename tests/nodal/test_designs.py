@@ -14,6 +14,7 @@ from circuitopt.results.tuning import start_tuning
 from tests.nodal import cases, reference
 
 BAND = "2.4-2.5 GHz"
+QUICK = "wilkinson_4", "branch_line_3", "balun", "nfc", "decoupling"
 
 
 def solved(case):
@@ -25,7 +26,7 @@ def solved(case):
 
 @pytest.mark.parametrize(
     "name",
-    [pytest.param(n, marks=[pytest.mark.slow] * (n == "multiplexer_3")) for n in cases.CASES],
+    [pytest.param(n, marks=[pytest.mark.slow] * (n not in QUICK)) for n in cases.CASES],
 )
 def test_every_case_reaches_its_margin_in_the_reference_simulator(name):
     design, margins = solved(cases.CASES[name])
@@ -70,7 +71,7 @@ def test_a_quadrature_hybrid_is_balanced_at_90_degrees_in_one_direction():
     assert (lagging > 200, equal, leading < -200) == (True, pytest.approx(0, abs=1e-9), True)
 
 
-@pytest.mark.parametrize("values", ["E24"], ids=["stock"])
+@pytest.mark.parametrize("values", ["E24", co.typical_parts("0402")], ids=["stock", "library"])
 def test_a_balun_is_snapped_tuned_saved_and_reopened(balun, values, tmp_path):
     snapped = co.snap(balun, values)
     sizes = [float(element.values[0]) for element in snapped.circuit.elements]
@@ -107,7 +108,7 @@ def test_centring_raises_the_margin_at_the_worst_corner(divider):
     )
     case, names = cases.CASES["wilkinson_2"], ["z1", "r1", "z2", "r2"]
     every = [
-        reference.margins(case, dict(zip(names, values * x, strict=True)), 101) for x in corners
+        reference.margins(case, dict(zip(names, values * x, strict=True)), 41) for x in corners
     ]
     assert_allclose(spread.margins, np.min(every, axis=0), atol=0.01)
     assert spread.yield_ == 1

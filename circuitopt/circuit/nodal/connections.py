@@ -63,9 +63,9 @@ def depth(branches: Sequence[Branch], port: Terminal) -> int:
     if not through:
         return total
     graph = sparse.csr_array(
-        (list(lengths.values()), np.transpose(list(lengths))), (len(numbers),) * 2
+        (np.array([*lengths.values()], float), tuple(np.transpose([*lengths]))), (len(numbers),) * 2
     )
-    distances = dijkstra(graph, directed=False, indices=0)
+    distances = dijkstra(graph, directed=False, indices=[0])
     furthest = distances[np.isfinite(distances)].max()
     return math.ceil(max(furthest * total / through, math.sqrt(total)))
 

@@ -48,8 +48,11 @@ class Reflection(Magnitude):
         What is left is nearly the characteristic polynomial, so its linearisation holds far
         longer, most of all at low ripple.
         """
-        rho, turn = response.s(self.port, self.port), response.phase.conj()
-        return rho * turn, (slopes.s(self.port, self.port) - 1j * rho * slopes.phase) * turn
+        rho, d_rho = response.s(self.port, self.port), slopes.s(self.port, self.port)
+        if not isinstance(d_phase := slopes.phase, np.ndarray):
+            return rho, d_rho  # without its derivatives, the turn would pose as curvature
+        turn = response.phase.conj()
+        return rho * turn, (d_rho - 1j * rho * d_phase) * turn
 
     def extent(
         self, lowest: Sequence[float], highest: Sequence[float], limits: Sequence[float]
