@@ -26,6 +26,8 @@ class Ladders:
 
     #: Past this many ladders of one length, only the best shorter ones are grown.
     most_per_length = 1200
+    #: The random starts for all the ladders of one length together, at an effort of 1.
+    total_starts = 16_000
 
     def __init__(self, choices: Sequence[Choice], rules: Rules) -> None:
         self.choices = [*choices, *FixedChoice.each_of(rules.fixed)]

@@ -54,8 +54,8 @@ FINALISTS, SCORING_POINTS = 24, 200
 GOAL_POINTS = 0.4
 #: A ladder with four values gets this many starts, and each further value multiplies them.
 STARTS, STARTS_GROWTH = 16, 2.5
-#: Limits for one ladder's starts, and for those of all the ladders of one length together.
-FEWEST_STARTS, MOST_STARTS, TOTAL_STARTS = 12, 160, 16_000
+#: Limits for one ladder's starts.
+FEWEST_STARTS, MOST_STARTS = 12, 160
 #: Each start is the best of this many draws.
 DRAWS = 8
 #: How many of a ladder's best circuits are grown.
@@ -146,7 +146,7 @@ class Screening:
         choices, specification = self._ladders.choices, self._job.specification
         sizes = np.array([sum(len(choices[i].ranges) for i in ladder) for ladder in ladders])
         wanted = np.minimum(STARTS * STARTS_GROWTH ** (sizes - 4.0), MOST_STARTS)
-        afforded = wanted * min(1.0, TOTAL_STARTS / wanted.sum())
+        afforded = wanted * min(1.0, self._ladders.total_starts / wanted.sum())
         counts = np.ceil(self._job.effort * np.maximum(afforded, np.minimum(wanted, FEWEST_STARTS)))
         family = np.repeat(np.arange(len(ladders)), counts.astype(int))
         kinds = np.array(ladders)[family]

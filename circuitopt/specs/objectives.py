@@ -145,6 +145,7 @@ class MostDifferentialGain(MostGain):
     key = "differential gain"
     remark = "The gain is that to the pins' differential mode, and it is what was optimised."
     transmission = DifferentialTransmission()
+    resolution = 50.0  # a further part must save a hundredth of the power that is lost
 
 
 class MostAmplification(Objective):

@@ -9,6 +9,7 @@ leads. Two arms of two parts are the lattice balun, and one arm alone is the lad
 across the pins tune the chip, and leave the common mode alone.
 """
 
+import functools
 import itertools
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
@@ -49,31 +50,34 @@ _WEIGHTS = {"trunk": (1, 1), "p": (1, 0), "n": (0, 1), "across": (1, -1)}
 class Baluns(Ladders):
     """Enumerates baluns. A ladder lists the trunk, each arm and what lies across, in this order."""
 
-    #: Baluns multiply faster than ladders. More of each size would take longer, for little gain.
-    most_per_length = 250
+    #: Baluns multiply faster than ladders, but their arms leave them fewer local optima. More of
+    #: either would take longer in proportion, and seldom gain a hundredth of a dB.
+    most_per_length, total_starts = 100, 1000
 
     def __init__(self, choices: Sequence[Choice], rules: Rules) -> None:
         by_kind = {type(choice.template): choice for choice in choices}
         placed = [(name, kind) for name, kinds in SECTIONS.items() for kind in kinds]
         super().__init__([by_kind[kind] for _, kind in placed], rules)
-        self._sections = [name for name, _ in placed]
-        self._weights = np.array([_WEIGHTS[name] for name in self._sections], float)
+        self._indices = {
+            name: [placed.index((name, kind)) for kind in kinds] for name, kinds in SECTIONS.items()
+        }
+        self._weights = np.array([_WEIGHTS[name] for name, _ in placed], float)
         # The wires have one voltage in the trunk, so a part to ground takes half from each.
         self._weights[[name == "trunk" and k.connection == "shunt" for name, k in placed]] /= 2
+        self._longer = functools.cache(self._longer_section)
 
     def is_allowed(self, ladder: Ladder) -> bool:
         """Whether it has arms that can turn the phase, and a node of its own for each port."""
-        if self._canonical(ladder) is None:
+        trunk, p, n, _ = self._split(ladder).values()
+        if len(p + n) < 2 or (p, n) != (self._arm("p", len(p)), self._arm("n", len(n))):
             return False
-        trunk, p, n = (self._part_of(ladder, name) for name in ("trunk", "p", "n"))
-        return len(p + n) >= 2 and (bool(p and n) or self._count_in_series(trunk) > 0)
+        return bool(p and n) or any(self._connections[index] == "series" for index in trunk)
 
     def circuit(self, bare: BaseCircuit, ladder: Ladder, elements: Sequence[Element]) -> Circuit:
         """Return the elements wired as this balun, between the ports of `bare`."""
-        sections: dict[str, list[Element]] = {name: [] for name in SECTIONS}
-        for index, element in zip(ladder, elements, strict=True):
-            sections[self._sections[index]].append(element)
-        return wired(**sections).between(bare.terminations)
+        rest = iter(elements)
+        sections = [[next(rest) for _ in own] for own in self._split(ladder).values()]
+        return wired(*sections).between(bare.terminations)
 
     def batch(self, builder: StageBuilder, kinds: Indices, ports: Ports) -> TwoWireBatch:
         """Prepare to sweep many baluns of one size, with a row of `kinds` for each."""
@@ -85,28 +89,29 @@ class Baluns(Ladders):
             return set(goal.nodes) == set(PINS)
         return isinstance(goal, ReturnLoss | TransmissionGoal)
 
-    def _canonical(self, ladder: Ladder) -> list[int] | None:
-        """Return the order of the sections, or None if the parts do not fit them."""
-        order: list[int] = []
-        for name, kinds in SECTIONS.items():
-            places = [k for k, index in enumerate(ladder) if self._sections[index] == name]
-            own = tuple(ladder[k] for k in places)
-            if name in PINS:
-                wanted = zip(own, itertools.cycle(kinds), strict=False)
-                if not all(isinstance(self.choices[i].template, kind) for i, kind in wanted):
-                    return None
-                order += places
-            elif (within := super()._canonical(own)) is None:
-                return None
-            else:
-                order += [places[k] for k in within]
-        return order
+    def _grown(self, ladder: Ladder) -> dict[Ladder, list[int]]:
+        """Grow each section in turn: an arm at its end, and the others as any ladder grows."""
+        children, start, new = {}, 0, len(ladder)
+        for name, own in self._split(ladder).items():
+            end = start + len(own)
+            for child, origin in self._longer(name, own).items():
+                moved = [new if k == len(own) else start + k for k in origin]
+                whole = (*ladder[:start], *child, *ladder[end:])
+                children[whole] = [*range(start), *moved, *range(end, new)]
+            start = end
+        return children
 
-    def _part_of(self, ladder: Ladder, section: str) -> Ladder:
-        return tuple(index for index in ladder if self._sections[index] == section)
+    def _longer_section(self, name: Section, own: Ladder) -> dict[Ladder, list[int]]:
+        if name in PINS:
+            return {self._arm(name, len(own) + 1): list(range(len(own) + 1))}
+        indices = set(self._indices[name])
+        return {k: origin for k, origin in super()._grown(own).items() if set(k) <= indices}
 
-    def _count_in_series(self, ladder: Ladder) -> int:
-        return sum(self._connections[index] == "series" for index in ladder)
+    def _arm(self, name: Section, length: int) -> Ladder:
+        return tuple(itertools.islice(itertools.cycle(self._indices[name]), length))
+
+    def _split(self, ladder: Ladder) -> dict[Section, Ladder]:
+        return {name: tuple(k for k in ladder if k in own) for name, own in self._indices.items()}
 
 
 def wired(
