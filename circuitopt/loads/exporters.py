@@ -25,12 +25,12 @@ def plain_names(row: Row, above: Sequence[Row]) -> list[str]:
     line, names = row
     if len(names) < 2:
         return names
+    if names[1] == "Formatted Data":
+        return _siglent(names, "\n".join(line.text for line, _ in above))
     if names[0] == "Frequency" and line.text.rstrip().endswith(","):
         return _librevna(names)
     if re.match(r"!\s*DATA\s+Freq", names[0]):
         return _fieldfox(names, "\n".join(line.text for line, _ in above))
-    if names[1] == "Formatted Data":
-        return _siglent(names, "\n".join(line.text for line, _ in above))
     if names[0].endswith(" X") and names[1].startswith(names[0][:-1] + "Y"):
         return [_cadence(name) for name in names]
     return _ngspice([_qucs(name) for name in names])

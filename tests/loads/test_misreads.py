@@ -109,6 +109,7 @@ NEC = "".join(
 SAME = {
     "nec in fortran": NEC,
     "siglent lin": siglent("Smith,Lin/Phase", *pairs(S, "MA")),
+    "siglent from a spreadsheet": siglent("Smith,Real/Imag", *RI).replace("\n", ",\n"),
     "siglent log": siglent("Polar,Log/Phase", *pairs(S, "DB"), trace="S22"),
     "siglent admittance": siglent("Smith,G+jB", *pairs(1 / Z, "RI"), 0 * F).replace(
         ",0\n", ",1e-9,H\n"

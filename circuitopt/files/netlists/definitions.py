@@ -51,7 +51,9 @@ def read_definitions(text: str, opener: Opener) -> Definition:
     title = next(iter(cards), None)
     if title and title.place.line == 1 and not re.match(r"\.[a-z]", title.kind):
         del cards[0]
-        if re.fullmatch(rf"[rlckt]\S*( \S+){{2}} ({NUMBER.pattern}|\{{.*)", title.place.text, re.I):
+        if re.match(
+            rf"[rlcktvx]\w*( \S+){{2}} ({NUMBER.pattern}|\{{|[ad]c\b)", title.place.text, re.I
+        ):
             warnings.warn(
                 f"{title.place} is the netlist's title, as in any SPICE, and is not read as a "
                 "part; put a line above it",
