@@ -17,7 +17,7 @@ from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.traps import Trap
 from circuitopt.cli import main
 from tests import oracles
-from tests.conftest import ANTENNA, detuned
+from tests.conftest import ANTENNA, TRANSISTOR, detuned
 from tests.strategies import BOARD
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -47,6 +47,18 @@ MATCH = {
     "objective": (0.2, ["reflection", "gain"]),
     "medium": (0.15, [co.Cable(75, velocity_factor=0.8), co.Coax(7e-3), STRIPLINE]),
 }
+#: Goals that look inside the circuit, each as the library and as the command line take it.
+INNER_GOALS = [
+    (co.NoiseFigure("2.42-2.48 GHz", at_most=1), "--goal noise-figure=1@2.42-2.48GHz"),
+    (
+        co.Rating("2.42-2.48 GHz", power=2, volts=25, watts=0.1),
+        "--goal rating=25V:0.1W@2.42-2.48GHz --power 2W",
+    ),
+    (
+        co.GroupDelay("2.42-2.48 GHz", ripple=0.2e-9, at_most=5e-9),
+        "--goal group-delay=5ns@2.42-2.48GHz,ripple=0.2ns",
+    ),
+]
 STEPS = [
     lambda design: co.snap(design, "E12"),
     lambda design: co.snap(design, LIBRARY, via_inductance=0.3e-9),
@@ -179,8 +191,36 @@ def analyse(design):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_library(tmp_path, seed):
+    try_the_library(tmp_path, seed, {})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(100, 109))
+def test_the_library_with_noise_power_or_delay(tmp_path, seed):
+    design = try_the_library(tmp_path, seed, {"goals": INNER_GOALS[seed % 3][0], "max_elements": 2})
+    assert design.noise_figure >= 0
+    rows = design.stress(power=1)
+    assert len(rows) >= len(design.circuit.elements)
+    assert rows.lost <= min(1, sum(row.watts for row in rows) + 1e-9)
+
+
+@pytest.mark.slow
+def test_a_low_noise_amplifier_from_a_library_to_a_board(tmp_path):
+    band, footprint = "2.4-2.5 GHz", ["series", co.Block(TRANSISTOR), co.ShuntR(60), "series"]
+    goals = [co.NoiseFigure(band, at_most=0.8), co.Stability("1-6 GHz")]
+    goals += [co.Rating(band, power=1e-3, volts=5), co.GroupDelay(band, ripple=20e-12)]
+    options = {"footprint": footprint, "goals": goals, "parts": LIBRARY, "tolerance": {}}
+    found = search({"load": 50, "band": band, **options})[0]
+    design = co.to_board(found, BOARD)
+    assert design.met
+    assert found.noise_figure < design.noise_figure < 0.8
+    assert co.analyze_tolerance(design, samples=50).yield_ == 1
+    assert_true_to_itself(design, tmp_path)
+
+
+def try_the_library(tmp_path, seed, given):
     chance = random.Random(seed)
-    attempts = (drawn(MATCH, 1000 * seed + k) for k in range(20))
+    attempts = (drawn(MATCH, 1000 * seed + k) | given for k in range(20))
     found = (unless_refused(search, options, OF_A_SEARCH) for options in attempts)
     designs = next(filter(None, found))
     assert "rank" in str(designs)
@@ -192,17 +232,21 @@ def test_the_library(tmp_path, seed):
     if spread := unless_refused(analyse, design):
         assert spread.worst >= design.worst * (1 - 0.2)
     unless_refused(lambda design: design.save(tmp_path / f"x{chance.choice(FILES)}"), design)
+    return design
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_command_line(tmp_path, monkeypatch, capsys, seed):
+@pytest.mark.parametrize(
+    ("seed", "goal"),
+    [*((seed, "") for seed in range(30)), *enumerate((flag for _, flag in INNER_GOALS), start=100)],
+)
+def test_the_command_line(tmp_path, monkeypatch, capsys, seed, goal):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.s1p").write_bytes(ANTENNA.read_bytes())
     for attempt in range(20):
         flags = " ".join(
             f"{flag} {value}" for flag, value in drawn(FLAGS, 1000 * seed + attempt).items()
         )
-        status = main(["match", *shlex.split(flags), "--json"])
+        status = main(["match", *shlex.split(f"{flags} {goal}"), "--json"])
         out, err = capsys.readouterr()
         if status != 1:
             break

@@ -12,14 +12,13 @@ from circuitopt.solving.bandwidth import bandwidth
 from circuitopt.solving.corners import worst_peaks
 from circuitopt.solving.peaks import highest
 from circuitopt.specs.criteria import Criterion
+from circuitopt.specs.goal import holds as holds
 from circuitopt.specs.goals.noise import NoiseFigure, Noisiness
 from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import spreads
 from circuitopt.units import loss_db
 
-#: A goal that is missed by less than this, in dB, is missed by rounding alone.
-MARGIN_ROUNDING = 1e-9
 #: A reflection above this is no rounding error: more power comes back than went in.
 ACTIVE_REFLECTION = 1 + 1e-6
 
@@ -59,15 +58,16 @@ class Performance:
     @cached_property
     def margins(self) -> tuple[float, ...]:
         """Each goal's margin in dB, at the worst corner if there is a tolerance."""
-        return tuple(loss_db(max(errors)) for errors in self._goal_errors)
+        return tuple(loss_db(max(errors)) for errors in self.goal_errors)
 
-    def margins_in_words(self, *, signed: bool = True) -> list[str]:
+    def margins_in_words(self) -> list[str]:
         """Return each goal's margin in its own unit, such as dB, volts or seconds."""
-        pairs = zip(self.specification.goals, self._goal_errors, strict=True)
-        return [goal.margin_in_words(errors, signed=signed) for goal, errors in pairs]
+        pairs = zip(self.specification.goals, self.goal_errors, strict=True)
+        return [goal.margin_in_words(errors) for goal, errors in pairs]
 
     @cached_property
-    def _goal_errors(self) -> list[list[float]]:
+    def goal_errors(self) -> list[list[float]]:
+        """The largest error of each limit of each goal, at the worst corner if there are any."""
         return [list(map(self._at_worst_corner, g.criteria)) for g in self.specification.goals]
 
     @cached_property
@@ -135,11 +135,6 @@ class Performance:
     def _at_worst_corner(self, criterion: Criterion) -> float:
         spread = spreads(self.circuit, self.specification.tolerance)
         return float(worst_peaks(self.circuit, criterion, spread).errors[0])
-
-
-def holds(margin: float) -> bool:
-    """Whether a goal with this margin, in dB, is met."""
-    return margin >= -MARGIN_ROUNDING
 
 
 def has_changed(before: Performance, after: Performance) -> bool:

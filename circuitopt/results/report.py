@@ -228,9 +228,8 @@ def _goals(after: Performance) -> Table:
 
 def misses(performance: Performance) -> list[str]:
     """Say which goals are missed, and by how much."""
-    margins = performance.margins, performance.margins_in_words(signed=False)
-    triples = zip(performance.specification.goals, *margins, strict=True)
-    return [f"'{goal}' by {words}" for goal, margin, words in triples if not holds(margin)]
+    pairs = zip(performance.specification.goals, performance.goal_errors, strict=True)
+    return [f"'{goal}' by {by}" for goal, errors in pairs if (by := goal.misses_in_words(errors))]
 
 
 def _verdict(after: Performance, result: Result, *, is_first_step: bool) -> Iterator[str]:

@@ -13,12 +13,19 @@ from circuitopt.circuit.terminations import LoadLike, Termination, TerminationLi
 from circuitopt.errors import InputError, require_positive
 from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.measure import Amount, Measure
-from circuitopt.units import Band, BandLike, format_si, loss_db, parse_bands
+from circuitopt.units import Band, BandLike, format_si, loss_db, parse_bands, si_prefix
 
 #: Double precision resolves no more than this, in dB.
 MAX_DB = 300.0
 #: A wave that is held at least 3 dB down is stopped, and one held above that is reflected.
 HALF_POWER = 10 ** (-3 / 20)
+#: A goal that is missed by less than this, in dB, is missed by rounding alone.
+MARGIN_ROUNDING = 1e-9
+
+
+def holds(margin: float) -> bool:
+    """Whether a goal with this margin, in dB, is met."""
+    return margin >= -MARGIN_ROUNDING
 
 
 class Limit(NamedTuple):
@@ -155,17 +162,28 @@ class Goal(ABC):
             for limit in self._limits()
         ]
 
-    def margin_in_words(self, errors: Sequence[float], *, signed: bool = True) -> str:
+    def margin_in_words(self, errors: Sequence[float]) -> str:
         """Return the least margin in its own unit, given the largest error of each criterion."""
         error, limit = max(zip(errors, self._limits(), strict=True), key=lambda pair: pair[0])
+        if not isinstance(limit.measure, Amount):
+            return f"{loss_db(error):+z.3f}{self.unit}"
+        return ("+" if holds(loss_db(error)) else "-") + self._distance(error, limit)
+
+    def misses_in_words(self, errors: Sequence[float]) -> str:
+        """Say by how much each of the limits is missed that is."""
+        pairs = zip(errors, self._limits(), strict=True)
+        return " and ".join(self._distance(*pair) for pair in pairs if not holds(loss_db(pair[0])))
+
+    def _distance(self, error: float, limit: Limit) -> str:
         if not isinstance(measure := limit.measure, Amount):
-            margin = loss_db(error)
-            return f"{margin:+z.3f}{self.unit}" if signed else f"{abs(margin):.3g}{self.unit}"
-        reached = measure.value_at(error if limit.is_upper else 1 / error, limit.value)
-        size = round(abs(reached / limit.value - 1), 5) * limit.value
-        sign = "-" if error > 1 and size else "+"
-        words = format_si(size, measure.unit, 3) + (f" of {limit.label}" if limit.label else "")
-        return sign + words if signed else words
+            return f"{abs(loss_db(error)):.3g}{self.unit}"
+        size = abs(
+            measure.value_at(error if limit.is_upper else 1 / error, limit.value) - limit.value
+        )
+        words = format_si(size, measure.unit, 3)
+        if holds(loss_db(error)) and size < 1e-5 * limit.value:  # it is held at its limit
+            words = f"0 {si_prefix(limit.value)[1]}{measure.unit}"
+        return f"{words} of {limit.label}" if limit.label and len(self.criteria) > 1 else words
 
     def _terminations_in_words(self) -> list[str]:
         ends = {"source": self.criteria[0].source, "load": self.criteria[0].load}

@@ -2,7 +2,8 @@
 
 1. Cut the ladder in two, and put all the ways to fill each half in a tree (`halves`).
 2. Go down both trees together, and drop the pairs that a bound rules out (`pairs`, `balls`).
-3. Check the ladders that remain at every sample. If many fail, bound at one more point.
+3. Check the ladders that remain at every sample. If many fail, bound at one more point; or,
+   for a goal that has no bound, such as the noise figure, sift them at that point first.
 4. Survey the best over the whole of the bands. If the samples missed a peak, add it and repeat.
 """
 
@@ -13,15 +14,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from circuitopt.arrays import Indices
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.power import amplifies
 from circuitopt.minimax import Status
 from circuitopt.search.library.halves import Bound, Half
-from circuitopt.search.library.pairs import close_pairs
+from circuitopt.search.library.pairs import FIRST_BATCH, LARGEST_BATCH, close_pairs
 from circuitopt.search.library.table import INFEASIBLE, Picks, Selection, Slot, Table
 from circuitopt.solving.exchange import Solution, as_given
 from circuitopt.solving.samples import Proposal
 from circuitopt.solving.survey import Survey
+from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.goals.transmission import Transmission
 from circuitopt.specs.specification import Specification
@@ -37,6 +40,9 @@ WORST_COST = 2 * INFEASIBLE
 CHECKS_PER_BOUND, MAX_BOUNDS = 30_000, 16
 #: A ladder's check at one sample takes about as long as this many tests of a pair of nodes.
 CHECK_WORK = 15
+#: Where no bound is known, ladders are sifted at up to so many points, where most have failed. That
+#: takes this much work to set up, so it is done in batches of up to this many.
+MAX_SIEVES, SIEVE_WORK, SIEVE_BATCH = 12, 20_000, 8192
 #: Limits stay within this many decades of 1, for single precision.
 DECADES = 30
 #: The most times that one ladder is searched again with more samples.
@@ -67,6 +73,7 @@ class BranchAndBound:
         self._amplifies = amplifies(circuit.elements, specification.pass_bands)
         self._halves: dict[tuple[int, bool, tuple[Selection, ...]], tuple[float, Half]] = {}
         self._points, self._failures = self.table.edges, np.zeros(0, int)
+        self._sieves: list[int] = []
 
     def best(
         self,
@@ -121,9 +128,12 @@ class BranchAndBound:
         left = self._half(selections[:cut], 1, passive, below, ceiling)
         right = self._half(selections[cut:][::-1], 2, passive, below, ceiling)
         limits = self._limits(below)
-        for work, picks in close_pairs(left, right, limits):
-            self.work += work + CHECK_WORK * len(picks) * self.table.ports.f.size
-            if len(picks):
+        largest = SIEVE_BATCH if self._sieves else LARGEST_BATCH
+        for work, close in close_pairs(left, right, limits, largest):
+            self.work += work
+            while len(close := self._sifted(slots, close, below)):
+                picks, close = np.split(close, [LARGEST_BATCH])
+                self.work += CHECK_WORK * len(picks) * self.table.ports.f.size
                 errors = self.table.errors(slots, picks)
                 costs = self.table.costs(errors)
                 self._count(errors > self.table.allowed(below))
@@ -135,6 +145,18 @@ class BranchAndBound:
             if self.work > stop:
                 break
         return best
+
+    def _sifted(self, slots: Sequence[Slot], picks: Indices, below: float) -> Indices:
+        """Drop the ladders that fail at any sieve's point. The last to thin them out goes first."""
+        for point in list(self._sieves):
+            if len(picks) <= FIRST_BATCH:  # so few are checked in full as quickly
+                break
+            self.work += SIEVE_WORK + CHECK_WORK * len(picks)
+            passes = self.table.errors_at(slots, picks, point) <= self.table.allowed(below)[point]
+            if passes.mean() < 0.5:
+                self._sieves.sort(key=point.__ne__)
+            picks = picks[passes]
+        return picks
 
     def _half(
         self,
@@ -172,14 +194,23 @@ class BranchAndBound:
         return Bound(point), 10.0**DECADES  # no bound is known, so nothing is ruled out
 
     def _count(self, failed: NDArray[np.bool_]) -> None:
-        """Count the points at which ladders fail, and bound at one where many do."""
+        """Count the points at which ladders fail, and bound or sift at one where many do."""
         counts = failed.sum(axis=0)
         counts[: self._failures.size] += self._failures
-        counts[self._points] = 0
-        if counts.max() * counts.size >= CHECKS_PER_BOUND and len(self._points) < MAX_BOUNDS:
-            self._points.append(int(counts.argmax()))
+        counts[self._points + self._sieves] = 0
+        if counts.max() * counts.size >= CHECKS_PER_BOUND:
+            point = int(counts.argmax())
+            if _has_bound(self.table.criterion(point)):
+                self._points += [point] * (len(self._points) < MAX_BOUNDS)
+            else:
+                self._sieves = [point, *self._sieves][:MAX_SIEVES]
             counts[:] = 0
         self._failures = counts
+
+
+def _has_bound(criterion: Criterion) -> bool:
+    is_reflection = isinstance(criterion.measure, Reflection) and criterion.is_upper_limit
+    return is_reflection or criterion.measure == Transmission()
 
 
 def cost_to_beat(cost: float, step: float) -> float:

@@ -23,11 +23,12 @@ _Test: TypeAlias = tuple[Bound, float, Singles, Singles]
 
 
 def close_pairs(
-    left: Half, right: Half, limits: Mapping[Bound, float]
+    left: Half, right: Half, limits: Mapping[Bound, float], largest: int = LARGEST_BATCH
 ) -> Iterator[tuple[int, Indices]]:
     """Yield the number of pairs tested and a batch of ladders' picks, the most promising first.
 
-    `limits` has the limit on 2 / |t| for each bound. The caller may tighten it between batches.
+    `limits` has the limit on 2 / |t| for each bound. The caller may tighten it between batches,
+    which grow to the `largest`.
     """
     if not (left.sizes and right.sizes):
         return
@@ -48,10 +49,10 @@ def close_pairs(
             if pairs.shape[1] > batch:
                 stack.append((level, pairs[:, batch:]))
             ones, others = pairs[:, :batch]
-            batch = min(2 * batch, LARGEST_BATCH) if ones.size == batch else batch
+            batch = min(2 * batch, largest) if ones.size == batch else batch
             yield ones.size, np.hstack([left.picks[ones], right.picks[others, ::-1]])
             continue
-        work, size = pairs.shape[1] * widths[level], LARGEST_BATCH
+        work, size = pairs.shape[1] * widths[level], largest
         pairs, margins = _children(pairs, sizes[level].tolist(), tests(level))
         if level + 1 < depth:
             size = NODE_PAIRS // widths[level + 1]

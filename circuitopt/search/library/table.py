@@ -79,7 +79,7 @@ class Table:
         self.samples, self._specification = Samples(circuit, specification, grid), specification
         self._criteria = specification.decibel_criteria + specification.constraints
         self._matrices = {slot: np.empty((5, len(slot.options), 0), complex) for slot in slots}
-        self._tabulated, self._options = 0, dict[tuple[Slot, bytes], Options]()
+        self._tabulated, self._options = 0, dict[tuple[Slot, tuple[int, ...]], Options]()
         rows = {var: row for row, var in enumerate(circuit.variables)}
         #: The number of the variable at each (position, parameter), whose corner its options take.
         self._variables = {
@@ -100,7 +100,8 @@ class Table:
         if self._tabulated < self.samples.size:
             self._extend_matrices(self._tabulated)
             self._tabulated = self.samples.size
-            self._options.clear()
+            # An error function's points have changed, but each single one is as it was.
+            self._options = {key: x for key, x in self._options.items() if len(key[1]) == 1}
         return self._matrices
 
     @property
@@ -120,17 +121,26 @@ class Table:
 
     def errors(self, slots: Sequence[Slot], picks: Indices) -> Floats:
         """Return the errors in dB, with a row for each of `picks` and a column for each point."""
-        stacks = []
-        for position, (slot, numbers) in enumerate(zip(slots, picks.T, strict=True)):
-            *entries, determinant = self.matrices[slot][:, numbers]
-            matrix = Chain(*entries)
-            stacks.append(Stack([position], TwoPort(matrix, lambda _: NO_CHANGE, determinant)))
-        sweep = Sweep(stacks, self.ports, (len(picks), self.samples.size))
-        sweep.opened_by(functools.partial(self._interior, slots, picks))
+        sweep = self._sweep(slots, picks, slice(None))
         errors = np.empty(sweep.reflection.shape)
         for criterion, points in zip(self._criteria, self.samples.points, strict=True):
             errors[:, points] = criterion.errors(sweep.at(points))
         return _db(errors)
+
+    def errors_at(self, slots: Sequence[Slot], picks: Indices, point: int) -> Floats:
+        """Return the error in dB of each of `picks`, at one point."""
+        sweep = self._sweep(slots, picks, slice(point, point + 1))
+        return _db(self.criterion(point).errors(sweep))[:, 0]
+
+    def _sweep(self, slots: Sequence[Slot], picks: Indices, points: slice) -> Sweep:
+        stacks, ports = [], self.ports.at(points)
+        for position, (slot, numbers) in enumerate(zip(slots, picks.T, strict=True)):
+            *entries, determinant = self.matrices[slot][:, numbers, points]
+            matrix = Chain(*entries)
+            stacks.append(Stack([position], TwoPort(matrix, lambda _: NO_CHANGE, determinant)))
+        numbers = np.arange(self.samples.size)[points]
+        sweep = Sweep(stacks, ports, (len(picks), numbers.size))
+        return sweep.opened_by(lambda own, _: self._interior(slots, picks, numbers[own]))
 
     def costs(self, errors: Floats) -> Floats:
         """Return the cost for each row of `errors`. It is a lower bound of the true cost."""
@@ -149,10 +159,8 @@ class Table:
         objective = np.minimum(objective, self._specification.objective.most_decibels)
         return np.where(miss <= _db(1 + FEASIBLE), objective, INFEASIBLE + miss)
 
-    def _interior(
-        self, slots: Sequence[Slot], picks: Indices, points: Points, with_slopes: bool
-    ) -> CascadeInterior:
-        ports, which = self.ports.at(points), np.arange(self.samples.size)[points].tobytes()
+    def _interior(self, slots: Sequence[Slot], picks: Indices, points: Indices) -> CascadeInterior:
+        ports, which = self.ports.at(points), tuple(points.tolist())
         stages = []
         for slot, numbers in zip(slots, picks.T, strict=True):
             if (slot, which) not in self._options:
