@@ -69,6 +69,8 @@ class Panel:
     physical_limit: tuple[str, float] | None = None
     #: More magnitudes that must be on the scale, as the limits always are.
     on_scale: list[float] = field(default_factory=list)
+    #: Whether it spans its own curves' frequencies, and not those of its whole column.
+    is_close_up: bool = False
 
 
 def plot_panels(ax: Axes | None, columns: Sequence[Sequence[Panel]], title: str) -> Axes:
@@ -80,9 +82,10 @@ def plot_panels(ax: Axes | None, columns: Sequence[Sequence[Panel]], title: str)
     everything = [panel for column in columns for panel in column]
     places = iter(axes)
     for column in columns:
-        f = np.concatenate([curve.f for panel in column for curve in panel.curves])
-        unit, prefix = si_prefix(max(_edges(column), default=f.max()))
+        whole = np.concatenate([curve.f for panel in column for curve in panel.curves])
+        unit, prefix = si_prefix(max(_edges(column), default=whole.max()))
         for panel, place in zip(column, places, strict=False):
+            f = np.concatenate([curve.f for curve in panel.curves]) if panel.is_close_up else whole
             if f.min() < f.max():
                 place.set_xlim(f.min() / unit, f.max() / unit)
             # Pass bands are compared with each other, so their panels have one scale.

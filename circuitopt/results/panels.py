@@ -65,6 +65,8 @@ def response_columns(
     transmits = any(isinstance(goal, InsertionLoss) for goal in goals)
     axis = reflection_axis(scale, "db" if transmits or any(map(_is_gain, goals)) else "linear")
     with_gain = specification.objective.counts_loss or (shows_gain(after) and not transmits)
+    stops = any(goal.is_stop_band for goal in goals) and not any(map(_is_gain, goals))
+    is_filter = stops and (with_gain or not specification.has_band)
 
     columns = []
     for group in neighbouring([*specification.pass_bands, *(b for g in goals for b in g.bands)]):
@@ -75,12 +77,16 @@ def response_columns(
         as_loaded = [goal for goal in here if not goal.has_own_terminations]
         if shaded or any(goal.measure == Reflection() for goal in as_loaded):
             _add_reflection(upper, before, after, loaded)
-        if shaded and (with_gain or any(map(_is_gain, as_loaded))):
+        if shaded and is_filter and axis != "vswr":  # whose loss is too small for the scale above
+            _add_gain(lower, before, after, shaded)
+            lower.title, lower.is_close_up = "Pass-band gain (dB)", True
+        elif shaded and (with_gain or any(map(_is_gain, as_loaded))):
             _add_gain(lower, before, after, loaded)
         if not lower.curves and not any(map(_is_gain, here)):
             lower.axis = "db"  # for a transmission, which has no VSWR
         for goal in here:
-            below = _is_gain(goal) or (isinstance(goal, InsertionLoss) and axis == "vswr")
+            is_lower = axis == "vswr" or (lower.is_close_up and goal.is_pass_band)
+            below = _is_gain(goal) or (isinstance(goal, InsertionLoss) and is_lower)
             bands = [band for band in goal.bands if band in group]
             _add_goal(lower if below else upper, after, goal, bands, loaded)
         if bound is not None and shaded:  # loss can take |rho| past it, but not the gain

@@ -114,7 +114,8 @@ class Ranking(Displayable, Sequence[Design]):
         yield heading(first.circuit, first.specification)
         yield from (f"Goal: {goal}" for goal in first.goals)
         yield from first.provenance.steps
-        yield f"Without a network, the worst |rho| is {first.initial_worst:#.5g}."
+        if first.initial_worst or not first.goals:
+            yield f"Without a network, the worst |rho| is {first.initial_worst:#.5g}."
         if (limit := first.quick_limit) is not None:
             yield (
                 f"The physical limit, with endless lossless parts, is {limit.worst:#.4g} "
@@ -132,6 +133,8 @@ class Ranking(Displayable, Sequence[Design]):
             yield "worst gain", lambda design: format_gain(design.worst_gain)
         if self[0].after.shows_noise:
             yield "noise figure", lambda design: f"{design.noise_figure:.3f} dB"
+        if any(goal.is_stop_band for goal in specification.goals):
+            yield "stop-band margin", _stop_band_margin
         if any(design.after.with_typical_parts for design in self):
             yield "typical gain", lambda design: format_gain(_typical_gain(design))
         for state in self[0].circuit.terminations.state_names[:MOST_STATES_SHOWN]:
@@ -176,6 +179,11 @@ class Ranking(Displayable, Sequence[Design]):
             )
         elif losses[0] > loss_db(self[0].worst_gain) / 2 + 2 * BAD_CHOICE:
             yield f"On the bench, design 1 would lose {losses[0]:.1f} dB. {cure}"
+
+
+def _stop_band_margin(design: Design) -> str:
+    pairs = zip(design.goals, design.margins, strict=True)
+    return f"{min(margin for goal, margin in pairs if goal.is_stop_band):+z.2f} dB"
 
 
 def _typical_gain(design: Design) -> float:
