@@ -32,6 +32,10 @@ from .circuit.elements.microstrip import (
     MicrostripOpenStub as MicrostripOpenStub,
     MicrostripShortStub as MicrostripShortStub,
 )
+from .circuit.elements.part_traps import (
+    SeriesPartTrap as SeriesPartTrap,
+    ShuntPartTrap as ShuntPartTrap,
+)
 from .circuit.elements.parts import SeriesPart as SeriesPart, ShuntPart as ShuntPart
 from .circuit.elements.transformer import Transformer as Transformer
 from .circuit.elements.traps import SeriesTrap as SeriesTrap, ShuntTrap as ShuntTrap
@@ -49,6 +53,7 @@ from .circuit.variables import (
 from .design.balun import design_balun as design_balun
 from .design.bandwidths import plot_widest_band as plot_widest_band
 from .design.deembedding import deembed as deembed
+from .design.filtering import design_filter as design_filter
 from .design.matching import design_match as design_match
 from .design.optimize import evaluate as evaluate, optimize as optimize
 from .design.searching import SearchInterrupted as SearchInterrupted

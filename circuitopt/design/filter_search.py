@@ -112,8 +112,10 @@ class FilterSearch:
         job, shortest = self._match_job, self._shortest
         mismatch = loss_db(highest(job.bare, job.specification.reflection))
         is_long = shortest is not None and count_parts(shortest.elements) > SHORT_FILTER
-        if is_long and mismatch > self._mask.return_loss:
-            return
+        lo, hi = self._mask.hull
+        is_plain = hi > 2 * lo and len(self._mask.passes) == len(self._mask.sides()) == 1
+        if shortest is not None and mismatch > self._mask.return_loss and (is_long or is_plain):
+            return  # a plain low-pass or high-pass is at its best in the classical form
         job = job._replace(specification=dataclasses.replace(job.specification, tolerance=None))
         plain = [choice for choice in self._choices if not isinstance(choice.template, Trap)]
         are_lumped = all(isinstance(choice.template, Reactive) for choice in plain)

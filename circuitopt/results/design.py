@@ -12,6 +12,7 @@ from circuitopt import units
 from circuitopt.arrays import Numbers
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.element import count_parts
 from circuitopt.errors import InputError
 from circuitopt.limit.matching import Limit, limit_of, quick_limit_of
 from circuitopt.minimax import Result
@@ -85,8 +86,9 @@ class Design(Displayable):
 
     @property
     def part_count(self) -> int:
-        """The number of elements, less any that the board's footprint had fixed."""
-        return len(self.circuit.elements) - self.provenance.fixed_elements
+        """The number of parts, less any that the footprint had fixed. A trap is two to buy."""
+        fixed = self.initial.elements if self.provenance.fixed_elements else ()
+        return count_parts(self.circuit.elements) - count_parts(fixed)
 
     @property
     def result(self) -> Result:

@@ -82,11 +82,17 @@ class Builder:
             if rounded.survey.violation > PAST_MENDING:
                 return rounded
             return solve_with_library(circuit, specification, self.library, thorough=False)
-        if specification == self._margins and draft.result.status is not Status.EVALUATION_LIMIT:
+        if specification == self._margins:
             return draft
         if not self.is_promising(draft):
             return as_given(circuit, specification, Status.CONVERGED)
         return solve(circuit, specification, warm=True, maxfun=MAX_EVALUATIONS)
+
+    def converged(self, solution: Solution) -> Solution:
+        """Go on with an optimisation that was cut short. It is worth the time for a winner."""
+        if solution.result.status is not Status.EVALUATION_LIMIT:
+            return solution
+        return solve(solution.circuit, self.job.specification, warm=True, maxfun=MAX_EVALUATIONS)
 
     @property
     def _margins(self) -> Specification:

@@ -77,14 +77,18 @@ class SeededSearch:
     def _add_alternatives(self, fewest: int, count: int) -> None:
         """Build the best start of the next size, and the shortest of each kind that has not met."""
         self._sizes, ahead = itertools.tee(self._sizes)
-        longest = min(2 * fewest + 1, self._job.max_elements)
+        longest = min(1.5 * fewest + 1, self._job.max_elements)
         tries, most = Counter[str](), min(count, self._builder.worth_completing * count / COUNT)
         for turn, (size, starts) in enumerate(itertools.chain(filter(None, [self._next]), ahead)):
             if size > longest or tries.total() >= most:
                 break
             for start in _in_turn(start for start in starts if start.margin > 0):
                 is_wanted = self._nearest_miss(start.kind) or not (turn or tries)
-                if is_wanted and tries[start.kind] < most / 5 and tries.total() < most:
+                if (
+                    is_wanted
+                    and tries[start.kind] < most / COUNT + (not turn)
+                    and tries.total() < most
+                ):
                     tries[start.kind] += 1
                     self._build([start])
 
@@ -113,6 +117,7 @@ class SeededSearch:
                 self._results[start] = _Result(start.kind, draft, miss, is_draft=True)
             elif wanted > 0:
                 solution = builder.completed(draft)
+                solution = solution if self._met() else builder.converged(solution)
                 miss = _miss(solution.survey, math.inf if self._job.specification.has_band else 1.0)
                 self._results[start] = _Result(start.kind, solution, miss)
                 wanted -= 0.5 if miss else 1  # one that fails takes time too
