@@ -29,11 +29,12 @@ SUFFIXES = {
     **{"a": "1e-18", "r": "1", "": "1"},
 }
 _SUFFIX = "|".join(filter(None, SUFFIXES))
+_DIGITS = "[0-9]{1,60}"
 #: Such as 10nH or 1e-9. In 4k7 and 4R7 the suffix stands for the decimal point.
 NUMBER = re.compile(
-    rf"(?:(?P<whole>[0-9]+)(?P<point>{_SUFFIX})(?P<fraction>[0-9]+)"
-    rf"|(?P<digits>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{{1,3}})?)(?P<suffix>{_SUFFIX})?)"
-    r"(?P<unit>[a-zΩ]*)(?![\w.])",
+    rf"(?:(?P<whole>{_DIGITS})(?P<point>{_SUFFIX})(?P<fraction>{_DIGITS})"
+    rf"|(?P<digits>(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:e[-+]?[0-9]{{1,3}})?)"
+    rf"(?P<suffix>{_SUFFIX})?)(?P<unit>[a-zΩ]*)(?![\w.])",
     re.I,
 )
 _TOKEN = re.compile(rf"{NUMBER.pattern}|[^\W\d][\w.]*|\*\*|[<>=!]=|&&|\|\||[\w.]+|\S", re.I)

@@ -10,7 +10,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats
 from circuitopt.loads.grouping import decimal_mark, without_grouping
-from circuitopt.loads.text import Line, looks_like_data, to_number
+from circuitopt.loads.text import NUMBER, Line, looks_like_data, to_number
 
 Row: TypeAlias = tuple[Line, list[str]]
 
@@ -79,11 +79,13 @@ def read_numbers(body: Sequence[Row], wanted: Sequence[int], width: int) -> Floa
                 "columns; mend or remove that line"
             )
     texts = [cells[i] for _, cells in body for i in wanted]
-    if (joined := "".join(texts)).isascii() and "_" not in joined:
+    if (joined := "".join(texts)).isascii() and "_" not in joined and not _has_commas(body):
         with contextlib.suppress(ValueError):  # most tables hold nothing but plain numbers
             return np.reshape(list(map(float, texts)), (-1, len(wanted)))
     # The values show which mark is the decimal one. The other can then only group thousands.
     mark = decimal_mark(cells[i] for _, cells in body for i in wanted[1:])
+    others = (cell for _, cells in body for cell in cells[wanted[0] + 1 :])
+    mark = mark or decimal_mark(cell for cell in others if NUMBER.fullmatch(cell.replace(",", ".")))
     frequencies = without_grouping([cells[wanted[0]] for _, cells in body], mark)
     # A comma that also separates the cells is no decimal mark, unless the values show that it is.
     is_csv = bool(re.search(r'",|,"', body[-1][0].text))
@@ -94,6 +96,11 @@ def read_numbers(body: Sequence[Row], wanted: Sequence[int], width: int) -> Floa
             for f, (line, cells) in zip(frequencies, body, strict=True)
         ]
     )
+
+
+def _has_commas(body: Sequence[Row]) -> bool:
+    """Whether any column has decimal commas, so that a point may group thousands."""
+    return any(re.fullmatch(r"[-+]?\d+,\d+", cell) for _, cells in body[:20] for cell in cells)
 
 
 def _number(line: Line, cell: str, mark: str) -> float:

@@ -66,7 +66,7 @@ def _data_rows(lines: list[Line]) -> list[Row]:
     delimiter = find_delimiter(lines, width=2)
     rows = [(line, split_cells(line.text, delimiter)) for line in lines]
     body = [row for row in rows if not row[0].is_remark]
-    while len(body) > 1 and _is_preamble(body[0][1]):
+    while len(body) > 1 and _is_preamble(*body[:2]):
         del body[0]
     body = body[data_block(body)]
     for line, names in reversed([row for row in rows if row[0].number < body[0][0].number][-20:]):
@@ -83,10 +83,11 @@ def _data_rows(lines: list[Line]) -> list[Row]:
     return body
 
 
-def _is_preamble(cells: list[str]) -> bool:
+def _is_preamble(row: Row, below: Row) -> bool:
     """Whether a row is a title, a header or the count of rows that some solvers write."""
-    numbers = list(filter(_is_number, cells))
-    return not numbers or (len(cells) == 1 and cells[0].isdigit())
+    (line, cells), is_above_header = row, not any(map(_is_number, below[1]))
+    is_count = line.text.strip().isdigit() or (len(cells) == 1 and is_above_header)
+    return is_count or not any(map(_is_number, cells))
 
 
 def _is_number(cell: str) -> bool:

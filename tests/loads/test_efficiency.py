@@ -24,6 +24,7 @@ def test_fractions_percent_and_db(tmp_path, text):
     ("text", "cause"),
     [
         ("GHz,Eff\nn/a,0.4\n2,0.5\n", "line 2"),
+        ("MHz,Eff\n800,\n900,0.5\n", "line 2"),
         ("GHz,Tot. Efficiency\n1,0.5\n", "twice"),
         ("GHz,Efficiency\n1,0.5\n2,40\n", "name the unit"),
     ],

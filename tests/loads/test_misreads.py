@@ -165,6 +165,7 @@ def test_rows_that_do_not_fit_the_extension(tmp_path, name, more):
         (csv("f (Hz),Phase,dB", F, -F / 1e8, -F / 1e8), {"columns": "db,deg"}, "phase.*first"),
         (csv("f (Hz),R shunt,X shunt", F, *RX), {}, "series R and X"),
         (csv("f (Hz),Par. R,Par. X", F, *RX), {}, "series R and X"),
+        ("MHz;R;X;Gain\n2.400;21;-37;6,1\n2.420;23;-31;6,1\n", {}, "thousands"),
         (siglent("Smith,Real/Imag", *RI, trace="S21"), {}, "does not name a load"),
         (
             NEC.replace("\n - - - CUR", "\n 2 5" + " 1.0E+00" * 9 + "\n - - - CUR"),
