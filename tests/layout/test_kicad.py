@@ -4,6 +4,7 @@ import csv
 import subprocess
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 import shapely
 
@@ -75,3 +76,24 @@ def test_kicad_finds_the_parts_where_the_position_file_has_them(tmp_path):
         return sorted((*x[:3], float(x[3]), float(x[4]), float(x[5]) % 360) for x in parts)
 
     assert rows(theirs) == rows(design.save(tmp_path / "ours.csv", view="positions")) != []
+
+
+@needs("gerbv")
+@pytest.mark.slow
+def test_kicads_gerbers_of_the_board_are_the_same_as_ours(tmp_path):
+    def pixels(name):
+        window = "-D", "600", "-O", "-0.7x-1", "-W", "3.5x2.2", "-B", "0"
+        command = ["gerbv", "-x", "png", *window, "-f", "#FFFFFFFF", "-o", "x.png", name]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+        return plt.imread(tmp_path / "x.png")[..., 0] > 0.5
+
+    design = random_design(2)
+    design.save(tmp_path / "ours.gbr")
+    options = "--use-drill-file-origin", "--no-protel-ext", "-o", f"{tmp_path}/"
+    command = ["kicad-cli", "pcb", "export", "gerbers", *options]
+    subprocess.run(
+        [*command, design.save(tmp_path / "x.kicad_pcb")], check=True, capture_output=True
+    )
+    for ours, layer in ("", "F_Cu"), ("-F_Mask", "F_Mask"), ("-B_Cu", "B_Cu"):
+        drawn = pixels(f"ours{ours}.gbr")
+        assert (drawn ^ pixels(f"x-{layer}.gbr")).sum() < 1e-3 * drawn.sum()
