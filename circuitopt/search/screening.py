@@ -115,6 +115,7 @@ class Screening:
 
     def _round_grid(self, points: int, _: BaseCircuit, criterion: Criterion) -> Floats:
         share = 1.0 if criterion in self._job.specification.criteria else GOAL_POINTS
+        share /= 2 if self._job.specification.is_rough else 1
         count = max(3, math.ceil(share * points / max(len(criterion.bands), 1) ** 0.6))
         return criterion.frequencies(lambda b: (clustered(b, count) + np.linspace(*b, count)) / 2)
 

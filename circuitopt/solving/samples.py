@@ -72,9 +72,7 @@ class Samples:
         #: The error functions. The first `traded` are the objective's, and the rest constraints.
         self.criteria = specification.criteria + specification.constraints
         self.traded = len(specification.criteria)
-        # A rough optimum needs few of the measured points to start with.
-        measured = 5 if specification.accuracy > 1e-3 else None
-        grid = grid or partial(starting_grid, measured=measured)
+        grid = grid or partial(starting_grid, measured=5 if specification.is_rough else None)
         circuits = [criterion.terminated(circuit) for criterion in self.criteria]
         self._terminations = [each.terminations for each in circuits]
         grids = map(grid, circuits, self.criteria)

@@ -49,6 +49,11 @@ class Specification:
         if not self.has_band:
             object.__setattr__(self, "objective", BestMargin())
 
+    @property
+    def is_rough(self) -> bool:
+        """Whether its `accuracy` is so low that fewer frequencies will do."""
+        return self.accuracy > 1e-3
+
     def aimed_at(
         self, circuit: BaseCircuit, asked: object = None, *, loses_power: bool = False
     ) -> "Specification":
