@@ -11,6 +11,7 @@ from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.elements.part_traps import PartTrap
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.junctions import VIA_DIAMETER
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, LENGTH, WIDTH
@@ -81,7 +82,7 @@ def to_board(
         substrate, min_width=min_width, via_diameter=via_diameter, feed_widths=feed_widths
     )
     choice = _part_choice(require_design(design), parts)
-    kinds = (IdealLine, Strip, Mounted) if choice is None else (Element,)
+    kinds = (IdealLine, Strip, Mounted, PartTrap) if choice is None else (Element,)
     circuit, specification = _convertible(design, kinds)
     if circuit.netlist.correction is not None:
         raise InputError(
@@ -184,7 +185,7 @@ def _part_choice(design: Design, parts: Iterable[Part] | None) -> PartChoice | N
 
 
 def _warn_if_detuned(made: Design, design: Design) -> None:
-    has_parts = any(isinstance(element, Mounted) for element in design.circuit.elements)
+    has_parts = any(isinstance(each, Mounted | PartTrap) for each in design.circuit.elements)
     if has_parts and made.worst_gain * MAX_EXTRA_LOSS < design.worst_gain:
         warnings.warn(
             "the parts were kept, and their pads and vias detune the design; snap it to a library "

@@ -11,6 +11,7 @@ from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.dependent import with_formulas_untied
 from circuitopt.circuit.elements.parts import ShuntPart
+from circuitopt.circuit.elements.traps import Trap
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.parts.library import Library
 from circuitopt.results.design import Design
@@ -121,6 +122,8 @@ class PartChoice:
         """The design's provenance, with this step."""
         is_exact = len(_to_choose(self.design, self.design.circuit)) <= EXACT_PARTS
         limit = f"With over {EXACT_PARTS} parts"
+        if any(isinstance(element, Trap) for element in self.design.circuit.elements):
+            is_exact, limit = False, "With a trap"
         if not isinstance(self.design.circuit, Cascade):
             is_exact, limit = False, "As this is no cascade"
         said = [

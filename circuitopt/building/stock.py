@@ -83,7 +83,7 @@ def snap(
         var: stock_values(stocks[places[0].quantity.key], var.value)
         for var, places in circuit.netlist.uses.items()
         if places[0].quantity.key in stocks
-        and not isinstance(circuit.elements[places[0].position], Mounted)
+        and not isinstance(circuit.elements[places[0].position].components[0], Mounted)
     }
     if not choices:
         return design

@@ -45,6 +45,10 @@ class FilterSearch:
             self.job = job._replace(specification=dataclasses.replace(job.specification, bands=()))
         if materials.library is not None and materials.board is None:
             materials = dataclasses.replace(materials, kinds=FAMILIES["traps"])
+        elif materials.library is not None and mask.has_stop_band_between:
+            # A board's model has no pads for a trap, so it gets one only where nothing else serves.
+            kinds = [*materials.kinds, SeriesTrap, ShuntTrap]
+            materials = dataclasses.replace(materials, kinds=kinds)
         self._materials, self._choices = materials, materials.choices(job)
         if materials.library is not None:
             self.job = job._replace(max_elements=min(job.max_elements, MAX_PARTS))

@@ -107,8 +107,9 @@ def _introduction(circuit: BaseCircuit, specification: Specification) -> Iterato
     if names := dict.fromkeys(each.name for each in specification.efficiencies):
         yield f"The gain includes the radiation efficiency: {', '.join(names)}."
     if any(
-        isinstance(e, Mounted) and e.part.typical
-        for e in (*circuit.elements, *circuit.netlist.arrangement.added)
+        isinstance(component, Mounted) and component.part.typical
+        for element in (*circuit.elements, *circuit.netlist.arrangement.added)
+        for component in element.components
     ):
         yield TYPICAL_NOTE
     for name, words, unit in ("via_inductance", "Vias", "H"), ("pad_capacitance", "Pads", "F"):

@@ -39,7 +39,7 @@ def start_tuning(design: DesignT, library: Iterable[Part] | None = None) -> Tuni
     provenance = design.provenance
     if library is not None:
         provenance = dataclasses.replace(provenance, library=Library(library))
-        if not any(isinstance(element, Mounted) for element in circuit.elements):
+        if not any(isinstance(c, Mounted) for e in circuit.elements for c in e.components):
             raise InputError("this design has no library parts; first call snap(design, library)")
     if design.result.status is Status.EVALUATED and specification.tolerance is None:
         circuit = circuit.with_numbers_pinned()  # so that they keep a tolerance once optimised

@@ -34,6 +34,12 @@ class Mask(NamedTuple):
         spread = min(max(NARROWEST * hi - (hi - lo), 0.0) / 2, room / 20)
         return Band(lo - spread, hi + spread)
 
+    @property
+    def has_stop_band_between(self) -> bool:
+        """Whether a stop band lies between two pass bands."""
+        lo, hi = self.hull
+        return any(lo < stop.band.lo < hi for stop in self.stops)
+
     def sides(self) -> list["Mask"]:
         """Split it into masks whose stop bands lie together: below, above or in one gap."""
         by_gap: dict[int, list[Stop]] = {}
@@ -50,7 +56,7 @@ class Mask(NamedTuple):
             return Transformation(1 / hi, 0.0)
         if stopped.hi < lo:
             return Transformation(0.0, lo)
-        if not any(lo < stop.band.lo < hi for stop in self.stops):
+        if not self.has_stop_band_between:
             return self.band_pass
         if len(self.sides()) > 1:
             return None

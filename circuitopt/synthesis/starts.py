@@ -60,9 +60,8 @@ class Synthesis:
         self._level = min(source.real, load.real, key=lambda r: abs(math.log(r / 50)))
         mismatch = max(abs((z - self._level) / (z + self._level)) for z in self._ends)
         self._is_matched = mismatch < loss_magnitude(mask.return_loss) / 3
-        lo, hi = mask.hull
         self._band_pass = None
-        if lo > 0 and not any(lo < stop.band.lo < hi for stop in mask.stops):
+        if mask.hull.lo > 0 and not mask.has_stop_band_between:
             self._band_pass = mask.band_pass
         self._transformations = [
             *filter(None, dict.fromkeys([mask.transformation, self._band_pass]))

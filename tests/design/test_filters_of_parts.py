@@ -8,6 +8,8 @@ import skrf
 from skrf.media import DefinedGammaZ0
 
 import circuitopt as co
+from circuitopt.results.tuning import start_tuning
+from tests.files import test_spice
 
 LIBRARY = co.typical_parts("0402")
 JOB = {"band": "0-1 GHz", "stop": {"2-2.4 GHz": 35}, "return_loss": 15}
@@ -70,3 +72,19 @@ def test_each_part_of_a_trap_has_its_own_tolerance():
     )
     spread = co.analyze_tolerance(notch, {}, samples=10, progress=False)
     assert spread.worst == pytest.approx(abs(corner.reflection(0.8e9)))
+
+
+def test_stock_values_leave_library_parts_alone_and_the_tuner_steps_each(design):
+    assert co.snap(design, "E6") is design
+    tuning = start_tuning(design)
+    assert list(tuning.controls) == " ".join(design.circuit.designators).split()
+
+
+@test_spice.needs_ngspice
+@pytest.mark.parametrize("kind", [co.SeriesPartTrap, co.ShuntPartTrap])
+def test_ngspice_finds_a_traps_response(kind, tmp_path):
+    parts = co.typical_parts("0402", inductances=[10e-9], capacitances=[1.5e-12])
+    circuit = co.Cascade([co.SeriesL(2e-9), kind(*parts, pad_capacitance=0.1e-12)])
+    co.evaluate(circuit, band=(test_spice.F[0], test_spice.F[-1])).save(tmp_path / "dut.cir")
+    s = circuit.to_network(test_spice.F).s[:, :, 0]
+    assert test_spice.simulate(tmp_path) == pytest.approx(s, abs=5e-3)
