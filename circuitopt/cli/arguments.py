@@ -25,6 +25,7 @@ _EPILOG = """examples:
   circuitopt match 25-40j --band 915MHz
   circuitopt match antenna.s1p --band 2.4-2.5GHz --package 0402 --footprint pi --bom parts.csv
   circuitopt optimize divider.cir --vary zq,R1 --goal return-loss=20@1GHz,port=2 -o tuned.cir
+  circuitopt balun 35-20j --band 863-928MHz --package 0402 --schematic balun.png
   circuitopt limit antenna.s1p --band 2.4-2.5GHz
   circuitopt line --board er=4.4,height=0.21mm,thickness=35um,gap=0.2mm --frequency 2.45GHz --z0 50
 
@@ -79,6 +80,14 @@ def build_parser() -> Parser:
         _cable,
         *built,
     )
+    command(
+        "balun",
+        "find the best lumped baluns for a differential chip, with the match built in",
+        _balun,
+        _parts,
+        _reading,
+        *built,
+    )
     command("optimize", "adjust the values of a given circuit", *given, *built)
     command("evaluate", "show what a given circuit does", _efficiency, *given, *built)
     command("show", "print, build, correct or export a saved design", _saved, _parts, *built)
@@ -119,6 +128,32 @@ def _job(parser: Parser) -> None:
     )
     _objective(parser)
     _band(parser, required=parser.prog.endswith("match"))
+    parser.add_argument(
+        "--balanced",
+        action="store_true",
+        help="both impedances are differential: series parts are pairs, and shunt parts lie across",
+    )
+    _goals(parser)
+
+
+def _balun(parser: Parser) -> None:
+    add = parser.add_argument
+    add("loads", nargs="*", metavar="CHIP", help="its differential impedance: 35-20j, or a file")
+    add(
+        "--present", type=impedance_or_path, metavar="Z", help="what it is to see, in place of CHIP"
+    )
+    add("--source", type=impedance_or_path, metavar="Z", help="the unbalanced side (default: 50)")
+    _band(parser, required=True)
+    add("--return-loss", type=float, metavar="DB", help="the least (default: 15)")
+    add("--balance", type=float, metavar="DB", help="the least common-mode rejection (default: 20)")
+    _goals(parser)
+    add = parser.add_argument_group("the search").add_argument
+    add("--max-elements", type=int, metavar="N", help="the most parts (default: 6)")
+    _ideal_parts(add)
+    _ranking(add)
+
+
+def _goals(parser: Parser) -> None:
     kinds = ", ".join(values.GOALS)
     parser.add_argument(
         "--goal",
@@ -176,17 +211,30 @@ def _search(parser: Parser) -> None:
         metavar="PLACES",
         help="pi, tee, or places and fixed elements: shunt,series,Line=50:40deg@2GHz,switch.s2p",
     )
-    add("--dc", choices=("block", "pass", "ground"), action="append", help="the rule at 0 Hz")
+    add(
+        "--dc",
+        choices=("block", "pass", "ground", "feed"),
+        action="append",
+        help="the rule at 0 Hz; feed gives the device a bypassed supply, and blocks the load",
+    )
     add(
         "--parts",
         choices=("lumped", "lines", "all", "traps"),
         help="L and C; lines and stubs; both; or L, C and LC traps (default: lumped)",
     )
     add("--max-elements", type=int, metavar="N", help="the most parts (default: 4, or the places)")
-    add("--q", type=_typed(values.quality), help="such as 60 or L=40,C=300; ranks designs by gain")
-    add("--reactance-range", **_range("of L and C, in ohms (default: 0.01 to 100 x source)"))
+    _ideal_parts(add)
     add("--z0-range", **_range("of lines, in ohms (default: 20 120)"))
     add("--degrees-range", **_range("of lines (default: 5 180)"))
+    _ranking(add)
+
+
+def _ideal_parts(add: Callable[..., object]) -> None:
+    add("--q", type=_typed(values.quality), help="such as 60 or L=40,C=300; ranks designs by gain")
+    add("--reactance-range", **_range("of L and C, in ohms (default: 0.01 to 100 x source)"))
+
+
+def _ranking(add: Callable[..., object]) -> None:
     add("--count", type=int, metavar="N", help="how many designs to list (default: 10)")
     add("--effort", type=float, metavar="X", help="multiplies the random starts (default: 1)")
     add(
@@ -346,7 +394,10 @@ def _building(parser: Parser) -> None:
     add("--via-diameter", type=_in("m"), metavar="SIZE", help="on the board")
     add("--feed-widths", type=_in("m"), nargs=2, metavar=("IN", "OUT"), help="of the board's feeds")
     add(
-        "--centre", "--center", action="store_true", help="optimise the worst corner of --tolerance"
+        "--centre",
+        "--center",
+        action="store_true",
+        help="optimise, and in a search also rank by, the worst corner of --tolerance",
     )
     add(
         "--snap",

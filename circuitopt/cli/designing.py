@@ -1,6 +1,7 @@
 """The commands that end in a design: make it, build it, analyse it, print it and write it."""
 
 import sys
+from typing import Any
 
 import circuitopt as co
 from circuitopt.circuit.variables import is_free
@@ -26,7 +27,7 @@ def run(flags: Flags) -> bool:
     if flags["command"] == "example":
         design, text = run_example()
     else:
-        ranking = _match(flags) if flags["command"] == "match" else None
+        ranking = SEARCHES[flags["command"]](flags) if flags["command"] in SEARCHES else None
         first = _first_design(flags, ranking)
         design = _built(first, flags, searched=ranking is not None)
         spread = _analysed(design, flags)
@@ -51,26 +52,41 @@ def run(flags: Flags) -> bool:
     return design.met
 
 
-def _match(flags: Flags) -> co.Ranking:
-    options = flags.given("source", "present", "return_loss", "dc", "parts", "max_elements", "q")
-    options |= flags.given("reactance_range", "z0_range", "degrees_range", "count", "effort")
-    options |= flags.efficiency | flags.medium | flags.given("objective")
-    if isinstance(footprint := flags["footprint"], list):
-        footprint = [flags.made(e) if isinstance(e, values.Call) else e for e in footprint]
+def _search_options(flags: Flags) -> dict[str, Any]:
+    """Return the arguments that the searches share."""
+    options = flags.given("source", "return_loss", "parts", "max_elements", "q", "reactance_range")
+    options |= flags.given("z0_range", "degrees_range", "count", "effort") | flags.medium
+    if _is_centred_by_search(flags):
+        options["tolerance"] = flags["tolerance"]
     if flags.library is not None:
         if "parts" in flags:
             raise InputError("give --parts, or else --library or --package; --board adds strips")
         options |= {"parts": flags.library, **flags.mounting}
     if "board" in flags:
         options |= {"board": flags.made(flags["board"]), **flags.board_options}
-    return co.design_match(
-        flags.load,
-        flags["band"],
-        goals=flags.goals,
-        footprint=footprint,
-        progress=sys.stderr.isatty(),
-        **options,
-    )
+    return options | {"goals": flags.goals, "progress": sys.stderr.isatty()}
+
+
+def _is_centred_by_search(flags: Flags) -> bool:
+    """Return whether the search takes the tolerance. It cannot for strips that are made later."""
+    return "centre" in flags and flags["command"] in SEARCHES and "microstrip" not in flags
+
+
+def _match(flags: Flags) -> co.Ranking:
+    options = flags.given("present", "dc", "balanced", "objective") | flags.efficiency
+    if isinstance(footprint := flags["footprint"], list):
+        footprint = [flags.made(e) if isinstance(e, values.Call) else e for e in footprint]
+    options |= _search_options(flags)
+    return co.design_match(flags.load, flags["band"], footprint=footprint, **options)
+
+
+def _balun(flags: Flags) -> co.Ranking:
+    options = flags.given("present", "balance") | _search_options(flags)
+    return co.design_balun(flags.load if flags["loads"] else None, flags["band"], **options)
+
+
+#: The commands that search for a topology.
+SEARCHES = {"match": _match, "balun": _balun}
 
 
 def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
@@ -88,6 +104,8 @@ def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
         )
     if not flags.given("band", "goal"):
         raise InputError("say what the circuit is for, with --band, --goal or both")
+    if "balanced" in flags and "circuit" not in flags:
+        raise InputError("--balanced is for --circuit; a netlist has its own wires")
     free = flags["command"] == "optimize"
     circuit = _cascade(flags, free=free) if "circuit" in flags else read_netlist(flags)
     run = co.optimize if free else co.evaluate
@@ -99,7 +117,7 @@ def _cascade(flags: Flags, *, free: bool) -> co.Cascade:
     if flags.given("vary", "ports"):
         raise InputError("--vary and --ports are for a netlist, in place of the load and --circuit")
     elements = [flags.made(call, free=free) for call in flags["circuit"]]
-    circuit = co.Cascade(elements, load=flags.load, **flags.given("source", "present"))
+    circuit = co.Cascade(elements, load=flags.load, **flags.given("source", "present", "balanced"))
     asked = Specification(tuple(flags["band"] or ()), goals=tuple(flags.goals))
     return within_search_ranges(circuit, asked) if free else circuit
 
@@ -114,10 +132,11 @@ def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:
             design, flags.made(flags["board"]), parts=library, **flags.board_options
         )
         library = None
-    if "centre" in flags and flags.library and not any(map(is_free, design.circuit.variables)):
+    centres = "centre" in flags and not _is_centred_by_search(flags)
+    if centres and flags.library and not any(map(is_free, design.circuit.variables)):
         centring = {"tolerance": flags["tolerance"], **flags.mounting}
         design, library = co.snap(design, flags.library, **centring), None
-    elif "centre" in flags:
+    elif centres:
         design = co.optimize(design, tolerance=flags["tolerance"])
     if "snap" in flags:
         snapped = co.snap(design, flags["snap"])

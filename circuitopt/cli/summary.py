@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from circuitopt.building.tolerance import Spread
+from circuitopt.circuit.arrangement import Balanced, Fed
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.dependent import Dependent
 from circuitopt.circuit.elements.lines import IdealLine
@@ -53,19 +54,23 @@ def comparison_summary(comparison: Comparison) -> dict[str, Any]:
 
 
 def _design(design: Design) -> dict[str, Any]:
+    is_centred = design.specification.tolerance is not None
     goals = zip(design.goals, design.margins, strict=True)
-    typical = design.after.with_typical_parts
+    typical, arrangement = design.after.with_typical_parts, design.circuit.netlist.arrangement
     return {
         "worst": design.worst,
         "initial_worst": design.initial_worst,
         "return_loss": _finite(design.return_loss),
         "vswr": _finite(design.vswr),
         "worst_gain": design.worst_gain,
+        "worst_corner": design.after.worst_corner if is_centred else None,
         "objective": design.objective,
         "bands": design.bands,
         "elements": [_element(element) for element in design.circuit.elements],
         "designators": design.circuit.designators,
         "varied": design.circuit.varied if isinstance(design.circuit, NetlistCircuit) else {},
+        "balanced": isinstance(arrangement, Balanced),
+        "bypass": _element(arrangement.bypass) if isinstance(arrangement, Fed) else None,
         "empty_places": [place._asdict() for place in design.provenance.empty_places],
         "junctions": design.circuit.junctions and dataclasses.asdict(design.circuit.junctions),
         "states": design.states,

@@ -11,14 +11,20 @@ from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.nodal.branches import GROUND
 from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.files.comments import commented
+from circuitopt.files.spice_balanced import INPUTS, OUTPUTS, balanced_cards
 from circuitopt.files.spice_branches import RESERVED, chain_cards, circuit_cards, node_names
 from circuitopt.files.spice_cards import Card, passive
+from circuitopt.files.spice_junctions import SUPPLY
 from circuitopt.files.spice_names import stage_names
 from circuitopt.files.spice_transient import positive_stages
 from circuitopt.units import Band
 
 #: In ohms: resistors that give the operating point a solution, and change S by less than 1e-6.
 LEAK, LOOP_RESISTANCE = 1e12, 1e-9
+SUPPLY_NOTE = (
+    "The design's figures are for an open supply pin; drive it through a large inductor.\nLossy "
+    "lines and junctions are modelled for the band, and are only rough at 0 Hz."
+)
 
 
 def subcircuit(
@@ -32,6 +38,7 @@ def subcircuit(
 ) -> str:
     """Return a subcircuit, with the pins ``in`` and ``out`` or with the nodes of a circuit's ports.
 
+    A balanced network has two pins at each end, and a feed adds the pin ``supply``.
     Ideal elements have their losses at `f` Hz. Library parts are fitted over `span`, or at `f`.
     With `transient`, so is a board's whole circuit, in a form that has no negative value.
     """
@@ -44,10 +51,16 @@ def subcircuit(
         pins = list(dict.fromkeys(node for port in ports for node in port))
         about = ", ".join(f"port {k} is {' to '.join(p)}" for k, p in enumerate(ports, start=1))
         grounded = [port[0] for port in ports if len(port) == 1]
+    elif isinstance(circuit, Cascade) and circuit.balanced:
+        lines, pins, grounded = balanced_cards(circuit, *at), [*INPUTS, *OUTPUTS], []
+        about = "pins in_p and in_n face the source, out_p and out_n the load"
     else:
         assert isinstance(circuit, Cascade)
         lines, pins = _cascade_cards(circuit, *at, transient), ["in", "out"]
         about, grounded = "pin in faces the source, pin out the load", pins
+        if any(isinstance(line, Card) and SUPPLY in (line.near, line.far) for line in lines):
+            pins, about = [*pins, SUPPLY], f"{about}, and pin {SUPPLY} is behind the feed"
+            lines.insert(0, SUPPLY_NOTE)
     lines = [*_without_loops(lines), *_leaks(lines, grounded)]
     about = f"Written by circuitopt. {about[0].upper()}{about[1:]}; ground is node 0.\n\n"
     body = "".join(commented(x, "*") if isinstance(x, str) else f"{x}\n" for x in lines)
@@ -61,8 +74,9 @@ def _cascade_cards(circuit: Cascade, f: float, span: Band, transient: bool) -> l
         named = list(zip(stages, stage_names(circuit, stages), strict=True))
         return chain_cards(named, "in", "out", "n", f, span)
     fitted, error = positive_stages(circuit, f, span)
-    names = stage_names(circuit, (original or stage for stage, original in fitted))
-    named = [(stage, name) for (stage, _), name in zip(fitted, names, strict=True)]
+    connected = circuit.netlist.arrangement.stages
+    names = stage_names(circuit, connected([original or stage for stage, original in fitted]))
+    named = list(zip(connected([stage for stage, _ in fitted]), names, strict=True))
     return [
         "Approximation: for .tran, the junctions are replaced by fitted lines and positive parts.",
         f"Over {span} that changes the 50 ohm S-parameters by up to {error:.2g}.",

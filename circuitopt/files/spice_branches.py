@@ -7,12 +7,13 @@ from collections.abc import Mapping, Sequence
 
 from circuitopt.circuit.board.stages import Junction
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.connected import Bypassed
 from circuitopt.circuit.elements.coupled import CoupledCoils, CoupledLines
 from circuitopt.circuit.elements.lumped import SeriesL
 from circuitopt.circuit.nodal.branches import GROUND
 from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.files.spice_cards import Card, Place, cards
-from circuitopt.files.spice_junctions import junction_cards
+from circuitopt.files.spice_junctions import SUPPLY, junction_cards
 from circuitopt.units import Band
 
 #: ngspice rewrites these words wherever they stand, in any case, even as a subcircuit's name.
@@ -30,9 +31,14 @@ def chain_cards(
     for k, (stage, designator) in enumerate(stages):
         end = "0" if k not in in_path else far if k == in_path[-1] else f"{prefix}{k + 1}"
         where = Place(designator, near, end), f, span
-        lines += (
-            junction_cards(stage, *where) if isinstance(stage, Junction) else cards(stage, *where)
-        )
+        if isinstance(stage, Bypassed):
+            feed, bypass = designator.split()
+            lines += cards(stage.feed, Place(feed, near, SUPPLY), f, span)
+            lines += cards(stage.bypass, Place(bypass, SUPPLY, "0"), f, span)
+        elif isinstance(stage, Junction):
+            lines += junction_cards(stage, *where)
+        else:
+            lines += cards(stage, *where)
         near = end if k in in_path else near
     if near != far:
         lines.append(Card(f"Vthrough{prefix[1:]}".rstrip("_"), near, far, "0", "short"))
@@ -65,7 +71,7 @@ def circuit_cards(circuit: Circuit, f: float, span: Band) -> list[Card | str]:
                 plus if minus == "0" else f"f{number}_{k}" for k, (plus, minus) in enumerate(ends)
             ]
             for node, (plus, minus) in zip(nodes, ends, strict=True):
-                lines += _combined(node, {(plus, minus): 1.0}) if node != plus else []
+                lines += floating_cards(node, {(plus, minus): 1.0}) if node != plus else []
             lines += chain_cards(stages, nodes[0], nodes[-1], f"n{number}_", f, span)
     return lines
 
@@ -90,12 +96,12 @@ def _coupled_lines(
         for node, one, other in zip(nodes, ends[:2], ends[2:], strict=True):
             weights = {one: math.sqrt(0.5)}
             weights[other] = weights.get(other, 0) + sign * math.sqrt(0.5)
-            lines += _combined(node, weights)
+            lines += floating_cards(node, weights)
         lines += cards(line, Place(f"T{mode}_{name}", *nodes), f, span)
     return lines
 
 
-def _combined(node: str, weights: Mapping[tuple[str, str], float]) -> list[Card | str]:
+def floating_cards(node: str, weights: Mapping[tuple[str, str], float]) -> list[Card | str]:
     """Return an ideal transformer that gives `node` a weighted sum of pairs of nodes' voltages."""
     lines: list[Card | str] = []
     below = "0"

@@ -16,11 +16,15 @@ from circuitopt.circuit.elements.transformer import Transformer
 from circuitopt.files.spice_cards import Card, Place, cards, passive
 from circuitopt.units import NEPERS_PER_DB, Band, format_si
 
+#: The node between a feed and its bypass capacitor.
+SUPPLY = "supply"
+
 
 def junction_cards(junction: Junction, place: Place, f: float, span: Band) -> list[Card | str]:
     """Return a junction's remarks and cards. They are exact at `f` Hz.
 
-    The place's name is the junction's own, followed by the designator of each part in it.
+    The place's name is the junction's own, followed by the designator of each part in it. The word
+    `SUPPLY` stands before that of a bypass capacitor.
     """
     name, *parts = place.name.split()
     writer = _Writer(name, parts, f, span)
@@ -50,9 +54,7 @@ class _Writer:
                     node = self._in_series("R", node, _number(z).real)
                     node = self._in_series("L", node, _number(z).imag / self._omega)
                 case Series(_, part) if part:
-                    node = self._element(
-                        SeriesPart(part.part, value=part.value), node, next(self._parts)
-                    )
+                    node = self._part(SeriesPart(part.part, value=part.value), node)
                 case Shunt(y):
                     self._to_ground(node, _number(y))
                 case Turns(ratio):
@@ -64,6 +66,12 @@ class _Writer:
                     if grounded:
                         self.found.append(Card(f"V{next(self._names)}", end, "0", "0", "short"))
         return node
+
+    def _part(self, part: SeriesPart, node: str) -> str:
+        if (designator := next(self._parts)) == SUPPLY:
+            self.found.append(Card(f"V_{SUPPLY}", SUPPLY, node, "0", "short"))
+            designator = next(self._parts)
+        return self._element(part, node, designator)
 
     def _segment(self, z0: float, theta: complex, node: str) -> str:
         if theta.real > 0:

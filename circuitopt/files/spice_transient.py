@@ -59,14 +59,14 @@ def positive_stages(
     start, least = (np.concatenate([getattr(x, key) for x in pieces]) for key in ("start", "least"))
 
     def errors(x: Floats) -> Floats:
-        s = Cascade(element for element, _ in _stages(pieces, x)).to_network(grid).s
+        s = model.on_board([element for element, _ in _stages(pieces, x)], None).to_network(grid).s
         difference = (weights * (s - wanted)).ravel()
         return np.concatenate([difference.real, difference.imag, MOVE * (x - start)])
 
     best = least_squares(errors, start, bounds=(least, np.inf), ftol=1e-2, max_nfev=20).x
     stages = list(_stages(pieces, best, NEGLIGIBLE))
     f_check = np.linspace(*span, 401)
-    fitted = Cascade(element for element, _ in stages).to_network(f_check).s
+    fitted = model.on_board([element for element, _ in stages], None).to_network(f_check).s
     return stages, float(np.abs(fitted - model.to_network(f_check).s).max())
 
 
