@@ -77,7 +77,10 @@ def test_each_part_of_a_trap_has_its_own_tolerance():
 def test_stock_values_leave_library_parts_alone_and_the_tuner_steps_each(design):
     assert co.snap(design, "E6") is design
     tuning = start_tuning(design)
-    assert list(tuning.controls) == " ".join(design.circuit.designators).split()
+    assert [each.name for each in tuning.controls] == " ".join(design.circuit.designators).split()
+    for control in tuning.controls:
+        other = control.steps(design.circuit)[0]
+        assert control.setting(control.moved(design.circuit, other)) is other
 
 
 @test_spice.needs_ngspice
