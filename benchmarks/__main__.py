@@ -9,6 +9,7 @@ SUITES = (
     "engine",
     "transformers",
     "scaling",
+    "circuits",
     "matching",
     "parts",
     "limit",

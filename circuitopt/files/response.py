@@ -6,6 +6,7 @@ import numpy as np
 import skrf
 
 from circuitopt.arrays import Floats
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.files.comments import commented, csv_text
 
@@ -13,13 +14,14 @@ _SIGNATURE = "Written by circuitopt"
 _BEGINNINGS = _SIGNATURE, "frequency_hz,rho_re,"
 
 
-def touchstone(circuit: Cascade, f: Floats, description: str) -> str:
-    """Return the elements as a 50 ohm Touchstone 1 two-port, with every digit kept."""
-    about = "the network alone, with port 1 towards the source.\n\n"
+def touchstone(circuit: BaseCircuit, f: Floats, description: str) -> str:
+    """Return the elements as a 50 ohm Touchstone 1 network, with every digit kept."""
+    ports = "port 1 towards the source" if isinstance(circuit, Cascade) else "its ports in order"
+    about = f"the network alone, with {ports}.\n\n"
     return network_touchstone(circuit.to_network(f), about + description)
 
 
-def response_csv(before: Cascade, after: Cascade, f: Floats) -> str:
+def response_csv(before: BaseCircuit, after: BaseCircuit, f: Floats) -> str:
     """Return the response between the source and the load, as a header and rows of numbers.
 
     For a load with states, the rows of one follow those of another, and a last column names them.
