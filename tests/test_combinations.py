@@ -39,13 +39,15 @@ MATCH = {
     "q": (0.15, [40, {"L": 30}]),
     "efficiency": (0.15, [0.6]),
     "goals": (0.3, [HARMONIC, [HARMONIC, co.ReturnLoss("2.45 GHz", at_least=3, port=2)]]),
-    "dc": (0.25, ["block", "pass", "ground"]),
+    "dc": (0.35, ["block", "pass", "ground", "feed", "feed"]),
     "footprint": (0.25, ["pi", "tee", ["shunt", PIGTAIL, "series"], ["series", "shunt", PIGTAIL]]),
     "return_loss": (0.1, [5]),
     "board": (0.15, [BOARD, COPLANAR]),
     "count": (1, [1, 2]),
     "objective": (0.2, ["reflection", "gain"]),
     "medium": (0.15, [co.Cable(75, velocity_factor=0.8), co.Coax(7e-3), STRIPLINE]),
+    "balanced": (0.2, [True]),
+    "tolerance": (0.2, [0.02, {}]),
 }
 #: Goals that look inside the circuit, each as the library and as the command line take it.
 INNER_GOALS = [
@@ -81,7 +83,7 @@ FLAGS = {
     "--q": (0.15, ["40", "L=30,C=200"]),
     "--efficiency": (0.15, ["60%"]),
     "--goal": (0.3, ["insertion-loss=6@4.8-5GHz,source=50,load=50", "gain=-6@2.45GHz"]),
-    "--dc": (0.2, ["block", "pass", "ground"]),
+    "--dc": (0.3, ["block", "pass", "ground", "feed"]),
     "--footprint": (0.2, ["pi", "shunt,Line=50:30deg@2.45GHz,series"]),
     "--return-loss": (0.1, ["5"]),
     "--delay": (0.1, ["40ps"]),
@@ -95,6 +97,7 @@ FLAGS = {
     "--ranking": (0.1, ["r.svg"]),
     "--objective": (0.2, ["reflection", "gain"]),
     "--medium": (0.15, ["z0=50,velocity_factor=0.66", "diameter=7mm,er=2.1"]),
+    "--balanced": (0.15, [""]),
 }
 
 
@@ -122,6 +125,11 @@ OF_A_SEARCH = {
     "can keep the DC rule": lambda options: "dc" in options,
     "none of the parts fits a place": lambda options: "footprint" in options,
     "a return loss of 5 dB": lambda options: "return_loss" in options,
+    "balanced network needs two-wire": lambda o: (
+        "balanced" in o and ("board" in o or "medium" in o)
+    ),
+    "balanced network has no ground": lambda o: "balanced" in o and o["dc"] in ("ground", "feed"),
+    "only library parts have a tolerance": lambda options: options["tolerance"] == {},
 }
 OF_A_STEP = {
     "on another substrate": lambda design: has_layout(design) and "ground" in str(design),
@@ -130,6 +138,8 @@ OF_A_STEP = {
     "is on no board": lambda design: not has_layout(design),
     "Trap cannot be made of library parts": lambda design: has(design, Trap),
     "only a Var has a tolerance": lambda design: not design.circuit.variables,
+    "balanced network has no layout": lambda design: design.circuit.balanced,
+    "has no via": lambda design: design.circuit.balanced,
 }
 OF_A_COMMAND = {
     "is for lines without junctions": lambda f: (
@@ -147,6 +157,9 @@ OF_A_COMMAND = {
     "only library parts have a tolerance": lambda flags: "--tolerance own" in flags,
     "tolerance applies to none": lambda flags: "--tolerance L=" in flags,
     "is on no board": lambda flags: "x.dxf" in flags and "--board" not in flags,
+    "balanced network needs two-wire": lambda flags: "--balanced" in flags,
+    "balanced network has no ground": lambda flags: "--balanced" in flags and "--dc" in flags,
+    "has no via": lambda flags: "--balanced" in flags and "--via-inductance" in flags,
 }
 
 

@@ -1,20 +1,29 @@
 """The designs that a topology search returns."""
 
+import dataclasses
 import functools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
+from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.errors import InputError
 from circuitopt.files.atomic import PICTURES, checked_target
 from circuitopt.results.design import Design
 from circuitopt.results.performance import Performance
 from circuitopt.results.realism import PACKAGE
-from circuitopt.results.report import format_gain, format_loss, format_reflection, heading, misses
+from circuitopt.results.report import (
+    format_gain,
+    format_loss,
+    format_reflection,
+    heading,
+    misses,
+    tolerance_in_words,
+)
 from circuitopt.solving import bandwidth
 from circuitopt.solving.peaks import highest
-from circuitopt.specs.goals import Rating
+from circuitopt.specs.goals import Balance, Rating
 from circuitopt.specs.measure import Amount
 from circuitopt.tables import Displayable, Table
 from circuitopt.units import format_si, loss_db
@@ -114,7 +123,12 @@ class Ranking(Displayable, Sequence[Design]):
         yield heading(first.circuit, first.specification)
         yield from (f"Goal: {goal}" for goal in first.goals)
         yield from first.provenance.steps
-        if first.initial_worst or not first.goals:
+        yield from filter(None, [first.circuit.netlist.arrangement.remark])
+        if (tolerance := first.specification.tolerance) is not None:
+            yield f"Ranked by the worst corner of {tolerance_in_words(tolerance)}."
+        if isinstance(first.circuit, Circuit):
+            yield f"The textbook lattice has a return loss of {format_loss(first.initial_worst)}."
+        elif first.initial_worst or not first.goals:
             yield f"Without a network, the worst |rho| is {first.initial_worst:#.5g}."
         if (limit := first.quick_limit) is not None:
             yield (
@@ -131,6 +145,7 @@ class Ranking(Displayable, Sequence[Design]):
         yield "return loss", lambda design: format_loss(design.worst)
         if specification.objective.counts_loss:
             yield "worst gain", lambda design: format_gain(design.worst_gain)
+        yield from self._balance_and_corners()
         if self[0].after.shows_noise:
             yield "noise figure", lambda design: f"{design.noise_figure:.3f} dB"
         if any(goal.is_stop_band for goal in specification.goals):
@@ -146,7 +161,19 @@ class Ranking(Displayable, Sequence[Design]):
             yield "greatest stress", functools.partial(_greatest_stress, rating)
         if not all(design.met for design in self):
             yield "goals", lambda design: "met" if design.met else "MISSED"
-        yield "from source to load", _one_line
+        if isinstance(self[0].circuit, Circuit):
+            yield "parts, and their nodes", _branches
+        else:
+            yield "from source to load", _one_line
+
+    def _balance_and_corners(self) -> Iterator[tuple[str, Callable[[Design], str]]]:
+        specification = self[0].specification
+        for goal in [goal for goal in specification.goals if isinstance(goal, Balance)][:1]:
+            yield "balance", functools.partial(_balance, goal)
+        if specification.tolerance is not None:
+            yield "worst corner", lambda design: format_loss(design.after.worst_corner)
+            if specification.objective.counts_loss:
+                yield "corner's gain", lambda design: format_gain(design.after.worst_corner_gain)
 
     def _conclusions(self) -> Iterator[str]:
         first = self[0]
@@ -186,6 +213,11 @@ def _stop_band_margin(design: Design) -> str:
     return f"{min(margin for goal, margin in pairs if goal.is_stop_band):+z.2f} dB"
 
 
+def _balance(goal: Balance, design: Design) -> str:
+    worst = dataclasses.replace(goal.criteria[0], limit=1.0, power=1.0)
+    return format_loss(highest(design.circuit, worst))
+
+
 def _typical_gain(design: Design) -> float:
     return (design.after.with_typical_parts or design.after).worst_gain
 
@@ -203,17 +235,32 @@ def _return_loss_in(state: str) -> Callable[[Design], str]:
     return lambda design: format_loss(design.after.states[state].worst)
 
 
+def _branches(design: Design) -> str:
+    circuit, cells = design.circuit, []
+    assert isinstance(circuit, Circuit)
+    for ((element,), ends), remark in zip(
+        circuit.branches, design.after.buying_remarks, strict=True
+    ):
+        nodes = [*(end.plus for end in ends), "gnd"][:2]
+        value = element.describe(design.specification.centre).value
+        cells.append(f"{value}{'*' if remark else ''} {'-'.join(nodes)}")
+    return ", ".join(cells)
+
+
 def _one_line(design: Design) -> str:
-    cells = []
-    for element, remark in zip(design.circuit.elements, design.after.buying_remarks, strict=True):
+    circuit, cells = design.circuit, []
+    fitted = circuit.netlist.arrangement.pieces(circuit.elements, circuit.designators)
+    for pieces, remark in zip(fitted, design.after.buying_remarks, strict=True):
+        element = pieces[0].element
+        is_pair = len(pieces) > 1 and pieces[1].element is element
         shown = element.describe(design.specification.centre)
         length = "" if shown.degrees is None else f" {shown.degrees:.2f} deg"
         if getattr(element, "medium", None):
             length += f" ({shown.size})"
         advice = f" ({remark.advice})" if remark and remark.advice else ""
-        cells.append(
-            f"{type(element).__name__} {shown.value}{length}{'*' if remark else ''}{advice}"
-        )
+        kind = f"{'2 x ' * is_pair}{type(element).__name__}"
+        role = " to the supply" if len(pieces) > 1 and not is_pair else ""
+        cells.append(f"{kind} {shown.value}{length}{'*' if remark else ''}{role}{advice}")
     for place in reversed(design.provenance.empty_places):
         cells.insert(place.position, f"({place.instruction})")
     return ", ".join(cells) or "no network"

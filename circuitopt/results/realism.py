@@ -73,7 +73,7 @@ def buying_remarks(
         # A small L or a large C has little impedance: it fades out in series, the others in shunt.
         in_series = element.connection == "series"
         fades = isinstance(element, Reactive) and sides == {element.exponent * (1 - 2 * in_series)}
-        if fades and isinstance(circuit, Cascade):
+        if fades and isinstance(circuit, Cascade) and circuit.bypass is None:  # a supply needs it
             without = circuit.with_elements(circuit.elements[:k] + circuit.elements[k + 1 :])
             if highest(without, reflection) < worst + SMALL_RISE:
                 return NotForSale("use a wire" if in_series else "leave it out")

@@ -25,12 +25,15 @@ REOPTIMISED = 6
 
 
 def solve_with_stock(
-    circuit: BaseCircuit, specification: Specification, stocks: Mapping[Var, Floats]
+    circuit: BaseCircuit,
+    specification: Specification,
+    stocks: Mapping[Var, Floats],
+    combinations: int = COMBINATIONS,
 ) -> Solution:
     """Pin each variable of `stocks` at one of its ascending values, and optimise the others."""
     if len(stocks) > MAX_PARTS:
         raise InputError(f"there are {len(stocks)} parts to snap; the limit is {MAX_PARTS}")
-    reach = min(MOST_NEIGHBOURS, max(1, int(COMBINATIONS ** (1 / len(stocks)) / 2)))
+    reach = min(MOST_NEIGHBOURS, max(1, int(combinations ** (1 / len(stocks)) / 2)))
     choices = {
         var: _neighbours(var, circuit.netlist.uses[var][0].quantity, stock, reach)
         for var, stock in stocks.items()

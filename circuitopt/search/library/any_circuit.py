@@ -16,7 +16,7 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.variables import Var
 from circuitopt.solving.exchange import Solution, solve
-from circuitopt.solving.stock import solve_with_stock
+from circuitopt.solving.stock import COMBINATIONS, solve_with_stock
 from circuitopt.specs.specification import Specification
 
 #: The number of the option for each set of tied places.
@@ -25,6 +25,9 @@ _Picks: TypeAlias = tuple[int, ...]
 REACH = 2.0
 #: The most evaluations of one optimisation on the way. The last one is carried through.
 EVALUATIONS = 60
+#: A search rounds a dozen circuits, and tries this many combinations of each. More take longer in
+#: proportion, and mostly find what the single steps do.
+FEW_COMBINATIONS = 1100
 
 
 def solve_with_options(
@@ -32,13 +35,17 @@ def solve_with_options(
     specification: Specification,
     options: Mapping[int, Sequence[Element]],
     nearest: Mapping[int, int],
+    *,
+    thorough: bool = True,
 ) -> Solution:
     """Put the best of its ascending `options` at each position, from the `nearest` ones on."""
     choice = _Choice(circuit, specification, options)
     picks = tuple(nearest[tied[0]] for tied in choice.ties)
     tried = [picks]
     for _ in range(3):
-        if (picks := choice.rounded(picks)) in tried:
+        if (
+            picks := choice.rounded(picks, COMBINATIONS if thorough else FEW_COMBINATIONS)
+        ) in tried:
             break
         tried.append(picks)
     best, last = min(tried, key=choice.score), None
@@ -81,7 +88,7 @@ class _Choice:
             if 0 <= pick + step < len(self._options[self.ties[k][0]])
         ]
 
-    def rounded(self, picks: _Picks) -> _Picks:
+    def rounded(self, picks: _Picks, combinations: int) -> _Picks:
         """Return the best parts if all had the parasitics of these. A trap's stay as they are."""
         elements, values = self._elements(picks), {}
         for k, tied in enumerate(self.ties):
@@ -102,7 +109,7 @@ class _Choice:
         start = self._circuit.with_elements(elements)
         found = solve(start, self._specification, warm=True, maxfun=EVALUATIONS)
         stocks = {variable(found, k): np.unique(own) for k, own in values.items()}
-        found = solve_with_stock(found.circuit, self._specification, stocks)
+        found = solve_with_stock(found.circuit, self._specification, stocks, combinations)
         return tuple(
             pick
             if k not in values or math.isclose(values[k][pick], variable(found, k).value)

@@ -91,7 +91,9 @@ class BranchAndBound:
 
         def optima() -> Iterator[Proposal[tuple[float, Picks]]]:
             while sampled := self.best_on_samples(selections, below, stop - self.work, ceiling):
-                yield Proposal(build(sampled[1]), sampled)
+                circuit = build(sampled[1])
+                self.table.take_corners_from(circuit)
+                yield Proposal(circuit, sampled)
 
         for (circuit, (cost, picks), _), whole in self.table.samples.exchange(optima()):
             surveyed = self.surveyed(circuit, picks, whole)

@@ -78,7 +78,7 @@ def solve_with_library(
     for k in positions:
         options[k], picks[k] = substitutes.options(circuit.elements[k])
     if not is_cascade:
-        return solve_with_options(circuit, specification, options, picks)
+        return solve_with_options(circuit, specification, options, picks, thorough=thorough)
     turns, is_exact = list[ChosenParts](), True
     while len(turns) < (MAX_TURNS if thorough else 1):
         stages = _Stages(circuit, specification, options, picks)

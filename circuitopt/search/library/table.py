@@ -17,7 +17,6 @@ from circuitopt.circuit.adjoint import Ports, Stack, Sweep
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.chain import NO_CHANGE, Chain, TwoPort
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.interior import CascadeInterior
 from circuitopt.circuit.ports import Points
 from circuitopt.circuit.variables import Var
@@ -53,7 +52,7 @@ class Slot:
     @property
     def is_passive(self) -> bool:
         """Whether it surely has no gain. A measured block may have."""
-        return isinstance(self.options[0], Mounted) or self.options[0].measured is None
+        return self.options[0].is_passive or self.options[0].measured is None
 
 
 class Selection(NamedTuple):
@@ -80,8 +79,14 @@ class Table:
         self._criteria = specification.decibel_criteria + specification.constraints
         self._matrices = {slot: np.empty((5, len(slot.options), 0), complex) for slot in slots}
         self._tabulated, self._options = 0, dict[tuple[Slot, tuple[int, ...]], Options]()
+        self.take_corners_from(circuit)
+
+    def take_corners_from(self, circuit: BaseCircuit) -> None:
+        """Read the corners of the samples that are added next as those of this circuit's stages.
+
+        So the ladders of a search share their corners, position by position.
+        """
         rows = {var: row for row, var in enumerate(circuit.variables)}
-        #: The number of the variable at each (position, parameter), whose corner its options take.
         self._variables = {
             (position, name): rows[value.base]
             for position, stage in enumerate(circuit.netlist.stages)
@@ -172,25 +177,32 @@ class Table:
     def _extend_matrices(self, start: int) -> None:
         """Evaluate every option at the points from `start` on."""
         f, points = self.ports.f[start:], slice(start, None)
-        new = {slot: np.empty((5, len(slot.options), f.size), complex) for slot in self._matrices}
+        by_options: dict[int, list[Slot]] = {}  # those that differ in their positions alone
+        for slot in self._matrices:
+            by_options.setdefault(id(slot.options), []).append(slot)
+        alike = list(by_options.values())
+        new = [np.empty((5, len(own), len(own[0].options), f.size), complex) for own in alike]
         # Slots of one kind take each part in turn, so that its data is interpolated once.
-        for k in range(max((len(slot.options) for slot in new), default=0)):
-            for slot in (slot for slot in new if k < len(slot.options)):
-                element = slot.options[k]
-                matrix, _, determinant = element.two_port(f, *self._values(element, slot, points))
-                for row, entry in zip(new[slot], (*matrix, determinant), strict=True):
-                    row[k] = entry
-        self._matrices = {s: np.concatenate([self._matrices[s], new[s]], axis=-1) for s in new}
+        for k in range(max((len(own[0].options) for own in alike), default=0)):
+            for slots, table in zip(alike, new, strict=True):
+                if k < len(options := slots[0].options):
+                    by_slot = (self._values(options[k], slot, points) for slot in slots)
+                    values = (np.array(np.broadcast_arrays(*x)) for x in zip(*by_slot, strict=True))
+                    matrix, _, determinant = options[k].two_port(f, *values)
+                    for row, entry in zip(table, (*matrix, determinant), strict=True):
+                        row[:, k] = entry
+        for slots, table in zip(alike, new, strict=True):
+            for slot, own in zip(slots, table.swapaxes(0, 1), strict=True):
+                self._matrices[slot] = np.concatenate([self._matrices[slot], own], axis=-1)
 
     def _values(self, element: Element, slot: Slot, points: Points) -> list[Floats]:
         """Return the element's parameters at the corners of some points."""
         tolerance, values = self._specification.tolerance, []
         for (name, quantity), value in zip(element.parameters.items(), element.values, strict=True):
             factors = np.ones(1)
-            if tolerance is not None and (slot.position, name) in self._variables:
-                sides = np.sign(
-                    self.samples.factors[self._variables[slot.position, name], points] - 1
-                )
+            row = self._variables.get((slot.position, name))
+            if tolerance is not None and row is not None and row < len(self.samples.factors):
+                sides = np.sign(self.samples.factors[row, points] - 1)
                 own = element.component(name).own_tolerance
                 factors = 1 + tolerance.get(quantity.key, own) * sides
             values.append(float(value) * factors)
