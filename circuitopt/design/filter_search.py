@@ -43,11 +43,10 @@ class FilterSearch:
         self.job = job
         if not job.has_lossy_parts:
             self.job = job._replace(specification=dataclasses.replace(job.specification, bands=()))
-        if materials.library is not None and materials.board is None:
-            materials = dataclasses.replace(materials, kinds=FAMILIES["traps"])
-        elif materials.library is not None and mask.has_stop_band_between:
+        if materials.library is not None:
             # A board's model has no pads for a trap, so it gets one only where nothing else serves.
-            kinds = [*materials.kinds, SeriesTrap, ShuntTrap]
+            has_traps = materials.board is None or mask.has_stop_band_between
+            kinds = FAMILIES["traps" if has_traps else "lumped"]
             materials = dataclasses.replace(materials, kinds=kinds)
         self._materials, self._choices = materials, materials.choices(job)
         if materials.library is not None:
@@ -131,8 +130,6 @@ class FilterSearch:
 
 def _in_stock(choice: Choice, in_band: PartsInBand) -> Choice | None:
     """Return the choice with the library's range of values, or None if it has no such parts."""
-    if isinstance(choice.template, IdealLine):
-        return choice
     keys = [require_kind(quantity.key) for quantity in choice.template.parameters.values()]
     if not set(keys) <= set(in_band.kinds):
         return None
