@@ -26,6 +26,7 @@ _EPILOG = """examples:
   circuitopt match antenna.s1p --band 2.4-2.5GHz --package 0402 --footprint pi --bom parts.csv
   circuitopt optimize divider.cir --vary zq,R1 --goal return-loss=20@1GHz,port=2 -o tuned.cir
   circuitopt balun 35-20j --band 863-928MHz --package 0402 --schematic balun.png
+  circuitopt filter --band 0-1GHz --stop 40@1.6-6GHz --return-loss 20
   circuitopt limit antenna.s1p --band 2.4-2.5GHz
   circuitopt line --board er=4.4,height=0.21mm,thickness=35um,gap=0.2mm --frequency 2.45GHz --z0 50
 
@@ -84,6 +85,15 @@ def build_parser() -> Parser:
         "balun",
         "find the best lumped baluns for a differential chip, with the match built in",
         _balun,
+        _parts,
+        _reading,
+        *built,
+    )
+    command(
+        "filter",
+        "find the filters with the fewest parts that pass some bands and stop others",
+        _filter,
+        _medium,
         _parts,
         _reading,
         *built,
@@ -153,6 +163,27 @@ def _balun(parser: Parser) -> None:
     _ranking(add)
 
 
+def _filter(parser: Parser) -> None:
+    add = parser.add_argument
+    _band(parser, required=True)
+    add(
+        "--stop",
+        type=_typed(values.stop_band),
+        action="append",
+        metavar="DB@BAND",
+        help=f"a stop band's least attenuation, as in {values.STOP}; may be repeated",
+    )
+    add("--return-loss", type=float, metavar="DB", help="the least in the band (default: 20)")
+    add("--insertion-loss", type=float, metavar="DB", help="the most in the band")
+    add("--source", type=impedance_or_path, metavar="Z", help="ohms or a file (default: 50)")
+    add("--load", dest="loads", action="append", metavar="Z", help="ohms or a file (default: 50)")
+    _goals(parser)
+    add = parser.add_argument_group("the search").add_argument
+    _kinds(add, default="traps")
+    add("--max-elements", type=int, metavar="N", help="the most parts; a trap is two (default: 40)")
+    _ranking(add)
+
+
 def _goals(parser: Parser) -> None:
     kinds = ", ".join(values.GOALS)
     parser.add_argument(
@@ -217,16 +248,20 @@ def _search(parser: Parser) -> None:
         action="append",
         help="the rule at 0 Hz; feed gives the device a bypassed supply, and blocks the load",
     )
+    _kinds(add, default="lumped")
+    add("--max-elements", type=int, metavar="N", help="the most parts (default: 4, or the places)")
+    _ranking(add)
+
+
+def _kinds(add: Callable[..., object], default: str) -> None:
     add(
         "--parts",
         choices=("lumped", "lines", "all", "traps"),
-        help="L and C; lines and stubs; both; or L, C and LC traps (default: lumped)",
+        help=f"L and C; lines and stubs; both; or L, C and LC traps (default: {default})",
     )
-    add("--max-elements", type=int, metavar="N", help="the most parts (default: 4, or the places)")
     _ideal_parts(add)
     add("--z0-range", **_range("of lines, in ohms (default: 20 120)"))
     add("--degrees-range", **_range("of lines (default: 5 180)"))
-    _ranking(add)
 
 
 def _ideal_parts(add: Callable[..., object]) -> None:

@@ -85,8 +85,18 @@ def _balun(flags: Flags) -> co.Ranking:
     return co.design_balun(flags.load if flags["loads"] else None, flags["band"], **options)
 
 
+def _filter(flags: Flags) -> co.Ranking:
+    if not flags.given("stop", "goal"):
+        raise InputError(f"give a stop band, as in --stop {values.STOP}")
+    options = flags.given("insertion_loss") | _search_options(flags)
+    stop = dict(sorted(flags["stop"] or ()))  # of two for one band, the greater is kept
+    return co.design_filter(
+        flags["band"], stop=stop, load=flags.load if flags["loads"] else 50.0, **options
+    )
+
+
 #: The commands that search for a topology.
-SEARCHES = {"match": _match, "balun": _balun}
+SEARCHES = {"match": _match, "balun": _balun, "filter": _filter}
 
 
 def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:

@@ -17,6 +17,7 @@ MEDIA = (
 )
 CIRCUIT = "SeriesL=4.7nH,ShuntC=1pF,Line=50:40deg@2GHz,amplifier.s2p"
 CABLE = "length=15cm,velocity_factor=0.7"
+STOP = "40@1.6-6GHz"
 GOAL = "insertion-loss=30@1726-1856MHz"
 #: For each goal's name here: its class, and the arguments that the name implies.
 GOALS: dict[str, tuple[str, dict[str, object]]] = {
@@ -153,6 +154,16 @@ def quality(text: str) -> float | dict[str, float]:
     if "=" not in text:
         return parse_quantity(text)
     return {kind: parse_quantity(value) for kind, value in _pairs(text, "L=40,C=300").items()}
+
+
+def stop_band(text: str) -> tuple[tuple[Band, ...], float]:
+    """Read ``40@1.6-6GHz`` or ``1.6-6GHz=40`` as a band and its attenuation in dB."""
+    decibels, _, band = text.partition("@") if "@" in text else text.partition("=")[::-1]
+    try:
+        attenuation = float(decibels.lower().removesuffix("db"))
+    except ValueError:
+        raise InputError(f"cannot read {text!r}; give the dB and the band, as in {STOP}") from None
+    return parse_bands(band), attenuation
 
 
 def goal(text: str) -> Call:
