@@ -66,7 +66,8 @@ from .limit.bandwidth import widest_band as widest_band
 from .limit.matching import Limit as Limit, match_limit as match_limit
 from .loads import read_load as read_load
 from .media.cables import Cable as Cable, Coax as Coax
-from .media.medium import LineSize as LineSize, Medium as Medium
+from .media.line_size import LineSize as LineSize
+from .media.medium import Medium as Medium
 from .media.substrate import Substrate as Substrate
 from .parts.library import Library as Library
 from .parts.part import Part as Part

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
+from dataclasses import is_dataclass
 from functools import lru_cache
 from typing import ClassVar
 
@@ -12,7 +12,7 @@ from scipy.interpolate import CubicSpline
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
-from circuitopt.tables import Displayable, Table
+from circuitopt.media.line_size import LineSize
 from circuitopt.units import (
     LEAST_FREQUENCY,
     NEPERS_PER_DB,
@@ -63,7 +63,7 @@ class Medium(ABC):
 
     def line(
         self, f: float | str, *, z0: float | None = None, width: float | None = None
-    ) -> "LineSize":
+    ) -> LineSize:
         """Return the line that has an impedance, or the line that has a width.
 
         Parameters
@@ -98,14 +98,15 @@ class Medium(ABC):
             raise InputError(f"a {self.dimension} of {width:g} m is outside the model; {cure}")
         return self._line(width, f)
 
-    def nearest(self, z0: float, f: float) -> "LineSize":
+    def nearest(self, z0: float, f: float) -> LineSize:
         """Return the line of `z0` ohms at `f` Hz, or the nearest that there is."""
         return self._line(self.width_for(z0, f), f)
 
-    def _line(self, width: float, f: float) -> "LineSize":
+    def _line(self, width: float, f: float) -> LineSize:
         impedance, k = self.at(width, f)
         eps_eff = (k.real * SPEED_OF_LIGHT / (2 * math.pi * f)) ** 2
-        return LineSize(self, f, width or None, impedance, eps_eff, abs(k.imag) / NEPERS_PER_DB)
+        loss = abs(k.imag) / NEPERS_PER_DB
+        return LineSize(f, width or None, impedance, eps_eff, loss, self.title, self.dimension)
 
     @property
     def title(self) -> str:
@@ -221,52 +222,3 @@ def require_medium(medium: object) -> Medium:
     if type(medium).__hash__ is None:
         raise InputError(f"a medium cannot change; make {type(medium).__name__} a frozen dataclass")
     return medium
-
-
-@dataclass(frozen=True, repr=False)
-class LineSize(Displayable):
-    """The result of `Medium.line`. It prints as a table.
-
-    Attributes
-    ----------
-    medium : Medium
-        What the line is made of.
-    f : float
-        The frequency, in Hz.
-    width : float or None
-        A strip's width or an inner conductor's diameter, in m. A cable has none.
-    z0 : float
-        The characteristic impedance, in ohms.
-    eps_eff : float
-        The effective permittivity: the square of the speed of light over the phase velocity.
-    loss : float
-        The attenuation, in dB for each metre.
-
-    Examples
-    --------
-    >>> import circuitopt as co
-    >>> line = co.Cable(50, velocity_factor=0.66).line(145e6)
-    >>> round(line.length(90), 4)
-    0.3411
-    """
-
-    medium: Medium
-    f: float
-    width: float | None
-    z0: float
-    eps_eff: float
-    loss: float
-
-    def length(self, degrees: float) -> float:
-        """Return the length, in m, that is so many degrees."""
-        return degrees / 360 * SPEED_OF_LIGHT / (self.f * math.sqrt(self.eps_eff))
-
-    def _blocks(self) -> list[str | Table]:
-        rows = [
-            *([(self.medium.dimension, f"{1e3 * self.width:.4f} mm")] if self.width else []),
-            ("impedance", f"{self.z0:.2f} ohm"),
-            ("effective permittivity", f"{self.eps_eff:.4f}"),
-            ("quarter wave", f"{1e3 * self.length(90):.3f} mm"),
-            ("loss", f"{self.loss:.3g} dB/m"),
-        ]
-        return [self.medium.title, Table((f"at {format_si(self.f, 'Hz')}", ""), rows)]

@@ -40,3 +40,9 @@ def test_strips_mix_with_library_parts_on_their_pads():
         hasattr(e, "part") or hasattr(e, "width") for d in designs for e in d.circuit.elements
     )
     assert "pads" in str(designs[kinds.index({True, False})])
+
+
+def test_every_board_that_is_listed_is_an_exact_optimum(boards):
+    for each in boards:
+        assert each.specification.accuracy < 1e-6
+        assert co.optimize(each).worst_gain == pytest.approx(each.worst_gain, rel=1e-6)
