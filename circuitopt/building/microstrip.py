@@ -77,6 +77,14 @@ def to_board(
     ------
     InputError
         If the board cannot give an impedance that the design needs, or hold its shapes.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> design = co.design_transformer(50, 25, "2-3 GHz", sections=1)
+    >>> board = co.to_board(design, co.Substrate(3.66, 0.508e-3))
+    >>> print(f"{1e3 * float(board.circuit.elements[0].width):.1f} mm wide")
+    1.9 mm wide
     """
     board = Board(
         substrate, min_width=min_width, via_diameter=via_diameter, feed_widths=feed_widths
@@ -136,6 +144,14 @@ def to_microstrip(design: Design, substrate: Substrate, *, min_width: float = MI
     ------
     InputError
         If the substrate cannot give an impedance. The message names the range that it can.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> design = co.design_transformer(50, 25, "2-3 GHz", sections=1)
+    >>> strips = co.to_microstrip(design, co.Substrate(3.66, 0.508e-3))
+    >>> print(f"{1e3 * float(strips.circuit.elements[0].length):.0f} mm long")
+    17 mm long
     """
     board = Board(substrate, min_width=min_width)
     circuit, specification = _convertible(design, (IdealLine,))

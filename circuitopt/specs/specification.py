@@ -12,7 +12,6 @@ from circuitopt.errors import InputError
 from circuitopt.specs.criteria import Criterion
 from circuitopt.specs.goal import Goal
 from circuitopt.specs.goals.reflection import Reflection
-from circuitopt.specs.goals.stability import Stability
 from circuitopt.specs.objectives import (
     BestMargin,
     Candidates,
@@ -61,9 +60,7 @@ class Specification:
 
         `choose_objective` has the rule.
         """
-        goals = tuple(
-            goal.suited_to(circuit) if isinstance(goal, Stability) else goal for goal in self.goals
-        )
+        goals = tuple(goal.suited_to(circuit) for goal in self.goals)
         if not self.has_band:
             if asked is not None:
                 raise InputError(
