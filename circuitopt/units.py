@@ -12,6 +12,8 @@ from circuitopt.errors import InputError
 
 #: Powers of ten, by unit in lower case. Nobody designs in millihertz, so case does not matter.
 FREQUENCY_UNITS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
+#: The permeability and the permittivity of free space, in H/m and F/m (CODATA 2022).
+MU_0, EPSILON_0 = 1.25663706127e-6, 8.8541878188e-12
 NEPERS_PER_DB = math.log(10) / 20
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_FREQUENCY = 1e15

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import betaincinv
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.adjoint import Ports
@@ -128,6 +128,6 @@ def _test_frequencies(circuit: BaseCircuit, limit: Criterion) -> Floats:
 def clopper_pearson(passed: int, samples: int) -> tuple[float, float]:
     """Return the exact confidence interval of a yield."""
     tail, failed = (1 - CONFIDENCE) / 2, samples - passed
-    low = betaincinv(passed, failed + 1, tail) if passed else 0.0
-    high = betaincinv(passed + 1, failed, 1 - tail) if failed else 1.0
+    low = scipy.special.betaincinv(passed, failed + 1, tail) if passed else 0.0
+    high = scipy.special.betaincinv(passed + 1, failed, 1 - tail) if failed else 1.0
     return float(low), float(high)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from scipy.cluster.hierarchy import DisjointSet
+import scipy
 
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.board.stages import Junction
@@ -89,7 +89,7 @@ def _without_loops(lines: Sequence[Card | str]) -> Iterator[Card | str]:
 
     At ground, even a very small one causes no rounding error. Between two nodes it must be larger.
     """
-    shorted: DisjointSet[str] = DisjointSet()
+    shorted = scipy.cluster.hierarchy.DisjointSet()
     for line in lines:
         if isinstance(line, str) or line.dc != "short" or _join(shorted, line):
             yield line
@@ -104,7 +104,7 @@ def _leaks(lines: Sequence[Card | str], pins: Sequence[str]) -> Iterator[Card | 
     """Tie to ground each group of nodes that has no path at 0 Hz to ground or to one of `pins`."""
     devices = [line for line in lines if isinstance(line, Card) and line.name[0] != "K"]
     path = dict.fromkeys(node for card in devices for node in (card.near, card.far))
-    joined = DisjointSet(["0", *pins, *path])
+    joined = scipy.cluster.hierarchy.DisjointSet(["0", *pins, *path])
     for pin in pins:
         joined.merge("0", pin)
     for card in devices:
@@ -116,7 +116,7 @@ def _leaks(lines: Sequence[Card | str], pins: Sequence[str]) -> Iterator[Card | 
             yield passive(f"Rdc_{node}", node, "0", LEAK)
 
 
-def _join(nodes: "DisjointSet[str]", card: Card) -> bool:
+def _join(nodes: "scipy.cluster.hierarchy.DisjointSet[str]", card: Card) -> bool:
     """Join a card's two nodes, and return whether they were apart."""
     nodes.add(card.near)
     nodes.add(card.far)

@@ -11,7 +11,7 @@ such level, so the bound rises to the limit as the basis grows.
 """
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from circuitopt.arrays import Numbers
 from circuitopt.limit.discs import Discs
@@ -56,10 +56,10 @@ def _best_function(rule: Quadrature, discs: Discs, level: float) -> Numbers:
     removed = np.repeat(rule.weights - rule.projection @ radii, 2)
     right = (1 + SLACK) * np.eye(len(parts)) - (parts * removed) @ parts.T
     try:
-        ratios, vectors = linalg.eigh(left, right, check_finite=False)
-    except linalg.LinAlgError:  # radii near 0 have left the right side short of positive
-        right += 2 * (SLACK - linalg.eigvalsh(right)[0]) * np.eye(len(parts))
-        ratios, vectors = linalg.eigh(left, right, check_finite=False)
+        ratios, vectors = scipy.linalg.eigh(left, right, check_finite=False)
+    except scipy.linalg.LinAlgError:  # radii near 0 have left the right side short of positive
+        right += 2 * (SLACK - scipy.linalg.eigvalsh(right)[0]) * np.eye(len(parts))
+        ratios, vectors = scipy.linalg.eigh(left, right, check_finite=False)
     best = vectors[:, np.abs(ratios).argmax()]
     return np.asarray(best / np.linalg.norm(best) @ parts).view(complex)
 

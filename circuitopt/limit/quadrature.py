@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.polynomial import legendre
-from scipy import sparse
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.limit.basis import Poles
@@ -34,7 +34,7 @@ class Quadrature(NamedTuple):
     """
 
     f: Floats
-    projection: sparse.csc_array
+    projection: "scipy.sparse.csc_array"
     basis: Numbers
     weights: Floats
 
@@ -52,7 +52,11 @@ class Quadrature(NamedTuple):
             projections.append(projection)
             basis.append(poles.functions(band.lo, nodes))
             weights.append(own_weights)
-        whole = projections[0] if len(bands) == 1 else sparse.block_diag(projections, format="csc")
+        whole = (
+            projections[0]
+            if len(bands) == 1
+            else scipy.sparse.block_diag(projections, format="csc")
+        )
         return cls(np.concatenate(f), whole, np.hstack(basis), np.concatenate(weights))
 
 
@@ -73,7 +77,7 @@ def _gauss(lo: Floats, hi: Floats, rule: tuple[Floats, Floats]) -> tuple[Floats,
     return (lo[:, None] + width * (rule[0] + 1) / 2).ravel(), (width * rule[1]).ravel()
 
 
-def _projection(panels: Floats, corners: Floats) -> tuple[Floats, sparse.csc_array]:
+def _projection(panels: Floats, corners: Floats) -> "tuple[Floats, scipy.sparse.csc_array]":
     """Return samples, and the matrix that integrates them against each node's polynomial."""
     breaks, widths = np.union1d(panels, corners), np.diff(panels)
     lo, hi = breaks[:-1], breaks[1:]
@@ -87,4 +91,4 @@ def _projection(panels: Floats, corners: Floats) -> tuple[Floats, sparse.csc_arr
     rows = ORDER * panel[:, None] + np.arange(ORDER)
     columns = ORDER * np.arange(samples.size + 1)
     shape = ORDER * widths.size, samples.size
-    return samples, sparse.csc_array((entries.ravel(), rows.ravel(), columns), shape=shape)
+    return samples, scipy.sparse.csc_array((entries.ravel(), rows.ravel(), columns), shape=shape)

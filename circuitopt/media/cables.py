@@ -4,13 +4,12 @@ import math
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
-from scipy.constants import mu_0, speed_of_light
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
 from circuitopt.media.medium import Medium
 from circuitopt.media.stack import COPPER, FREE_SPACE_IMPEDANCE, require_tan_delta
-from circuitopt.units import NEPERS_PER_DB, format_si
+from circuitopt.units import MU_0, NEPERS_PER_DB, SPEED_OF_LIGHT, format_si
 
 
 def require_velocity_factor(value: object) -> float:
@@ -68,7 +67,7 @@ class Cable(Medium):
 
     def constants(self, width: Values, f: Floats) -> tuple[Numbers, Numbers]:
         """Return the impedance in ohms and the wavenumber in radians per metre, at `f` Hz."""
-        k: Numbers = f * (2 * math.pi / (self.velocity_factor * speed_of_light))
+        k: Numbers = f * (2 * math.pi / (self.velocity_factor * SPEED_OF_LIGHT))
         if self.loss and self.frequency:
             k = k - 1j * self.loss * NEPERS_PER_DB * np.sqrt(f / self.frequency)
         return np.asarray(self.z0), k
@@ -132,8 +131,8 @@ class Coax(Medium):
         """Return the impedance in ohms and the wavenumber in radians per metre, at `f` Hz."""
         index = math.sqrt(self.er)
         z0 = FREE_SPACE_IMPEDANCE / (2 * math.pi * index) * np.log(self.diameter / width)
-        beta = f * (2 * math.pi * index / speed_of_light)
-        surface = np.sqrt(math.pi * mu_0 * self.resistivity * f)
+        beta = f * (2 * math.pi * index / SPEED_OF_LIGHT)
+        surface = np.sqrt(math.pi * MU_0 * self.resistivity * f)
         resistance = surface / math.pi * (1 / width + 1 / self.diameter)
         return z0, beta - 1j * (resistance / (2 * z0) + beta * self.tan_delta / 2)
 

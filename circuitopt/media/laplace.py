@@ -11,9 +11,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.polynomial import legendre
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from circuitopt.arrays import Floats, Numbers
 
@@ -123,9 +122,9 @@ def _stiffness() -> Floats:
 def _solved(matrices: Floats, nodes: Numbers, given: Numbers, potential: Floats) -> Floats:
     """Return the potential at every node, from its values where it is `given`."""
     rows, columns = np.broadcast_arrays(nodes[..., :, None], nodes[..., None, :])
-    free = sparse.csr_array((matrices.ravel(), (rows.ravel(), columns.ravel())))[~given]
+    free = scipy.sparse.csr_array((matrices.ravel(), (rows.ravel(), columns.ravel())))[~given]
     # A banded solver is as quick on an idle machine, but its threads stall badly on a busy one.
-    factors = splu(
+    factors = scipy.sparse.linalg.splu(
         free[:, ~given].T,
         "MMD_AT_PLUS_A",
         diag_pivot_thresh=0,

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
@@ -180,7 +180,7 @@ def _at(medium: Medium, width: float, f: float) -> tuple[float, complex]:
 
 
 @lru_cache(maxsize=64)
-def _log_width(medium: Medium, f: float) -> CubicSpline:
+def _log_width(medium: Medium, f: float) -> "scipy.interpolate.CubicSpline":
     """Return log(width) as a function of log(impedance) at `f` Hz, as far as that is monotonic."""
     medium.require_wave(Band(f, f))
     widths = np.geomspace(*medium.widths, 400)
@@ -194,7 +194,7 @@ def _log_width(medium: Medium, f: float) -> CubicSpline:
             "only one, make both of its widths the same"
         )
     order = np.argsort(x[:count])
-    return CubicSpline(x[order], np.log(widths[order]))
+    return scipy.interpolate.CubicSpline(x[order], np.log(widths[order]))
 
 
 def differences(

@@ -8,11 +8,11 @@ medium and lets a lossless board use real arithmetic.
 import math
 
 import numpy as np
-from scipy.constants import speed_of_light
 from skrf.media import mline
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.media.stack import AS_DRAWN, FREE_SPACE_IMPEDANCE, Deviation, Stack, Statics
+from circuitopt.units import SPEED_OF_LIGHT
 
 #: Below this permittivity, the dispersion of the impedance is kept away from its pole.
 _FOAM_BELOW = 1.5
@@ -31,7 +31,7 @@ def constants(
     er = np.asarray(stack.er * deviation.er * stack.relaxation(f))
     z0, eps, u = _statics(stack, width, er, deviation)
     z0, eps = dispersed(stack, Statics(z0, eps, 1.0), u, er, f * deviation.height)
-    k0, index = f * (2 * math.pi / speed_of_light), np.sqrt(eps.real)
+    k0, index = f * (2 * math.pi / SPEED_OF_LIGHT), np.sqrt(eps.real)
     alpha: Values = 0.0
     if stack.thickness:
         distribution = np.exp(-1.2 * (z0.real / FREE_SPACE_IMPEDANCE) ** 0.7)

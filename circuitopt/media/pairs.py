@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.constants import speed_of_light
 
 from circuitopt.arrays import Floats
 from circuitopt.errors import InputError
@@ -13,7 +12,7 @@ from circuitopt.media.cross_section import CrossSection
 from circuitopt.media.microstrip import dispersed
 from circuitopt.media.stack import FREE_SPACE_IMPEDANCE, NARROWEST, WIDEST, Stack, Statics
 from circuitopt.tables import Displayable, Table
-from circuitopt.units import format_si
+from circuitopt.units import SPEED_OF_LIGHT, format_si
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +30,7 @@ class Pair(Displayable):
     def length(self, degrees: float) -> float:
         """Return the length, in m, at which the two modes' mean angle is so many degrees."""
         index = (math.sqrt(self.eps_even) + math.sqrt(self.eps_odd)) / 2
-        return degrees / 360 * speed_of_light / (self.f * index)
+        return degrees / 360 * SPEED_OF_LIGHT / (self.f * index)
 
     def _blocks(self) -> list[str | Table]:
         rows = [

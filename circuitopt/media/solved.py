@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
-from scipy.constants import speed_of_light
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.media.cross_section import CrossSection
 from circuitopt.media.microstrip import dispersed
 from circuitopt.media.stack import AS_DRAWN, FREE_SPACE_IMPEDANCE, WIDEST, Deviation, Stack, Statics
+from circuitopt.units import SPEED_OF_LIGHT
 
 #: The widths at which a board is solved. Each takes about 30 ms, and the fit is within 0.03 %.
 NODES = 14
@@ -75,7 +75,7 @@ def _parts(stack: Stack, width: Numbers | float, f: Floats, deviation: Deviation
     z0, eps = dispersed(stack, static, width / stack.height, er, f * deviation.height)
 
     index = np.sqrt(eps)
-    beta = f * (2 * math.pi / speed_of_light) * index
+    beta = f * (2 * math.pi / SPEED_OF_LIGHT) * index
     # What dispersion adds to the permittivity is field that has moved into the board.
     loss_angle = (1 - (1 - share) * static.eps / eps) * np.angle(relaxation) / -2
     alpha = beta * loss_angle

@@ -5,12 +5,12 @@ from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.constants import epsilon_0, mu_0
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError
+from circuitopt.units import EPSILON_0, MU_0
 
-FREE_SPACE_IMPEDANCE = math.sqrt(mu_0 / epsilon_0)
+FREE_SPACE_IMPEDANCE = math.sqrt(MU_0 / EPSILON_0)
 #: In ohm m.
 COPPER = 1.68e-8
 #: The frequency at which `er` and `tan_delta` are given, in Hz.
@@ -84,7 +84,7 @@ class Stack:
 
     def surface_resistance(self, f: Floats) -> Floats:
         """Return the conductor's, in ohms, with Hammerstad's allowance for roughness."""
-        skin_depth = np.sqrt(self.resistivity / (math.pi * mu_0 * f))
+        skin_depth = np.sqrt(self.resistivity / (math.pi * MU_0 * f))
         roughness = 1 + 2 / math.pi * np.arctan(1.4 * (self.roughness / skin_depth) ** 2)
         return np.asarray(self.resistivity / skin_depth * roughness)
 

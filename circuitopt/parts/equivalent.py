@@ -13,7 +13,7 @@ passive and causal.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.parts.models import Model
@@ -110,4 +110,8 @@ def _refined(first: Equivalent, f: Floats, s: Numbers, *, shunt: bool) -> Equiva
         return np.concatenate([error.real, error.imag, PRIOR_WEIGHT * (x - x0)])
 
     start = np.maximum(x0, 0.01)  # the solver moves slowly away from a bound
-    return circuit(least_squares(residuals, start, bounds=(0, np.inf), gtol=1e-12, max_nfev=200).x)
+    return circuit(
+        scipy.optimize.least_squares(
+            residuals, start, bounds=(0, np.inf), gtol=1e-12, max_nfev=200
+        ).x
+    )

@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.linalg import hadamard
+import scipy
 
 from circuitopt.arrays import Floats, Indices
 from circuitopt.search.choices import Choice
 
 #: Sixteen corners of up to eight values, in pairs of opposites. The first pair moves every value
 #: the same way, which shifts the response in frequency; the first 2^n are all those of n values.
-_SIGNS = np.kron(hadamard(8)[:, [0, 1, 2, 4, 7, 3, 5, 6]], [[1], [-1]])
+_SIGNS = np.kron(scipy.linalg.hadamard(8)[:, [0, 1, 2, 4, 7, 3, 5, 6]], [[1], [-1]])
 #: The corners' costs, which are logarithms, are merged by a smooth maximum. The higher this power,
 #: the nearer that is to the worst of them, and the harder it is to minimise.
 POWER = 8.0

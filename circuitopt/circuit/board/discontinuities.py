@@ -16,13 +16,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.constants import epsilon_0, mu_0, speed_of_light
-from scipy.special import xlogy
+import scipy
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.circuit.board.packages import Pads
 from circuitopt.media.stack import FREE_SPACE_IMPEDANCE, Statics
 from circuitopt.media.substrate import Substrate
+from circuitopt.units import EPSILON_0, MU_0, SPEED_OF_LIGHT
 
 #: A step's fringing length and its inductance count times this. The factor is fitted to field
 #: solutions: the two estimates each include some of the same field.
@@ -75,7 +75,7 @@ class Guide:
     @cached_property
     def beta(self) -> Floats:
         """The phase constant, in radians for each metre."""
-        return np.asarray(2 * math.pi / speed_of_light * np.sqrt(self.eps) * self.f)
+        return np.asarray(2 * math.pi / SPEED_OF_LIGHT * np.sqrt(self.eps) * self.f)
 
     @property
     def wavelengths_across(self) -> Floats:
@@ -84,7 +84,7 @@ class Guide:
 
     @cached_property
     def capacitance(self) -> Floats:
-        """For a unit length, over epsilon_0."""
+        """For a unit length, over EPSILON_0."""
         return np.asarray(self.eps * self.span / self.height)
 
     @property
@@ -150,7 +150,7 @@ class Guide:
         h = self.substrate.plate_height
         saved = r * min(_FITTED.wide_via * max(r / h - 0.3, 0), 1) * self.height / self.span
         inductance = inductance + _FITTED.via * self.poured * h - 2 * math.pi * saved
-        return np.asarray(self.radiation_resistance + 1j * self.f * mu_0 * inductance)
+        return np.asarray(self.radiation_resistance + 1j * self.f * MU_0 * inductance)
 
 
 def guides(substrate: Substrate, widths: Sequence[Values], f: Floats) -> list[Guide]:
@@ -166,7 +166,7 @@ def body_capacitance(substrate: Substrate, pads: Pads) -> float:
     It lies on the board like a strip of the pads' width. The inductance of that way is in its data.
     """
     z0, eps, _ = substrate.statics(pads.width)
-    return float(np.sqrt(eps) / (z0 * speed_of_light)) * pads.gap / 2
+    return float(np.sqrt(eps) / (z0 * SPEED_OF_LIGHT)) * pads.gap / 2
 
 
 def step_shift(before: Guide, after: Guide) -> Floats:
@@ -187,11 +187,13 @@ def constriction(wide: Guide, narrow: Guide) -> Floats:
     parallel-plate guides. The rest is the growth of the first even higher mode towards its cutoff.
     """
     a = np.minimum(narrow.span / wide.span, 1)
-    static = (xlogy((1 + a) ** 2, 1 + a) - xlogy((1 - a) ** 2, 1 - a)) / (2 * a) - np.log(4 * a)
+    static = (
+        scipy.special.xlogy((1 + a) ** 2, 1 + a) - scipy.special.xlogy((1 - a) ** 2, 1 - a)
+    ) / (2 * a) - np.log(4 * a)
     to_cutoff = _limited(wide.wavelengths_across**2, 0.8)
     dynamic = np.sinc(a) ** 2 * (1 / np.sqrt(1 - to_cutoff) - 1)
     share = _STEP_SHARE * (1 + _FITTED.step * wide.poured)
-    return np.asarray(share * mu_0 * wide.height / math.pi * (static + dynamic))
+    return np.asarray(share * MU_0 * wide.height / math.pi * (static + dynamic))
 
 
 def step_inductance(wide: Guide, narrow: Guide, length: Values, beyond: Guide) -> Floats:
@@ -263,7 +265,7 @@ def tee(before: Guide, after: Guide, branch: Guide) -> TeeModel:
         shifts[1],
         shifts[2] - 0.042 * span * _limited(across_branch * across_main, 5),
         1 / (1 + 0.07 * across_branch**2 + 0.06 * across_main**2),
-        2 * math.pi * branch.f * epsilon_0 * (shifted - twice),
+        2 * math.pi * branch.f * EPSILON_0 * (shifted - twice),
     )
 
 

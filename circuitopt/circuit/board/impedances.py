@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from circuitopt.circuit.board.discontinuities import Guide
 from circuitopt.circuit.board.geometry import least_via_width
@@ -79,7 +79,7 @@ def _lowest(board: Board, wavelengths: float, f: float, top: float) -> float:
     narrowest, widest = board.narrowest, WIDEST * board.substrate.height
     if excess(narrowest) > 0 or excess(widest) < 0:  # no strip keeps the limit, or all do
         return 0.0
-    return board.impedance(0.999 * brentq(excess, narrowest, widest), f)
+    return board.impedance(0.999 * scipy.optimize.brentq(excess, narrowest, widest), f)
 
 
 def _narrowed(

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.constants import speed_of_light
 
 from circuitopt.circuit.board.discontinuities import Guide
 from circuitopt.circuit.board.stages import Cross, Junction, Step, Tee
@@ -11,6 +10,7 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.media.stack import NARROWEST, WIDEST
 from circuitopt.media.substrate import Substrate
+from circuitopt.units import SPEED_OF_LIGHT
 
 #: The most free-space wavelengths that the substrate may be thick: for strips, and for vias.
 THICKEST, THICKEST_WITH_VIAS = 0.13, 0.03
@@ -28,12 +28,12 @@ def too_thick(substrate: Substrate, f: float) -> Iterator[str]:
     """Say so, if the strips' own model does not hold at `f` Hz."""
     if substrate.above:
         apart = substrate.height + substrate.thickness + substrate.above
-        if 4 * apart * f * substrate.er**0.5 > speed_of_light:
+        if 4 * apart * f * substrate.er**0.5 > SPEED_OF_LIGHT:
             yield (
                 "the stripline's planes are over a quarter wave apart at the top of the band, "
                 "where other waves run between them; use a thinner board"
             )
-    elif substrate.height * f > THICKEST * speed_of_light:
+    elif substrate.height * f > THICKEST * SPEED_OF_LIGHT:
         yield (
             f"the substrate is over {THICKEST} wavelengths thick at the top of the band, where the "
             "microstrip model no longer holds; use a thinner one"
@@ -81,7 +81,7 @@ def _outside_range(junction: Junction, f: float) -> Iterator[str]:
             "branch's, which is outside the tee's model; narrow the range of impedances"
         )
     has_via = any(end != "open" for end in junction.ends)
-    if has_via and substrate.height * f > THICKEST_WITH_VIAS * speed_of_light:
+    if has_via and substrate.height * f > THICKEST_WITH_VIAS * SPEED_OF_LIGHT:
         yield (
             f"a via is over {THICKEST_WITH_VIAS:g} wavelengths long, which is outside its model; "
             "use a thinner substrate, or open stubs"

@@ -6,9 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from scipy import sparse
-from scipy.cluster.hierarchy import DisjointSet
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from circuitopt.circuit.elements.coupled import CoupledLines
 from circuitopt.circuit.nodal.branches import GROUND, Branch, Terminal
@@ -62,16 +60,18 @@ def depth(branches: Sequence[Branch], port: Terminal) -> int:
     through = sum(len(branch.elements) for branch in branches if len(branch.nodes) > 1)
     if not through:
         return total
-    graph = sparse.csr_array(
+    graph = scipy.sparse.csr_array(
         (np.array([*lengths.values()], float), tuple(np.transpose([*lengths]))), (len(numbers),) * 2
     )
-    distances = dijkstra(graph, directed=False, indices=[0])
+    distances = scipy.sparse.csgraph.dijkstra(graph, directed=False, indices=[0])
     furthest = distances[np.isfinite(distances)].max()
     return math.ceil(max(furthest * total / through, math.sqrt(total)))
 
 
 def _require_reached(branches: Sequence[Branch], at_ports: Collection[str]) -> None:
-    pieces = DisjointSet([node for branch in branches for node in branch.nodes])
+    pieces = scipy.cluster.hierarchy.DisjointSet(
+        [node for branch in branches for node in branch.nodes]
+    )
     for branch in branches:
         first, *others = branch.nodes
         for node in others:

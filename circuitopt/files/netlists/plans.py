@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from scipy.cluster.hierarchy import DisjointSet
+import scipy
 
 from circuitopt.circuit import expressions
 from circuitopt.circuit.element import Element
@@ -86,7 +86,7 @@ def _without_shorts(
     """Leave out the parts whose value is 0, and join the nodes of those that are not capacitors."""
     # The first name of several that are joined is the one that stays.
     order = [GROUND, *itertools.chain(*ports), *(node for part in parts for node in part.nodes)]
-    joined, kept = DisjointSet(order), []
+    joined, kept = scipy.cluster.hierarchy.DisjointSet(order), []
     for part in parts:
         if part.letter == "t" or part.values["value"].expression != 0:
             kept.append(part)
@@ -150,7 +150,7 @@ def _coupled_groups(
 ) -> list[tuple[list[Device], list[Device]]]:
     """Return each set of inductors that share their flux, with the K cards that join them."""
     coils = {part.name.lower(): part for part in parts if part.letter == "l"}
-    groups = DisjointSet(coils)
+    groups = scipy.cluster.hierarchy.DisjointSet(coils)
     for coupling in couplings:
         names = [name.lower() for name in coupling.nodes]
         for name, spelled in zip(names, coupling.nodes, strict=True):
