@@ -58,6 +58,11 @@ class BaseCircuit(ABC):
         return len(self.elements)
 
     @property
+    def block(self) -> int:
+        """How many frequencies are best worked on at once."""
+        return BLOCK
+
+    @property
     def junctions(self) -> Junctions | None:
         """The geometry between its strips, if that is modelled."""
         return self.netlist.junctions
@@ -264,10 +269,10 @@ def _in_blocks(circuit: BaseCircuit, f: Floats, measure: Callable[[Evaluator], N
             "product; use fewer frequencies"
         )
     circuit.require_cover(f.min(), f.max())
-    flat = f.ravel()
-    first = measure(circuit.evaluator(flat[:BLOCK]))
+    flat, block = f.ravel(), circuit.block
+    first = measure(circuit.evaluator(flat[:block]))
     whole = np.empty((*first.shape[:-1], f.size), dtype=complex)
-    whole[..., :BLOCK] = first
-    for start in range(BLOCK, f.size, BLOCK):
-        whole[..., start : start + BLOCK] = measure(circuit.evaluator(flat[start : start + BLOCK]))
+    whole[..., :block] = first
+    for start in range(block, f.size, block):
+        whole[..., start : start + block] = measure(circuit.evaluator(flat[start : start + block]))
     return whole.reshape((*first.shape[:-1], *f.shape))

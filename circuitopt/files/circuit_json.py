@@ -46,7 +46,9 @@ def encode_circuits(circuit: BaseCircuit, initial: BaseCircuit) -> dict[str, Any
 def decode_circuits(data: dict[str, Any]) -> tuple[BaseCircuit, BaseCircuit]:
     """Reverse `encode_circuits`."""
     if "ports" in data:
-        ports = {tuple(port["nodes"]): decode_value(port["termination"]) for port in data["ports"]}
+        ports: dict[Any, Any] = {
+            tuple(port["nodes"]): decode_value(port["termination"]) for port in data["ports"]
+        }
         circuit, initial = (
             Circuit(_decode_branches(data[k]), ports) for k in ("circuit", "initial")
         )

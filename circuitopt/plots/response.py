@@ -134,7 +134,7 @@ def _draw(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
         x, y = level(limit.band, limit.level)
         side = 1 if limit.is_upper else -1
         hatching = [withTickedStroke(angle=50 * side, spacing=5, length=0.9, linewidth=0.5)]
-        label = "limit" if limit.colour == "black" else None
+        label = "limit" if limit.colour == "black" else "_hidden"
         ax.plot(x, y, color=limit.colour, linewidth=1.2, path_effects=hatching, label=label)
         # A limit is stated in dB, so on another scale its level there is written first.
         in_scale = f"{y[0]:.3g}: " * (panel.axis in ("linear", "vswr"))

@@ -11,9 +11,9 @@ from circuitopt.circuit.base import BaseCircuit
 from circuitopt.plots import figures
 from circuitopt.plots.response import Axis, Curve, Limit, Panel
 from circuitopt.results.curves import has_own_panel, limits_by_measure, samples_in, values_within
+from circuitopt.results.report import s_parameter
 from circuitopt.solving.display import neighbouring, sweep_around
 from circuitopt.specs.criteria import Criterion
-from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.goals.transmission import Transmission
 from circuitopt.specs.measure import Measure
 from circuitopt.specs.specification import Specification
@@ -40,16 +40,12 @@ def goal_columns(
     wanted = _wanted(circuit, specification)
     labels = {_label(each.criterion): None for each in wanted}
     colours = dict(zip(labels, itertools.cycle(figures.SERIES), strict=False))
-    passed = {
-        each.criterion.measure
-        for each in wanted
-        if not each.criterion.is_upper_limit or not all(x.is_upper for x in each.limits)
-    }
 
-    def kind(measure: Measure) -> tuple[Axis, str]:
+    def kind(measure: Measure, limits: Sequence[Limit]) -> tuple[Axis, str]:
         if has_own_panel(measure):
             return "plain", measure.title
-        if isinstance(measure, Transmission) and (measure in passed or axis != "db"):
+        is_stopped = bool(limits) and all(limit.is_upper for limit in limits)
+        if isinstance(measure, Transmission) and not (is_stopped and axis == "db"):
             return "gain", "Transmission (dB)"
         return axis, {"db": "|S| (dB)", "linear": "Reflection |ρ|"}.get(axis, "VSWR")
 
@@ -65,8 +61,8 @@ def goal_columns(
             everywhere = [band for band in specification.loaded_bands if band in group]
             is_own = criterion.source or criterion.load or has_own_panel(criterion.measure)
             f = sweep_around(criterion.terminated(circuit), bands if is_own else everywhere, exact)
-            panel = panels.setdefault(key := kind(criterion.measure), Panel(*key, shaded))
             limits = [x._replace(colour=colour) for e in own for x in e.limits if x.band in group]
+            panel = panels.setdefault(key := kind(criterion.measure, limits), Panel(*key, shaded))
             _add(panel, criterion.measure, draw(criterion, f, label, colour), bands, limits)
         for panel in panels.values():
             panel.limits = _told_once(panel.limits, with_words=len(labels) <= FEW_CURVES)
@@ -94,10 +90,7 @@ def _wanted(circuit: BaseCircuit, specification: Specification) -> list[_Wanted]
 
 
 def _label(criterion: Criterion) -> str:
-    measure, name = criterion.measure, criterion.measure.name
-    if isinstance(measure, Reflection | Transmission):
-        to, source = measure.ports[-1] + 1, measure.ports[0] + 1
-        name = f"S{to}{',' * (max(to, source) > 9)}{source}"
+    name = s_parameter(criterion.measure) or criterion.measure.name
     ends = {"source": criterion.source, "load": criterion.load}
     return ", ".join([name, *(f"{role} {end}" for role, end in ends.items() if end is not None)])
 

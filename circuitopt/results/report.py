@@ -23,6 +23,9 @@ from circuitopt.results.provenance import Provenance
 from circuitopt.results.stress import Stresses
 from circuitopt.solving.problem import NEGLIGIBLE
 from circuitopt.specs.goals import Rating
+from circuitopt.specs.goals.reflection import Reflection
+from circuitopt.specs.goals.transmission import Transmission
+from circuitopt.specs.measure import Measure
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import format_spread
 from circuitopt.tables import Table
@@ -223,8 +226,25 @@ def _states(before: Performance, after: Performance) -> Table:
 def _goals(after: Performance) -> Table:
     title = "goal" if after.specification.tolerance is None else "goal, at the worst corner"
     triples = zip(after.specification.goals, after.margins, after.margins_in_words(), strict=True)
-    rows = [(str(goal), words, "met" if holds(x) else "MISSED") for goal, x, words in triples]
-    return Table((title, "margin", "verdict"), rows)
+    has_many_ports = after.circuit.terminations.port_count > 2
+    rows = [
+        (
+            s_parameter(goal.measure) * has_many_ports,
+            str(goal),
+            words,
+            "met" if holds(x) else "MISSED",
+        )
+        for goal, x, words in triples
+    ]
+    return Table(("of", title, "margin", "verdict"), rows)
+
+
+def s_parameter(measure: Measure) -> str:
+    """Return a name such as "S21" for a reflection or a transmission, and else nothing."""
+    if type(measure) not in (Reflection, Transmission):
+        return ""
+    to, source = measure.ports[-1] + 1, measure.ports[0] + 1
+    return f"S{to}{',' * (max(to, source) > 9)}{source}"
 
 
 def misses(performance: Performance) -> list[str]:

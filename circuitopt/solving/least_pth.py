@@ -15,9 +15,13 @@ from circuitopt.arrays import Floats, Numbers
 
 #: With fewer variables than this, the engine alone is as quick.
 FEWEST_VARIABLES = 20
-POWERS = 2, 8, 32, 128, 512
+#: A lower first power settles where many errors are small, and a few stay large.
+POWERS = 8, 32, 128, 512
+#: The weight of a step's change of the response, against its own length, in the damping. With less
+#: the steps creep along curved valleys, and with much more they stray.
+RESPONSE_WEIGHT = 10.0
 #: Each power gets this many steps at most, and fewer once one gains less than this share over p.
-MOST_STEPS, LEAST_GAIN = 100, 1e-3
+MOST_STEPS, LEAST_GAIN = 200, 1e-3
 #: A step is given up after its damping has been raised this many times.
 MOST_TRIES = 12
 
@@ -33,7 +37,8 @@ def least_pth_points(
             if not (norm := _norm(r, p)) > 0:
                 return
             gradient, hessian = _model(r / norm, jacobian / norm, p)
-            metric = np.eye(x.size) + _gram(jacobian[::3] / norm) / len(jacobian[::3])
+            some = np.concatenate([jacobian[::3].real, jacobian[::3].imag]) / norm
+            metric = np.eye(x.size) + 2 * RESPONSE_WEIGHT / len(some) * (some.T @ some)
             free = ~(((x <= lower) & (gradient > 0)) | ((x >= upper) & (gradient < 0)))
             for _ in range(MOST_TRIES):
                 h = np.zeros(x.size)
@@ -61,16 +66,10 @@ def _norm(r: Numbers, p: float) -> float:
 
 
 def _model(r: Numbers, jacobian: Numbers, p: float) -> tuple[Floats, Floats]:
-    """Return the gradient and the Hessian of mean(|r|^p) / p, for residuals that are linear."""
+    """Return the gradient and the Hessian of mean(|r|^p) / p, for moduli that are linear."""
     weights = np.abs(r) ** (p - 2) / r.size
     kept = weights > 1e-7 * weights.max()
     r, weights = r[kept], weights[kept]
-    # The real part changes a modulus to first order, and the imaginary part to second order.
-    turned = jacobian[kept] * np.exp(-1j * np.angle(r))[:, None]
-    rows = np.sqrt(weights)[:, None] * (np.sqrt(p - 1) * turned.real + 1j * turned.imag)
-    return (weights * np.abs(r)) @ turned.real, _gram(rows)
-
-
-def _gram(rows: Numbers) -> Floats:
-    stacked = np.concatenate([rows.real, rows.imag])
-    return np.asarray(stacked.T @ stacked)
+    slopes = (jacobian[kept] * np.exp(-1j * np.angle(r))[:, None]).real
+    rows = np.sqrt((p - 1) * weights)[:, None] * slopes
+    return (weights * np.abs(r)) @ slopes, rows.T @ rows

@@ -66,3 +66,10 @@ def test_a_shunt_part_hangs_from_a_node_however_it_is_written():
     for nodes in ["in"], ["in", "ground"], ["GND", "in"]:
         circuit = co.Circuit([(co.ShuntC(1e-12), *nodes), *THROUGH], ENDS)
         assert circuit.s([1e9]) == pytest.approx(expected)
+
+
+def test_a_dense_mesh_is_refused():
+    pairs = np.random.default_rng(0).integers(1, 1500, (3000, 2))
+    ring = [(R, f"n{k}", f"n{(k + 1) % 1500}") for k in range(1500)]
+    with pytest.raises(co.InputError, match="meshed too densely"):
+        co.Circuit(ring + [(LINE, f"n{a}", f"n{b}") for a, b in pairs], {"n0": 50})

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from numpy.testing import assert_allclose
 
 import circuitopt as co
+from circuitopt.circuit.nodal import evaluator
 from circuitopt.circuit.nodal.reduction import Split
 from tests import strategies
 from tests.nodal import cases, reference
@@ -14,10 +15,10 @@ from tests.strategies import F
 
 
 def assert_slopes_are_differences(circuit, f):
-    evaluator, values = circuit.evaluator(f), circuit.netlist.values
+    prepared, values = circuit.evaluator(f), circuit.netlist.values
     steps = 1e-6 * np.diag(values)[:, :, None]
-    up, down = (evaluator.sweep(values[:, None, None] + each) for each in (steps, -steps))
-    slopes = evaluator.linearise()[1]
+    up, down = (prepared.sweep(values[:, None, None] + each) for each in (steps, -steps))
+    slopes = prepared.linearise()[1]
     for pair in itertools.product(range(len(circuit.ports)), repeat=2):
         exact = (slopes.s(*pair).T * values).T
         assert_allclose(exact, (up.s(*pair) - down.s(*pair)) / 2e-6, atol=1e-6, rtol=1e-5)
@@ -159,3 +160,18 @@ def test_a_ladder_keeps_a_narrow_band_however_it_is_listed():
     kept = [np.zeros(each.shape[-1], bool) for each in circuit.wiring.topology.terminals]
     pattern = circuit.wiring.topology.pattern(kept)
     assert (pattern.size, pattern.width) == (402, 2)
+
+
+def test_a_sweep_in_pieces_is_the_same_sweep(monkeypatch):
+    circuit = with_large_block()
+    values = circuit.netlist.values[:, None] * np.linspace(1, 2, F.size)
+    whole = circuit.evaluator(F).sweep(values)
+    monkeypatch.setattr(evaluator, "MOST_ENTRIES", 1000)
+    monkeypatch.setattr(evaluator, "BLOCK_ENTRIES", 8 * circuit.wiring.entries)
+    pieces = circuit.evaluator(F).sweep(values)
+    assert type(pieces) is not type(whole)
+    assert_allclose(pieces.s(2, 0), whole.s(2, 0), atol=1e-12)
+    assert_allclose(pieces.voltage("mid", 1), whole.voltage("mid", 1), atol=1e-10)
+    assert_allclose(pieces.phase, whole.phase, atol=1e-10)
+    with pytest.raises(co.InputError, match="too large to optimise"):
+        co.optimize(circuit, band="1-2 GHz")

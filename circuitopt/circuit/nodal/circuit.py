@@ -10,7 +10,7 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.netlist import Netlist
 from circuitopt.circuit.nodal.branches import Branch, TerminalLike, parse_branch, parse_terminal
 from circuitopt.circuit.nodal.connections import check_connections, depth, require_node
-from circuitopt.circuit.nodal.evaluator import NodalEvaluator
+from circuitopt.circuit.nodal.evaluator import BLOCK_ENTRIES, NodalEvaluator
 from circuitopt.circuit.nodal.wiring import Wiring
 from circuitopt.circuit.terminations import LoadLike, PortTerminations, parse_load
 from circuitopt.circuit.variables import Var
@@ -98,6 +98,11 @@ class Circuit(BaseCircuit):
     def depth(self) -> int:
         """About how many elements lie between the first port and the node furthest from it."""
         return self._depth
+
+    @property
+    def block(self) -> int:
+        """How many frequencies are best worked on at once."""
+        return min(max(BLOCK_ENTRIES // self.wiring.entries, 1), super().block)
 
     def require_voltage(self, node: str, user: str) -> None:
         """Raise an error unless the `node` that `user` names has a voltage against ground."""

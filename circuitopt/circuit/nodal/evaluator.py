@@ -20,11 +20,17 @@ from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.nodal.branches import Terminal
 from circuitopt.circuit.nodal.groups import Scattered
 from circuitopt.circuit.nodal.interior import NodalInterior
+from circuitopt.circuit.nodal.pieces import PiecewiseResponse
 from circuitopt.circuit.nodal.reduction import FixedPart, ReducedState, ReducedSystem
 from circuitopt.circuit.nodal.system import Stamps, State, System, stamps
 from circuitopt.circuit.nodal.wiring import Wiring
-from circuitopt.circuit.response import Points, Response, Slopes
+from circuitopt.circuit.response import Opener, Points, Response, Slopes
 from circuitopt.circuit.scattering import REFERENCE
+from circuitopt.errors import InputError
+
+#: A sweep with more numbers than this in its matrices is made in pieces of the second size, which
+#: the processor's cache can hold. That saves memory, but repeats the work for each S-parameter.
+MOST_ENTRIES, BLOCK_ENTRIES = 10_000_000, 500_000
 
 
 class NodalEvaluator:
@@ -47,17 +53,33 @@ class NodalEvaluator:
         """The number of entries in one circuit's response."""
         return self.ports.size
 
-    def sweep(self, values: Floats | None = None) -> "NodalResponse":
+    def sweep(self, values: Floats | None = None) -> Response:
         """Return the response; by default, for the variables' own values."""
         values = self._values[:, None] if values is None else values
+        count = self.ports.f.size
+        entries = self.wiring.entries * self.size * math.prod(values.shape[1:-1])
+        if entries <= MOST_ENTRIES or count == 1:
+            return self._whole(values)
+        step = max(count * BLOCK_ENTRIES // entries, 1)
+        runs = (slice(start, start + step) for start in range(0, count, step))
+        pieces = [functools.partial(self._piece, values, run) for run in runs]
+        return PiecewiseResponse(pieces).opened_by(self._opener(values))
+
+    def _piece(self, values: Floats, run: slice) -> "NodalResponse":
+        own = values if values.shape[-1] == 1 else values[..., run]
+        return NodalEvaluator(self.wiring, self.ports.at(run), self._values)._solved(own)
+
+    def _whole(self, values: Floats) -> "NodalResponse":
+        return self._solved(values).opened_by(self._opener(values))
+
+    def _opener(self, values: Floats) -> Opener:
         elsewhere = functools.partial(NodalEvaluator, self.wiring, values=self._values)
-        opener = functools.partial(NodalInterior, self.wiring, elsewhere, self.ports, values)
-        return self._solved(values).opened_by(opener)
+        return functools.partial(NodalInterior, self.wiring, elsewhere, self.ports, values)
 
     def _solved(self, values: Floats) -> "NodalResponse":
         if values.shape[-1] == 1 and self._without_repeats:
             evaluator, places = self._without_repeats
-            return evaluator.sweep(values).at(places)
+            return evaluator._whole(values).at(places)
         wiring, shape = self.wiring, (*values.shape[1:-1], *self.ports.shape)
         circuits = math.prod(values.shape[1:-1])
         values = values.reshape(len(values), circuits, 1, values.shape[-1])
@@ -73,7 +95,12 @@ class NodalEvaluator:
 
     def linearise(self, values: Floats | None = None) -> tuple["NodalResponse", "NodalSlopes"]:
         """Return the response and its derivatives."""
-        response = self.sweep(values)
+        if self.wiring.entries * self.size > 3 * MOST_ENTRIES:
+            raise InputError(
+                f"this circuit is too large to optimise at the {self.size:,} points that its bands "
+                "need; make a Block of a fixed part, or give fewer frequencies"
+            )
+        response = self._whole(self._values[:, None] if values is None else values)
         return response, NodalSlopes(response, {})
 
     @cached_property

@@ -13,6 +13,9 @@ from circuitopt.circuit.nodal.branches import GROUND, Branch, Terminal
 from circuitopt.circuit.nodal.groups import Group, group_key
 from circuitopt.circuit.nodal.reduction import Split
 from circuitopt.circuit.nodal.system import Topology
+from circuitopt.errors import InputError
+
+MAX_BAND = 200_000
 
 
 class Wiring:
@@ -45,6 +48,17 @@ class Wiring:
         self.topology = Topology(terminals, self.nodes[GROUND])
         self.split = Split.if_worthwhile(self.topology, 1 + self.fixed)
         self.chain_rule = _chain_rule(self.groups, len(variables))
+        plain = self.topology.pattern([np.zeros(each.shape[-1], bool) for each in terminals])
+        if plain.size * plain.width > MAX_BAND:
+            raise InputError(
+                f"the circuit's {plain.size:,} nodes are meshed too densely: each is solved with "
+                f"{plain.width:,} others, and the limit of that product is {MAX_BAND:,}; make a "
+                "Block of a fixed part"
+            )
+        #: About how many numbers its matrices hold at one frequency.
+        self.entries = plain.size * plain.height + sum(
+            len(branch.elements) * len(branch.terminals) ** 2 for branch in branches
+        )
 
     @cached_property
     def by_element(self) -> Topology:
