@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.chain import Entry, dot, times
@@ -66,7 +65,7 @@ class Dual:
 
     def jacobian(self, shape: tuple[int, ...]) -> Floats:
         """Return the real slopes in full, in a `shape` that begins with the variables' number."""
-        return np.broadcast_to(np.real(self.slopes), shape)
+        return np.broadcast_to(np.asarray(self.slopes).real, shape)
 
     def __add__(self, other: Operand) -> "Dual":
         other = _dual(other)
@@ -113,7 +112,7 @@ class Dual:
     def maximum(self, other: Operand) -> "Dual":
         """Return the greater of two real numbers, with its slopes."""
         other = _dual(other)
-        is_own: NDArray[np.bool_] = np.real(self.value) >= np.real(other.value)
+        is_own = np.asarray(self.value) >= np.asarray(other.value)
         slopes = np.where(is_own, self.slopes, other.slopes) if self.varies or other.varies else 0
         return Dual(np.where(is_own, self.value, other.value), slopes)
 

@@ -78,7 +78,7 @@ class CascadeInterior(Interior):
     def transmission(self, f: Floats, to: int, source: int) -> Dual:
         """Return the transmission with each point moved to its own of `f` Hz."""
         ports = self.ports.retuned(f)
-        return self._states(ports)[-1][1] * np.sqrt(np.maximum(ports.load.real, 0))
+        return self._states(ports)[-1][1] * Dual(np.sqrt(np.maximum(ports.load.real, 0)))
 
     def ends(self) -> list[Ends]:
         """Return the state at each stage's ports, for 1 W available from the source."""

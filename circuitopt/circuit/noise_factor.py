@@ -19,7 +19,9 @@ from circuitopt.circuit.scattering import REFERENCE
 from circuitopt.loads.noise import Noise
 from circuitopt.units import Band, overlap
 
-#: Where nothing passes, the available gain is 0 / 0. This on both sides makes it 1 there.
+#: A share of the power below this is lost to rounding alone, and makes no noise.
+_LEAST_LOSS = 1e-12
+#: Keeps the noise factor finite where nothing passes.
 _LEAST_GAIN = 1e-120
 
 
@@ -28,7 +30,9 @@ def noise_factor(response: Response, slopes: Slopes | None, to: int, source: int
     reflection, transmission = (
         Dual(response.s(to, port), slopes.s(to, port) if slopes else 0) for port in (to, source)
     )
-    thermal = (-reflection.squared() + 1 + _LEAST_GAIN) / (transmission.squared() + _LEAST_GAIN)
+    gain = transmission.squared()
+    lost = -(reflection.squared() + gain) + 1
+    thermal = lost * (np.abs(lost.value) > _LEAST_LOSS) / (gain + _LEAST_GAIN) + 1
     return thermal + response.interior(with_slopes=slopes is not None).excess_noise(to, source)
 
 

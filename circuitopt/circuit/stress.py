@@ -126,7 +126,7 @@ def _to_ground(first: Valued, last: Valued, f: Floats, v: Dual, i: Dual) -> list
 def _line(line: Distributed, f: Floats, values: Sequence[Dual], ends: Ends) -> list[Stress]:
     """Take the crests of the standing waves."""
     (*wave, slope), names = line.wave(f, *plain(values)), list(line.parameters)
-    z0, theta = lifted(wave, values, lambda k: slope(names[k]))  # type: ignore[arg-type]
+    z0, theta = lifted(wave, values, lambda k: slope(names[k]))
     v, i = (ends.volts[0], ends.amps[0]) if line.far_end is None else _across(line, ends)
     return [Stress(*crests(v, i, z0, theta), ends.watts)]
 

@@ -39,7 +39,7 @@ def run(flags: Flags) -> bool:
         blocks = title, design, stresses if is_new else None, spread
         text = "\n\n".join(str(block) for block in blocks if block is not None)
     try:
-        show_json(summary(design, ranking, spread)) if "json" in flags else show(
+        show_json(summary(design, ranking, spread, stresses)) if "json" in flags else show(
             flags.reworded(text)
         )
     finally:  # the files are wanted even if nobody reads the text

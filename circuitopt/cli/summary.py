@@ -17,16 +17,20 @@ from circuitopt.parts.part import Part
 from circuitopt.results.design import Design
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.ranking import Ranking
+from circuitopt.results.stress import Stresses
 
 
-def summary(design: Design, ranking: Ranking | None, spread: Spread | None) -> dict[str, Any]:
-    """Describe the final design, the ranking that it came from, and its tolerance analysis."""
+def summary(
+    design: Design, ranking: Ranking | None, spread: Spread | None, stresses: Stresses | None
+) -> dict[str, Any]:
+    """Describe the final design, the ranking that it came from, its tolerances and its stress."""
     return {
         "design": _design(design),
         "designs": [_design(each) for each in ranking or [design]],
         "remarks": ranking.remarks if ranking else [],
         "limit": limit_summary(design.quick_limit),
         "tolerance": spread and _spread(spread),
+        "stress": None if stresses is None else [row._asdict() for row in stresses],
     }
 
 
@@ -64,6 +68,7 @@ def _design(design: Design) -> dict[str, Any]:
         "vswr": _finite(design.vswr),
         "worst_gain": design.worst_gain,
         "worst_corner": design.after.worst_corner if is_centred else None,
+        "noise_figure": design.noise_figure if design.after.shows_noise else None,
         "objective": design.objective,
         "bands": design.bands,
         "elements": [_element(element) for element in design.circuit.elements],

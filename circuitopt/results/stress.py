@@ -85,6 +85,8 @@ class Stresses(Displayable, Sequence[StressRow]):
 
     def blocks(self) -> list[str | Table]:
         """Return the table, between its heading and its notes."""
+        if not self._rows:
+            return ["There is no part to stress."]
         f = float(self._where.min() + self._where.max()) / 2 or 1.0
         rows = [
             (name, part.describe(f).value, *map(format_si, figures, "VAW", [4] * 3))

@@ -5,7 +5,7 @@ The objective gives a cost c at each point. Over the points,
     cost = ln(p-norm of c) + penalty * sum of (each goal's excess over its limit) ** 2.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -45,8 +45,8 @@ class Cost:
     def values(self, sweep: Response, sharpness: Sharpness) -> Floats:
         """Return the cost of each circuit of a batch."""
         cost = np.log(_norm(self._pointwise(sweep)[0], sharpness.p)[0] + self._floor)
-        for misses in self._misses(sweep):
-            cost += sharpness.penalty * np.vecdot(misses, misses)
+        for weight, misses in self._misses(sweep):
+            cost += weight * sharpness.penalty * np.vecdot(misses, misses)
         return np.asarray(cost)
 
     def estimates(self, sweep: Response, penalty: float) -> tuple[Floats, Floats]:
@@ -56,8 +56,8 @@ class Cost:
         """
         worst = self._pointwise(sweep)[0].max(axis=1)
         violation = np.zeros(len(worst))
-        for misses in self._misses(sweep):
-            worst = worst * np.exp(np.minimum(2 * penalty * np.vecdot(misses, misses), 10))
+        for weight, misses in self._misses(sweep):
+            worst = worst * np.exp(np.minimum(2 * weight * penalty * np.vecdot(misses, misses), 10))
             violation = np.maximum(violation, misses.max(axis=1))
         return self._objective.from_cost(worst), violation
 
@@ -70,9 +70,10 @@ class Cost:
             errors, d_errors = criterion.moduli(sweep.at(points), slopes.at(points))
             misses = np.maximum(excess(errors), 0)
             d_misses = (d_errors * (2 / (1 + errors) * (misses > 0))).swapaxes(0, 1)
-            cost += sharpness.penalty * np.vecdot(misses, misses)
-            gradient += sharpness.penalty * np.vecdot(d_misses, misses[:, None])
-            hessian += sharpness.penalty * (d_misses @ d_misses.mT)
+            penalty = sharpness.penalty * criterion.measure.stiffness**2
+            cost += penalty * np.vecdot(misses, misses)
+            gradient += penalty * np.vecdot(d_misses, misses[:, None])
+            hessian += penalty * (d_misses @ d_misses.mT)
         return cost, gradient, hessian
 
     def _match_model(
@@ -110,9 +111,10 @@ class Cost:
             per_gain = 1 / (_squared(self._path.wave(sweep)[:, self._band]) + LEAST_GAIN)
         return np.maximum(self._objective.cost(reflected, per_gain), LEAST_COST), per_gain
 
-    def _misses(self, sweep: Response) -> Sequence[Floats]:
-        pairs = zip(self._constraints, self._goal_points, strict=True)
-        return [np.maximum(excess(each.errors(sweep.at(points))), 0) for each, points in pairs]
+    def _misses(self, sweep: Response) -> Iterator[tuple[float, Floats]]:
+        """Yield the weight of each goal's penalty, and its excess at each point."""
+        for each, points in zip(self._constraints, self._goal_points, strict=True):
+            yield each.measure.stiffness**2, np.maximum(excess(each.errors(sweep.at(points))), 0)
 
 
 def _squared(z: Numbers) -> Floats:

@@ -123,11 +123,13 @@ def _maxima(
         found.append(_split(np.array([f, envelope(f, runs)]), runs))
     brackets = [[_brackets(*scan) for scan in own] for own in scans.values()]
     if total := sum(rows := [sum(map(len, own)) for own in brackets]):
+        on_data = any(measured_points(circuit, band).size for each in scans for band in each.bands)
+        jumps = on_data and any(each.measure.jumps_on_data for each in scans)
         zoomed = _zoom(
             lambda f: envelope(f, [f.size // total * count for count in rows]),
             np.concatenate([each for own in brackets for each in own]),
-            ZOOMS_IF_KINKED if circuit.terminations.has_function else ZOOMS_IF_SMOOTH,
-            any(measured_points(circuit, band).size for each in scans for band in each.bands),
+            ZOOMS_IF_KINKED if circuit.terminations.has_function or jumps else ZOOMS_IF_SMOOTH,
+            on_data,
         )
         found.append(_split(np.array(zoomed), rows))
     joined = (np.hstack(parts) for parts in zip(*found, strict=True))
@@ -160,7 +162,7 @@ def _swings(
         (found,) = _maxima(circuit, lambda f, _: sign * curves(f)[row], {ripple: scans})
         return np.array(found)[:, :SWINGS]
 
-    scanned = [curves(np.array(f)) for f in (*grids, ripple.samples) if len(f)]
+    scanned = [curves(f) for f in (*grids, np.array(ripple.samples)) if f.size]
     pairs = []
     for row in np.argsort(-np.ptp(np.hstack(scanned), axis=1))[:SWINGING_CURVES]:
         (crests, tops), (troughs, depths) = extremes(row, 1)[:, :, None], extremes(row, -1)

@@ -180,7 +180,7 @@ class Goal(ABC):
         size = abs(
             measure.value_at(error if limit.is_upper else 1 / error, limit.value) - limit.value
         )
-        words = format_si(size, measure.unit, 3)
+        words = format_si(float(f"{size:.3g}"), measure.unit)
         if holds(loss_db(error)) and size < 1e-5 * limit.value:  # it is held at its limit
             words = f"0 {si_prefix(limit.value)[1]}{measure.unit}"
         return f"{words} of {limit.label}" if limit.label and len(self.criteria) > 1 else words

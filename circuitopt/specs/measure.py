@@ -29,6 +29,10 @@ class Measure(ABC):
 
     #: A value that a passive circuit cannot pass, and at which the optimiser finds no slope.
     ceiling: ClassVar[float] = math.inf
+    #: How many times as much as a dB of a match the search's rough stage counts a dB of this.
+    stiffness: ClassVar[float] = 1.0
+    #: Whether it jumps where interpolated data turns a corner, which hides its peaks.
+    jumps_on_data: ClassVar[bool] = False
 
     @property
     @abstractmethod

@@ -1,11 +1,14 @@
 """The noise figure, against scikit-rf, Friis's formula and closed forms."""
 
+import json
+
 import numpy as np
 import pytest
 import skrf
 from hypothesis import given, settings
 
 import circuitopt as co
+from circuitopt.cli import main
 from circuitopt.loads import read_network
 from tests import oracles
 from tests.conftest import TRANSISTOR, transistor
@@ -68,6 +71,20 @@ def test_a_passive_block_has_the_noise_of_its_loss():
     assert behind == pytest.approx(alone + decibels(4))
 
 
+def test_a_lossless_filter_adds_no_noise_even_in_its_notch():
+    notch = co.Cascade([co.ShuntTrap(1e-8, 2.533e-12), co.OpenStub(50, 90, 1.2e9)])
+    assert co.evaluate(notch, band="0-2 GHz").noise_figure == 0
+
+
+def test_the_command_line_gives_the_noise_figure_and_the_stress(capsys):
+    flags = f"evaluate 50 --band 2GHz --power 1mW --json --circuit SeriesR=50,{TRANSISTOR}"
+    assert main([*flags.split(), "--goal", "noise-figure=3@2GHz"]) == 3
+    answer = json.loads(capsys.readouterr().out)
+    expected = friis([co.SeriesR(50), FET], np.array([F0, 2.5e9]), 50)[0]
+    assert answer["design"]["noise_figure"] == pytest.approx(expected)
+    assert [row["designator"] for row in answer["stress"]] == ["R1", "X1"]
+
+
 def test_a_divider_has_the_noise_of_its_other_load():
     arm = co.Line(50 * 2**0.5, 90, 1e9)
     branches = [(arm, "in", "a"), (arm, "in", "b"), (co.SeriesR(100), "a", "b")]
@@ -125,6 +142,9 @@ def test_a_footprint_is_searched_under_noise_gain_match_and_stability():
     assert s[:, 0, 0].max() <= -8 + 1e-6
     assert oracles.network(elements, np.linspace(1e9, 4e9, 61)).stability.min() >= 1 - 1e-9
     assert "noise figure   " in str(ranking)
+    parts = [co.SeriesL(co.Var(3e-9)), co.ShuntC(co.Var(1e-13)), *footprint[2:4]]
+    by_hand = co.optimize(co.Cascade([*parts, co.SeriesL(co.Var(1e-9))]), band=BAND, goals=goals)
+    assert design.worst_gain >= by_hand.worst_gain * (1 - 1e-6)
 
 
 def test_the_circles_on_the_smith_chart_are_those_of_scikit_rf():

@@ -56,7 +56,8 @@ def _branches(ladder: Ladder, v: Entry, i: Entry) -> Iterator[tuple[Entry, Entry
 def _branch(spur: Spur, volts: Entry) -> list[tuple[Entry, Entry, Entry]]:
     """Return the stress of a spur's part or stub, and then that of any bypass capacitor."""
     ladder, far_end = spur.ladder, spur.far_end(volts)
-    watts, found = (volts * input_state(ladder, *far_end)[1].conjugate()).real, []
+    watts = (volts * input_state(ladder, *far_end)[1].conjugate()).real
+    found: list[tuple[Entry, Entry, Entry]] = []
     for k, part in enumerate(ladder):
         if isinstance(part, Series) and part.part is not None:
             amps = np.abs(input_state(ladder[k:], *far_end)[1]) ** 2

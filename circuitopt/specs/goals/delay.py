@@ -36,6 +36,8 @@ class Delay(OnPath, Amount):
 
     span: Band = field(kw_only=True, compare=False)
 
+    jumps_on_data = True
+
     @property
     def unit(self) -> str:
         """Seconds."""
@@ -60,7 +62,7 @@ class Delay(OnPath, Amount):
         """Return the derivatives of the delay's logarithm."""
         interior = response.interior(with_slopes=True)
         delay = self.at(interior, interior.ports.f)
-        return interior.jacobian(delay) / np.where(np.real(delay.value) > 0, delay.value, np.inf)
+        return interior.jacobian(delay) / np.where(np.asarray(delay.value) > 0, delay.value, np.inf)
 
     def at(self, interior: Interior, f: Floats) -> Dual:
         """Return the delay with each point of an interior moved to its own of `f` Hz."""
@@ -74,7 +76,7 @@ class Delay(OnPath, Amount):
         fall = Dual(
             np.angle(turn.value * np.sign(turn.value.real)), (turn.slopes / turn.value).imag
         )
-        return fall / (math.tau * (above - below))
+        return fall / Dual(math.tau * (above - below))
 
     def require_measurable(self, circuit: BaseCircuit, lo: float, hi: float) -> None:
         """Raise an error unless the circuit has the path."""

@@ -20,6 +20,8 @@ from circuitopt.units import Band
 class Noisiness(OnPath, Level):
     """The noise figure in dB: by how much the signal's ratio to the noise falls on a path."""
 
+    stiffness = 10.0  # the last tenth of a dB of noise costs about a dB of gain
+
     @property
     def name(self) -> str:
         """What a legend calls its curve."""

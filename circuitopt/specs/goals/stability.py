@@ -31,6 +31,8 @@ _LARGEST = 1e3
 class StabilityFactor(Level):
     """Edwards and Sinsky's mu, between the first two ports."""
 
+    stiffness = 10.0  # a tenth of mu costs about a dB of gain
+
     @property
     def name(self) -> str:
         """What a legend calls its curve."""
