@@ -139,6 +139,7 @@ OF_A_STEP = {
     "Trap cannot be made of library parts": lambda design: has(design, Trap),
     "only a Var has a tolerance": lambda design: not design.circuit.variables,
     "balanced network has no layout": lambda design: design.circuit.balanced,
+    "made of single strips": lambda design: design.circuit.balanced,
     "has no via": lambda design: design.circuit.balanced,
 }
 OF_A_COMMAND = {

@@ -64,4 +64,5 @@ def _frequencies(bands: Sequence[Band]) -> Iterator[tuple[int, float]]:
 
 
 def _ohms(z: complex) -> str:
-    return f"{z.real:z.4g}{z.imag:+z.4g}j ohm"
+    real, imag = (x * (abs(x) > 1e-9 * abs(z)) for x in (z.real, z.imag))  # without rounding errors
+    return f"{real:z.4g}{imag:+z.4g}j ohm"

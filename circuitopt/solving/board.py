@@ -54,8 +54,6 @@ def require_cascade(circuit: BaseCircuit) -> Cascade:
     """Return the circuit, if it is of the kind that can be laid out."""
     if not isinstance(circuit, Cascade):
         raise InputError("only a cascade, from one source to one load, can be laid out as a board")
-    if circuit.balanced:
-        raise InputError("a balanced network has no layout here: a board has one strip over ground")
     return circuit
 
 
