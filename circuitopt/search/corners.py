@@ -1,17 +1,20 @@
 """A tolerance's corners in the screening, as further rows of a batch."""
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import scipy
 
 from circuitopt.arrays import Floats, Indices
 from circuitopt.search.choices import Choice
 
 #: Sixteen corners of up to eight values, in pairs of opposites. The first pair moves every value
 #: the same way, which shifts the response in frequency; the first 2^n are all those of n values.
-_SIGNS = np.kron(scipy.linalg.hadamard(8)[:, [0, 1, 2, 4, 7, 3, 5, 6]], [[1], [-1]])
+_SIGNS = np.kron(
+    functools.reduce(np.kron, [np.array([[1, 1], [1, -1]])] * 3)[:, [0, 1, 2, 4, 7, 3, 5, 6]],
+    [[1], [-1]],
+)
 #: The corners' costs, which are logarithms, are merged by a smooth maximum. The higher this power,
 #: the nearer that is to the worst of them, and the harder it is to minimise.
 POWER = 8.0
