@@ -270,6 +270,26 @@ def test_the_command_line(tmp_path, monkeypatch, capsys, seed, goal):
     assert len(answer["design"]["designators"]) == len(answer["design"]["elements"])
 
 
+BALUN = {
+    "load": (1, [35 - 20j, {"a": 80 - 30j, "b": 70 - 40j}, lambda f: 60 + 1e-8j * f]),
+    "band": (1, ["2.4-2.5 GHz", "2.45 GHz"]),
+    "source": (0.3, [40 + 10j]),
+    "parts": (0.5, [LIBRARY]),
+    "tolerance": (0.3, [0.01]),
+    "goals": (0.3, [co.InsertionLoss("4.8-5 GHz", at_least=6, source=50, load=50)]),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(5))
+def test_baluns(tmp_path, seed):
+    designs = co.design_balun(max_elements=3, count=1, progress=False, **drawn(BALUN, seed))
+    assert "balance" in str(designs)
+    design = unless_refused(STEPS[seed % 2], designs[0]) or designs[0]
+    assert_true_to_itself(design, tmp_path)
+    design.save(tmp_path / f"x{['.s3p', '.cir', '.csv', '.svg', '.html'][seed]}")
+
+
 def test_a_batch_with_only_lumped_parts_at_one_place_has_slopes():
     best = co.design_match(ANTENNA, "2.3-2.6 GHz", parts="all", max_elements=3, progress=False)[0]
     assert best.worst == pytest.approx(oracles.worst(best.circuit, best.bands), rel=1e-6)

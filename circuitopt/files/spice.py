@@ -60,7 +60,7 @@ def subcircuit(
         about, grounded = "pin in faces the source, pin out the load", pins
         if any(isinstance(line, Card) and SUPPLY in (line.near, line.far) for line in lines):
             pins, about = [*pins, SUPPLY], f"{about}, and pin {SUPPLY} is behind the feed"
-            lines.insert(0, SUPPLY_NOTE)
+            lines = [SUPPLY_NOTE, *_without_leaky_capacitors(lines)]
     lines = [*_without_loops(lines), *_leaks(lines, grounded)]
     about = f"Written by circuitopt. {about[0].upper()}{about[1:]}; ground is node 0.\n\n"
     body = "".join(commented(x, "*") if isinstance(x, str) else f"{x}\n" for x in lines)
@@ -82,6 +82,20 @@ def _cascade_cards(circuit: Cascade, f: float, span: Band, transient: bool) -> l
         f"Over {span} that changes the 50 ohm S-parameters by up to {error:.2g}.",
         *chain_cards(named, "in", "out", "n", f, span),
     ]
+
+
+def _without_leaky_capacitors(lines: Sequence[Card | str]) -> Iterator[Card | str]:
+    """Keep the supply's current out of each resistor that lies across a capacitor, for its Q."""
+    capacitors = (line for line in lines if isinstance(line, Card) and line.name[0] == "C")
+    across = {(f"R_{each.name}", each.near, each.far): each for each in capacitors}
+    for line in lines:
+        if isinstance(line, Card) and (own := across.get((line.name, line.near, line.far))):
+            node, name = f"dc_{own.name}", f"Cdc_{own.name}"
+            yield f"{name} is no part: it keeps {line.name} from conducting at 0 Hz."
+            yield line._replace(far=node)
+            yield passive(name, node, line.far, 1e4 * float(own.value))
+        else:
+            yield line
 
 
 def _without_loops(lines: Sequence[Card | str]) -> Iterator[Card | str]:

@@ -29,6 +29,7 @@ class ContinuousSearch:
         )
         self._ladders, self._f = family(choices, job.rules), job.specification.centre
         self._finisher, self._length = Finisher(job, self._ladders), 0
+        self._good_enough = job.specification.objective.good_enough
         #: The perfect matches so far, or None if the job can have none.
         self._perfect: list[Match] | None = None
         self._textbook: ContinuousSearch | None = None
@@ -50,7 +51,7 @@ class ContinuousSearch:
         self._finisher.add(level)
         self._length += 1
         if self._perfect is None:
-            return True
+            return not any(c.objective < self._good_enough and not c.violation for c in level)
         self._perfect += one_frequency.perfect_matches(self._finisher, level, self._f)
         if self._textbook is not None and self._length <= 2:
             self._textbook.deepen(lambda _: None)

@@ -53,6 +53,8 @@ class Objective(ABC):
     resolution: ClassVar[float] = 1.0
     #: Its value cannot tell losses above this many dB apart.
     most_decibels: ClassVar[float] = math.inf
+    #: Below this value, a search adds no further parts.
+    good_enough: ClassVar[float] = 0.0
     #: The path whose transducer gain is the design's gain.
     transmission: ClassVar[Transmission] = Transmission()
 
@@ -145,6 +147,7 @@ class MostDifferentialGain(MostGain):
     key = "differential gain"
     remark = "The gain is that to the pins' differential mode, and it is what was optimised."
     transmission = DifferentialTransmission()
+    good_enough = 1e-3  # 60 dB of both return loss and balance, which no real parts keep
     resolution = 50.0  # a further part must save a hundredth of the power that is lost
 
 
