@@ -129,8 +129,10 @@ def _encode_argument(value: Any, index: dict[Var, int]) -> Any:
 
 def _decode_argument(data: Any, variables: Sequence[Var]) -> Any:
     match data:
+        case str():
+            return data
         case list():
-            return [_decode_argument(each, variables) for each in data]
+            return tuple(_decode_argument(each, variables) for each in data)
         case {"var": index}:
             var = variables[require_count("a variable's index", index, least=0)]
             return var * data["times"] if "times" in data else var
@@ -222,16 +224,16 @@ def decode_value(data: Any) -> Any:
 
 def _encode_medium(medium: Any) -> dict[str, Any]:
     kind = type(medium).__name__
-    if MEDIA.get(kind) is not type(medium):
+    if type(medium) not in MEDIA.values():
         raise InputError(f"a {kind} has no form in JSON until you call register({kind})")
-    fields = dataclasses.fields(medium)
-    return {"kind": kind, "fields": {f.name: encode_value(getattr(medium, f.name)) for f in fields}}
+    names = [field.name for field in dataclasses.fields(medium)]
+    return {"kind": kind, "fields": {n: _encode_argument(getattr(medium, n), {}) for n in names}}
 
 
 def _decode_medium(kind: str, fields: dict[str, Any]) -> Medium:
     if kind not in MEDIA:
         raise InputError(f"its medium, {kind!r:.40}, is unknown; define the class and register it")
-    return MEDIA[kind](**{name: decode_value(value) for name, value in fields.items()})
+    return MEDIA[kind](**{name: _decode_argument(value, ()) for name, value in fields.items()})
 
 
 def _encode_network(network: skrf.Network) -> dict[str, Any]:

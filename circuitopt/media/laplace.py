@@ -132,5 +132,5 @@ def _solved(matrices: Floats, nodes: Numbers, given: Numbers, potential: Floats)
         panel_size=1,
         options={"SymmetricMode": True},
     )
-    potential[~given] = factors.solve(-(free @ potential))
+    potential[~given] = factors.solve(-np.asarray(free @ potential))
     return potential

@@ -18,8 +18,8 @@ SWEEP = skrf.Frequency.from_f(F, unit="Hz")
 @dataclass(frozen=True)
 class Waveguide(co.Medium):
     broad_wall: float
-    dimension = "height"
-    widths = 0.2e-3, 11e-3
+    widths: tuple[float, float] = (0.2e-3, 11e-3)
+    dimension: str = "height"
 
     def constants(self, height, f):
         k0 = 2 * np.pi * f / 299_792_458
