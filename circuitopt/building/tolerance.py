@@ -15,6 +15,7 @@ from circuitopt.building.monte_carlo import clopper_pearson, count_passes
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.deviation import BOARD_QUANTITIES, as_made
+from circuitopt.circuit.elements.dependent import PARAMETER
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.netlist import Use
 from circuitopt.circuit.variables import Var
@@ -160,14 +161,13 @@ class Spread(Displayable):
                 f"Yield for {limit}: {100 * self.yield_:.2f} % of {self.samples:,} samples "
                 f"(95 % confidence: {100 * low:.2f} to {100 * high:.2f} %)"
             )
-        names = {
-            _name(self._circuit, at): ", ".join(self._circuit.designators[u.position] for u in at)
+        in_words = {
+            _name(self._circuit, at): _in_words(self._circuit, at, self.design.specification.centre)
             for at in self._circuit.netlist.uses.values()
         }
         rows = [
             (
-                names.get(s.name, "board"),
-                s.name,
+                *in_words.get(s.name, ("board", s.name)),
                 f"+-{format_spread(_BOARD.get(s.name), s.tolerance)}",
                 f"{s.rise:+.4f}",
             )
@@ -310,6 +310,26 @@ def _sensitivities(circuit: BaseCircuit, design: Design, spread: Floats) -> tupl
             ends[i] = 1 - spread[i], 1 + spread[i]
             found.append(Sensitivity(name, float(spread[i]), worst(ends) - nominal))
     return tuple(sorted(found, key=lambda sensitivity: -sensitivity.rise))
+
+
+def _in_words(circuit: BaseCircuit, places: Sequence[Use], f: float) -> tuple[str, str]:
+    """Return a variable's designators, and what it is: "shunt 1 pF", or "length of the line"."""
+    names = ", ".join(dict.fromkeys(_designator(circuit, place) for place in places))
+    first = places[0]
+    element = circuit.elements[first.position]
+    if first.quantity is PARAMETER:
+        return names, f"parameter {first.parameter.strip('{}')}"
+    if len(element.parameters) > 1:
+        return names, f"{first.quantity.name} of the {element.noun}"
+    return names, element.in_words(f) if isinstance(circuit, Cascade) else element.describe(f).value
+
+
+def _designator(circuit: BaseCircuit, place: Use) -> str:
+    """Return the name of the component that has the value: of a trap, the L or the C."""
+    element, name = circuit.elements[place.position], circuit.designators[place.position]
+    if len(element.components) == 1:
+        return name
+    return name.split()[list(element.parameters).index(place.parameter)]
 
 
 def _name(circuit: BaseCircuit, places: Sequence[Use]) -> str:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -83,6 +84,28 @@ class Element(ABC):
         """Return the figures that tables and schematics show, as they are at `f` Hz."""
         pairs = zip(self.values, self.parameters.values(), strict=True)
         return Description(", ".join(f"{value:.5g} {quantity.unit}" for value, quantity in pairs))
+
+    @property
+    def noun(self) -> str:
+        """What an engineer calls it, however it is connected: "inductor", "open stub"."""
+        if self.symbol != Element.symbol:
+            return self.symbol
+        return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", type(self).__name__).lower()
+
+    @property
+    def kind_in_words(self) -> str:
+        """The `noun` and its place in a ladder: "shunt inductor", "open stub"."""
+        if self.connection == "through" or self.noun.startswith(self.connection):
+            return self.noun
+        return f"{self.connection} {self.noun}"
+
+    def in_words(self, f: float) -> str:
+        """Say what it is at `f` Hz: "shunt 1 pF", "open stub 50.000 ohm 45.00 deg"."""
+        shown = self.describe(f)
+        unit_tells = self.noun in ("inductor", "capacitor", "resistor")
+        kind = self.connection if unit_tells else self.kind_in_words
+        length = "" if shown.degrees is None else f" {shown.degrees:.2f} deg"
+        return f"{kind} {shown.value}{length}".rstrip()
 
     def radian(self, f: float) -> float:
         """Return the value of the length parameter that is one radian at `f` Hz."""

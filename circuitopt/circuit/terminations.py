@@ -127,7 +127,7 @@ class Termination:
 
     def __str__(self) -> str:
         if self.measured is not None:
-            return self.measured.name
+            return self.measured.name if self.given.name else "tabulated Z(f)"
         if self.is_function:
             name = getattr(self.given, "__name__", "<lambda>")
             return "Z(f)" if name == "<lambda>" else printable(f"{name}(f)")

@@ -279,7 +279,11 @@ def _ranking(add: Callable[..., object]) -> None:
         metavar="RANK",
         help="the design to build and write (default: 1)",
     )
-    add("--ranking", metavar="PICTURE", help="draw the best result against the number of parts")
+    add(
+        "--ranking",
+        metavar="FILE",
+        help="draw the best result against the number of parts; .html gives a page",
+    )
 
 
 def _circuit(parser: Parser) -> None:

@@ -14,10 +14,13 @@ from circuitopt.files.netlists.circuit import NetlistCircuit
 from circuitopt.fullwave.comparison import Comparison
 from circuitopt.limit.matching import Limit
 from circuitopt.parts.part import Part
+from circuitopt.results.bands import worsened_bands
 from circuitopt.results.design import Design
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.ranking import Ranking
+from circuitopt.results.ranking_report import simpler_design
 from circuitopt.results.stress import Stresses
+from circuitopt.units import Band
 
 
 def summary(
@@ -27,7 +30,7 @@ def summary(
     return {
         "design": _design(design),
         "designs": [_design(each) for each in ranking or [design]],
-        "remarks": ranking.remarks if ranking else [],
+        "remarks": [*simpler_design(ranking), *ranking.remarks] if ranking else [],
         "limit": limit_summary(design.quick_limit),
         "tolerance": spread and _spread(spread),
         "stress": None if stresses is None else [row._asdict() for row in stresses],
@@ -71,6 +74,7 @@ def _design(design: Design) -> dict[str, Any]:
         "noise_figure": design.noise_figure if design.after.shows_noise else None,
         "objective": design.objective,
         "bands": design.bands,
+        "band_figures": [_band(design, band) for band in design.specification.pass_bands],
         "elements": [_element(element) for element in design.circuit.elements],
         "designators": design.circuit.designators,
         "varied": design.circuit.varied if isinstance(design.circuit, NetlistCircuit) else {},
@@ -87,6 +91,19 @@ def _design(design: Design) -> dict[str, Any]:
         "met": design.met,
         "success": design.result.success,
         "message": design.result.message,
+    }
+
+
+def _band(design: Design, band: Band) -> dict[str, Any]:
+    before, after = (side.bands.get(band, side) for side in (design.before, design.after))
+    return {
+        "lo": band.lo,
+        "hi": band.hi,
+        "worst": after.worst,
+        "initial_worst": before.worst,
+        "worst_gain": after.worst_gain,
+        "initial_worst_gain": before.worst_gain,
+        "got_worse": band in worsened_bands(design.before, design.after),
     }
 
 

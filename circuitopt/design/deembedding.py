@@ -84,7 +84,8 @@ def deembed(measured: skrf.Network | str | os.PathLike[str], through: Through) -
     checked = np.any([(f >= lo) & (f <= hi) for lo, hi in bands], axis=0)
     magnification = np.abs(1 - s22 * load) ** 2 / np.abs(loop)
     _warn(f[checked], magnification[checked], np.abs(load[checked]))
-    network = make_network(f, load[:, None, None], PORT_IMPEDANCE, f"{end} (de-embedded)")
+    name = str(end).removesuffix(" (de-embedded)")  # a cable may have been taken off already
+    network = make_network(f, load[:, None, None], PORT_IMPEDANCE, f"{name} (de-embedded)")
     network.params = end.given.params
     return network
 

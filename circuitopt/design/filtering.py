@@ -14,7 +14,7 @@ from circuitopt.design.searching import run_search, warn_of_faults
 from circuitopt.errors import InputError, require_count
 from circuitopt.limit.bandwidth import require_reachable
 from circuitopt.results.design import Design
-from circuitopt.results.ranking import Ranking
+from circuitopt.results.ranking import Ranking, linked
 from circuitopt.results.report import misses
 from circuitopt.search.rules import Rules
 from circuitopt.specs.checks import check_job
@@ -105,7 +105,7 @@ def design_filter(
     filters = FilterSearch(job, chosen.materials, mask)
     ranking = run_search(filters.job, filters.search(), chosen, until_met=True)
     if met := sorted((design for design in ranking if design.met), key=lambda d: d.part_count):
-        ranking = Ranking(met, remarks=[*_remarks_on_loss(met), *ranking.remarks])
+        ranking = linked(Ranking(met, remarks=[*_remarks_on_loss(met), *ranking.remarks]))
     elif (need := filters.unmet_need()) or not ranking:
         nearest = [f"The nearest found misses {'; '.join(misses(d.after))}" for d in ranking]
         said = [need or "no filter was found", *nearest, *ranking.remarks]

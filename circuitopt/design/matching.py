@@ -11,7 +11,7 @@ from circuitopt.design.options import SearchOptions, parse_options, takes_search
 from circuitopt.design.searching import require_found, run_search, warn_of_faults
 from circuitopt.errors import InputError, require_count, require_positive
 from circuitopt.limit.bandwidth import require_reachable
-from circuitopt.results.ranking import Ranking
+from circuitopt.results.ranking import Ranking, linked
 from circuitopt.results.report import misses
 from circuitopt.search.job import Job
 from circuitopt.search.rules import FootprintLike, Rules
@@ -136,7 +136,7 @@ def design_match(
 def _reaching(ranking: Ranking, target: float, job: Job) -> Ranking:
     """Keep the designs that reach the target, or raise an error that gives the best there is."""
     if met := [design for design in ranking if design.met]:
-        return Ranking(met, remarks=ranking.remarks)
+        return linked(Ranking(met, remarks=ranking.remarks))
     # Lossy parts might have passed the limit by burning power. They did not, so it is the cause.
     require_reachable(job.bare, job.specification.bands, target, lossy_parts=False)
     best = ranking[0]

@@ -18,8 +18,9 @@ from circuitopt.minimax import Status
 from circuitopt.minimax.objective import Callback
 from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design
+from circuitopt.results.figures import format_gain
 from circuitopt.results.performance import Performance
-from circuitopt.results.report import OSCILLATION, format_gain
+from circuitopt.results.report import OSCILLATION
 from circuitopt.solving.exchange import MAX_EVALUATIONS, as_given, solve
 from circuitopt.solving.problem import Method
 from circuitopt.solving.waste import solve_for_gain_instead

@@ -73,7 +73,7 @@ def with_supply(bare: Cascade, bands: Sequence[Band], materials: Materials) -> C
     for element in bare.elements:
         if element.dc == "ground" and not can_feed(element):
             raise InputError(
-                f"the footprint's {type(element).__name__} could lead the supply to ground; with "
+                f"the footprint's {element.kind_in_words} could lead the supply to ground; with "
                 'dc="feed", make it part of the load instead'
             )
     if materials.library is None and materials.board is None:

@@ -7,10 +7,12 @@ from circuitopt.errors import InputError
 from circuitopt.progress import progress_bar
 from circuitopt.results.board_report import board_caution
 from circuitopt.results.design import Design
+from circuitopt.results.performance import Performance
 from circuitopt.results.provenance import Provenance
-from circuitopt.results.ranking import Ranking
+from circuitopt.results.ranking import Ranking, linked
 from circuitopt.results.report import OSCILLATION, misses
-from circuitopt.search.job import COUNT, Job, Search
+from circuitopt.search.job import COUNT, Job, Search, shortlist
+from circuitopt.search.needless import has_needless_part
 
 
 class SearchInterrupted(KeyboardInterrupt):
@@ -61,7 +63,7 @@ def run_search(job: Job, search: Search, options: Options, *, until_met: bool = 
         return longer
     kept = longer[circuits.index(found[0].circuit) :] if found[0].circuit in circuits else found
     remark = "Filling so long a list turned up a better network; try a higher effort."
-    return Ranking(kept, remarks=[*kept.remarks, remark])
+    return linked(Ranking(kept, remarks=[*kept.remarks, remark]))
 
 
 def require_found(ranking: Ranking) -> Ranking:
@@ -81,8 +83,13 @@ def warn_of_faults(design: Design) -> None:
 
 
 def _ranked(job: Job, search: Search, options: Options) -> Ranking:
+    # The same candidates compete for the first place however short the list is to be.
+    matches = search.best(options.count and max(options.count, COUNT))
+    if not all(element.is_passive for element in job.rules.fixed):
+        matches.sort(key=lambda m: Performance(m.solution.circuit, job.specification).may_oscillate)
+    matches[1:] = [m for m in matches[1:] if not has_needless_part(m.solution.circuit, job)]
     designs = []
-    for solution, empty_places in search.best(options.count):
+    for solution, empty_places in shortlist(matches, options.count or len(matches)):
         provenance = Provenance(
             fixed_elements=len(job.rules.fixed),
             empty_places=empty_places,
@@ -92,6 +99,4 @@ def _ranked(job: Job, search: Search, options: Options) -> Ranking:
         designs.append(
             Design(solution.circuit, job.bare, solution.result, job.specification, provenance)
         )
-    if not all(element.is_passive for element in job.rules.fixed):
-        designs.sort(key=lambda design: design.after.may_oscillate)
-    return Ranking(designs, remarks=search.remarks)
+    return linked(Ranking(designs, remarks=search.remarks))

@@ -67,7 +67,7 @@ def cards(element: Element, place: Place, f: float, span: Band) -> Sequence[Card
         case Transformer():
             return _transformer(place, float(element.ratio))
     raise InputError(
-        f"{place.name}, a {type(element).__name__}, has no SPICE model; save the design as "
+        f"the {element.noun} {place.name} has no SPICE model; save the design as "
         "Touchstone (.s2p, .s3p, ...)"
     )
 
@@ -109,7 +109,7 @@ def _line(line: Distributed, place: Place, f: float) -> list[Card | str]:
     if not isinstance(line, IdealLine) or line.loss or line.medium:
         found.append(
             f"Approximation: {name} has the impedance, delay and loss of its "
-            f"{type(line).__name__} at {_hertz(f)}, at every frequency."
+            f"{line.noun} at {_hertz(f)}, at every frequency."
         )
     common = far if line.connection == "series" else "0"
     if (nepers := -theta.imag) > 1e-9:  # a matched attenuator and a lossless line make a lossy line

@@ -93,7 +93,7 @@ def _shape(element: Element, name: str) -> Element:
         return element
     if not isinstance(element, Lumped):
         raise InputError(
-            f"{name}, a {type(element).__name__}, has no shape; a layout takes strips, parts "
+            f"the {element.noun} {name} has no shape; a layout takes strips, parts "
             "and traps, and to_board makes lines into strips"
         )
     part = typical_part("C", 1e-12, packages.DEFAULT_PACKAGE)

@@ -27,7 +27,7 @@ class Measured:
     def __init__(self, network: skrf.Network, ports: int | None, role: str) -> None:
         if not isinstance(network, skrf.Network):
             raise InputError(f"{role} must be an skrf.Network, not {type(network).__name__}")
-        self.name = printable(str(network.name or f"{role}'s data"))
+        self.name = printable(str(network.name or f"the data of {role}"))
         if not len(network.f) or not (
             np.isfinite(network.s).all() and np.isfinite(network.f).all()
         ):

@@ -77,8 +77,8 @@ def _decode_goal(data: dict[str, Any]) -> Goal:
 
 
 def encode_provenance(provenance: Provenance) -> dict[str, Any]:
-    """Encode all of a provenance but its library."""
-    return {name: value for name, value in vars(provenance).items() if name != "library"}
+    """Encode all of a provenance but its library and its ranking."""
+    return {name: x for name, x in vars(provenance).items() if name not in ("library", "origin")}
 
 
 def decode_provenance(data: dict[str, Any], elements: int) -> Provenance:

@@ -14,8 +14,9 @@ from circuitopt.plots import figures
 from circuitopt.plots.smith import Locus, Outline, plot_smith
 from circuitopt.results.circles import first_transistor
 from circuitopt.results.curves import samples_in, state_styles
+from circuitopt.results.figures import format_reflection
 from circuitopt.results.performance import Performance
-from circuitopt.results.report import before_label, format_reflection, heading
+from circuitopt.results.report import before_label, heading
 from circuitopt.solving.display import sweep_around
 from circuitopt.units import LEAST_FREQUENCY, Band
 

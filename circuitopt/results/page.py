@@ -8,6 +8,7 @@ from circuitopt.plots.figures import inline_svg
 from circuitopt.results import pictures
 from circuitopt.results.pictures import DesignLike, Scale, SpreadLike
 from circuitopt.results.report import design_blocks
+from circuitopt.results.verdict import verdict
 from circuitopt.tables import blocks_html
 from circuitopt.units import printable
 
@@ -25,6 +26,7 @@ section { overflow-x: auto; break-inside: avoid; }
 svg { display: block; margin: 0.5rem 0; }
 table { margin: 1rem 0; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2rem 1.4rem 0.2rem 0; border-bottom: 1px solid #e4e4e4; }
+.verdict { font-size: 1.15rem; font-weight: 600; }
 th { border-bottom-color: #888; }
 </style>"""
 
@@ -43,6 +45,8 @@ def page(design: DesignLike, name: str, scale: Scale | None, spread: SpreadLike 
 def _sections(
     design: DesignLike, scale: Scale | None, spread: SpreadLike | None
 ) -> Iterator[tuple[str, str]]:
+    first, *rest = verdict(design, spread)
+    yield "Verdict", f'<p class="verdict">{escape(first)}</p>' + blocks_html(["\n".join(rest)])
     job, parts, *results = design_blocks(
         design.before, design.after, design.result, design.provenance
     )
@@ -54,6 +58,11 @@ def _sections(
     yield "Results", blocks_html(results)
     yield "Response", inline_svg(partial(pictures.response, design, scale=scale))
     yield "Smith chart", inline_svg(partial(pictures.smith, design))
+    if (origin := design.provenance.origin) is not None:
+        own = f"This page shows design {origin.rank} of the search"
+        if origin.circuit is not design.after.circuit:
+            own += ". It has been changed since, and the table has it as it was found"
+        yield "Runners-up", blocks_html([f"{own}."]) + origin.ranking._repr_html_()
     if design.quick_limit is not None:
         yield "Limit", design.quick_limit._repr_html_()
     if spread is not None:

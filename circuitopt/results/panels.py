@@ -18,9 +18,10 @@ from circuitopt.results.curves import (
     samples_in,
     values_within,
 )
+from circuitopt.results.figures import shows_gain
 from circuitopt.results.goal_panels import FEW_CURVES, count_curves, goal_columns
 from circuitopt.results.performance import Performance, has_changed
-from circuitopt.results.report import before_label, shows_gain
+from circuitopt.results.report import before_label
 from circuitopt.solving.display import neighbouring, sweep_around
 from circuitopt.solving.problem import NEGLIGIBLE
 from circuitopt.specs.criteria import Criterion

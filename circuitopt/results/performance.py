@@ -17,7 +17,7 @@ from circuitopt.specs.goals.noise import NoiseFigure, Noisiness
 from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import spreads
-from circuitopt.units import loss_db
+from circuitopt.units import Band, loss_db
 
 #: A reflection above this is no rounding error: more power comes back than went in.
 ACTIVE_REFLECTION = 1 + 1e-6
@@ -131,6 +131,26 @@ class Performance:
             specification = dataclasses.replace(self.specification, efficiencies=efficiencies)
             found[name] = Performance(self.circuit.between(ends.in_state(state)), specification)
         return found
+
+    @cached_property
+    def bands(self) -> dict[Band, "Performance"]:
+        """The same in each pass band; empty if there is only one."""
+        bands = self.specification.pass_bands
+        return {
+            band: Performance(self.circuit, dataclasses.replace(self.specification, bands=(band,)))
+            for band in (bands if len(bands) > 1 else ())
+        }
+
+    @property
+    def merit(self) -> float:
+        """What designs are ranked by, in dB: the gain, the return loss or the least margin."""
+        specification = self.specification
+        if not specification.has_band:
+            return min(self.margins)
+        is_nominal = specification.tolerance is None
+        if specification.objective.counts_loss:
+            return -loss_db(self.worst_gain if is_nominal else self.worst_corner_gain) / 2
+        return loss_db(self.worst if is_nominal else self.worst_corner)
 
     def _at_worst_corner(self, criterion: Criterion) -> float:
         spread = spreads(self.circuit, self.specification.tolerance)

@@ -40,6 +40,14 @@ class DesignLike(Protocol):
 class SpreadLike(Protocol):
     """What a page reads of a `Spread`, which is made further up."""
 
+    @property
+    def worst(self) -> float:
+        """The worst corner's |rho|."""
+
+    @property
+    def yield_(self) -> float | None:
+        """The share of the samples that pass."""
+
     def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
         """Draw the envelope."""
 

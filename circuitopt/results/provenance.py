@@ -3,10 +3,21 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.footprint import EmptyPlace
 from circuitopt.parts.library import Library
 from circuitopt.specs.stock import Stock
+from circuitopt.tables import Displayable
+
+
+class Origin(NamedTuple):
+    """The ranking that a design came from, its rank there, and its circuit at the time."""
+
+    ranking: Displayable
+    rank: int
+    circuit: BaseCircuit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +36,8 @@ class Provenance:
     steps: tuple[str, ...] = ()
     #: The library that the parts were chosen from. It is not saved.
     library: Library | None = field(default=None, repr=False, compare=False)
+    #: Where the page finds the runners-up, if there are any. It is not saved either.
+    origin: Origin | None = field(default=None, repr=False, compare=False)
 
     def then(self, step: str) -> "Provenance":
         """Return this with one more step."""

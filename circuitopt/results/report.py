@@ -1,12 +1,11 @@
 """A design in words and tables."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from circuitopt.circuit.arrangement import Piece
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.deviation import BOARD_QUANTITIES
-from circuitopt.circuit.elements.dependent import Dependent
+from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.footprint import EmptyPlace
@@ -16,7 +15,9 @@ from circuitopt.circuit.variables import QUANTITIES, is_free
 from circuitopt.media.substrate import Substrate
 from circuitopt.minimax import Result, Status
 from circuitopt.parts.library import TYPICAL_NOTE
+from circuitopt.results.bands import bands_table, worsened_bands
 from circuitopt.results.board_report import board_blocks
+from circuitopt.results.figures import format_gain, format_loss, format_reflection, shows_gain
 from circuitopt.results.performance import Performance, has_changed, holds
 from circuitopt.results.presented import presented_blocks
 from circuitopt.results.provenance import Provenance
@@ -29,10 +30,12 @@ from circuitopt.specs.measure import Measure
 from circuitopt.specs.specification import Specification
 from circuitopt.specs.tolerances import format_spread
 from circuitopt.tables import Table
-from circuitopt.units import Band, format_part, loss_db, vswr
+from circuitopt.units import Band, format_part, vswr
 
 #: A heading lists up to this many ports or bands, and counts more.
 MOST_LISTED = 4
+#: A start with less |rho| than this, about 10 dB, is not suspected of being in the wrong units.
+GOOD_MATCH = 1 / 3
 OSCILLATION = (
     "a port reflects more power than it receives, so the circuit may oscillate; add loss beside "
     "the active block, and hold a Stability goal"
@@ -84,8 +87,11 @@ def design_blocks(
         "\n".join([*_introduction(circuit, specification), *provenance.steps]),
         elements if elements.rows else "No network helps.",
         _figures(before, after),
-        *board_blocks(after),
     ]
+    if after.bands:
+        blocks.append(bands_table(before, after))
+        blocks += filter(None, ["\n".join(worsened_bands(before, after).values())])
+    blocks += board_blocks(after)
     if provenance.empty_places and circuit.junctions and not circuit.junctions.empty_places:
         blocks.append("The empty places have no pads on this board; to_board gives them theirs.")
     if circuit.terminations.presents:
@@ -140,8 +146,10 @@ def _elements(after: Performance, empty_places: Sequence[EmptyPlace]) -> Table:
             connection != element.connection and connection,
             is_own and after.buying_remarks[k],
         )
-        kind = type(element.element if isinstance(element, Dependent) else element)
-        cells = kind.__name__, nodes, shown.value_and_loss, shown.part, *lengths
+        # Between two named nodes, or two wires, a part is neither in series nor in shunt.
+        is_in_ladder = connection == element.connection and ("..." in nodes or not nodes)
+        kind = element.kind_in_words if is_in_ladder else element.noun
+        cells = kind, nodes, shown.value_and_loss, _packages(element), shown.part, *lengths
         return str(k + 1) * is_own, name, *cells, "; ".join(map(str, filter(None, remarks)))
 
     pairs = enumerate(zip(fitted, _nodes(circuit), strict=True))
@@ -156,11 +164,17 @@ def _elements(after: Performance, empty_places: Sequence[EmptyPlace]) -> Table:
         "element",
         "nodes",
         "value",
+        "package",
         "part",
         "electrical length",
         "physical length",
     )
     return Table((*header, "remark"), rows)
+
+
+def _packages(element: Element) -> str:
+    known = (each.part.package for each in element.components if isinstance(each, Mounted))
+    return ", ".join(dict.fromkeys(filter(None, known)))
 
 
 def _nodes(circuit: BaseCircuit) -> Iterator[str]:
@@ -177,14 +191,6 @@ def _nodes(circuit: BaseCircuit) -> Iterator[str]:
                 *["..."] * (len(elements) - 2),
                 f"..., {terminals[1]}",
             ]
-
-
-def shows_gain(performance: Performance) -> bool:
-    """Whether the gain says anything that the reflection does not."""
-    if performance.circuit.terminations.port_count != 2:
-        return performance.specification.objective.counts_loss
-    lossless = math.isclose(performance.worst_gain, 1 - performance.worst**2, rel_tol=1e-6)
-    return performance.specification.objective.counts_loss or not lossless
 
 
 def _figures(before: Performance, after: Performance) -> Table:
@@ -261,9 +267,19 @@ def _verdict(after: Performance, result: Result, *, is_first_step: bool) -> Iter
     elif result.nit or not result.success:
         yield f"Solver, after {result.nfev} evaluations: {result.message}."
     elif is_first_step:
-        yield "Solver: no change helps. If that is a surprise, check the units: Hz, H, F, m."
+        yield _on_an_unchanged_start(after)
     if after.may_oscillate:
         yield f"WARNING: {OSCILLATION}."
+
+
+def _on_an_unchanged_start(after: Performance) -> str:
+    """Say why no step was taken. Values in the wrong unit do nothing, and so stay as they are."""
+    if after.worst < NEGLIGIBLE and not misses(after):
+        return "Solver: the starting values already give a perfect match."
+    is_good = not misses(after) if after.specification.goals else after.worst < GOOD_MATCH
+    if is_good and not any(after.buying_remarks):
+        return "Solver: the starting values are already a local optimum."
+    return "Solver: no change helps. If that is a surprise, check the units: Hz, H, F, m."
 
 
 def tolerance_in_words(tolerance: Mapping[str, float]) -> str:
@@ -273,18 +289,3 @@ def tolerance_in_words(tolerance: Mapping[str, float]) -> str:
     kinds = {quantity.key: quantity for quantity in BOARD_QUANTITIES}
     given = [f"{key} +-{format_spread(kinds.get(key), x)}" for key, x in tolerance.items()]
     return ", ".join(given) or "each part's own tolerance"
-
-
-def format_loss(reflection: float) -> str:
-    """Write a reflection as a return loss in dB."""
-    return "perfect" if reflection < NEGLIGIBLE else f"{loss_db(reflection):z.2f} dB"
-
-
-def format_reflection(reflection: float) -> str:
-    """Write |rho| to five digits, or 0 where only rounding errors are left of it."""
-    return "0" if reflection < NEGLIGIBLE else f"{reflection:#.5g}"
-
-
-def format_gain(gain: float) -> str:
-    """Write a power ratio in dB."""
-    return f"{-loss_db(gain) / 2:z.3f} dB"

@@ -10,9 +10,10 @@ from circuitopt.minimax import Result, Status
 from circuitopt.parts.library import Library
 from circuitopt.parts.part import Part
 from circuitopt.results.board_report import board_caution
+from circuitopt.results.figures import format_gain, format_loss, format_reflection
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.provenance import Provenance
-from circuitopt.results.report import OSCILLATION, format_gain, format_loss, format_reflection
+from circuitopt.results.report import OSCILLATION
 from circuitopt.solving.exchange import Solution
 from circuitopt.tuning.model import Figure, Readout, Tuning
 from circuitopt.units import vswr

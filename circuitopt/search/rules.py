@@ -51,7 +51,7 @@ class Rules:
         """The rules in words."""
         said = [f"At 0 Hz, {DC_RULES[rule]}." for rule in self.dc]
         if self.footprint is not None:
-            names = [e if isinstance(e, str) else type(e).__name__ for e in self.footprint]
+            names = [e if isinstance(e, str) else e.kind_in_words for e in self.footprint]
             said.insert(0, f"Footprint: {', '.join(names)}.")
         return tuple(said)
 

@@ -5,6 +5,7 @@ const WIDTH = 340, HEIGHT = 240, LEFT = 44, RIGHT = 12, TOP = 24, BOTTOM = 36;
 const SMITH_GRID = [0.2, 0.5, 1, 2, 5];
 const COLOURS = 6; // as many as widget.css has for the load's states
 const SLOW_REPLY_MS = 1500; // after this long with no reply, the window says that it is waiting
+const REOPEN = "run the cell again to open a new tuner";
 
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -138,7 +139,7 @@ function controlRow({ name, element }, ask) {
     ask("set", name, box.value);
   };
   box.onkeydown = ({ key }) => key === "Enter" && box.onblur();
-  const title = html("span", {}, html("b", {}, name), " ", html("span", { class: "faint" }, element));
+  const title = html("span", { class: "name" }, html("b", {}, name), " ", html("span", { class: "faint" }, element));
   const update = (control) => {
     Object.assign(slider, { max: control.last, value: control.position, disabled: !control.last });
     slider.setAttribute("aria-valuetext", `${control.text} ${control.unit}`);
@@ -146,7 +147,8 @@ function controlRow({ name, element }, ask) {
     if (!typing) box.value = control.text;
     [unit.textContent, note.textContent, lock.checked] = [control.unit, control.note, control.locked];
   };
-  return { cells: [title, slider, box, unit, html("label", {}, lock, "lock"), note], update };
+  const cells = [title, slider, box, unit, html("label", {}, lock, "lock"), note];
+  return { row: html("div", { class: "row" }, ...cells), update };
 }
 
 function render({ model, el }) {
@@ -159,10 +161,15 @@ function render({ model, el }) {
   const figures = html("table");
   const hasParts = view.controls.some((control) => control.is_part);
   const controls = html("fieldset", {},
-    html("div", { class: hasParts ? "controls with-parts" : "controls" }, ...rows.flatMap((row) => row.cells)),
+    html("div", { class: hasParts ? "controls with-parts" : "controls" }, ...rows.map(({ row }) => row)),
     html("div", { class: "actions" }, optimise, reset, status), error, warnings);
   // JupyterLab would otherwise take the arrow keys and Enter for its own shortcuts.
   for (const each of controls.elements) each.setAttribute("data-lm-suppress-shortcuts", "");
+  const lost = html("p", { class: "missed lost", "aria-live": "polite" });
+  // The last two classes stop a notebook from typesetting a name that has dollar signs.
+  const root = html("div", { class: "circuitopt-tuner tex2jax_ignore mathjax_ignore" },
+    lost, html("p", {}, view.title), charts, keys, html("div", { class: "lower" }, controls, figures));
+  const connection = new MutationObserver(showState);
   let timer;
 
   function ask(...request) {
@@ -176,11 +183,18 @@ function render({ model, el }) {
     view.controls.forEach((control, i) => {
       if (!requests.has(({ name }) => name === control.name)) rows[i].update(control);
     });
-    controls.disabled = requests.has(({ action }) => action === "optimize");
-    status.textContent = controls.disabled ? "Optimising…" : view.verdict;
+    const isOptimising = requests.has(({ action }) => action === "optimize");
+    // Jupyter marks the widget's element once its kernel has gone. Other front ends just go silent.
+    const isCutOff = el.matches(".jupyter-widgets-disconnected");
+    root.classList.toggle("disconnected", isCutOff);
+    controls.disabled = isOptimising || isCutOff;
+    lost.textContent = isCutOff ? `The kernel has restarted or stopped; ${REOPEN}.` : "";
+    status.textContent = isCutOff ? "" : isOptimising ? "Optimising…" : view.verdict;
     clearTimeout(timer);
-    if (requests.sent && !controls.disabled) {
-      timer = setTimeout(() => (status.textContent = "Waiting for Python…"), SLOW_REPLY_MS);
+    if (requests.sent && !isCutOff) {
+      const doing = isOptimising ? "Optimising…" : "Waiting for Python…";
+      const hint = `${doing} If the kernel has restarted, ${REOPEN}.`;
+      timer = setTimeout(() => (status.textContent = hint), SLOW_REPLY_MS * (isOptimising ? 10 : 1));
     }
   }
 
@@ -205,12 +219,12 @@ function render({ model, el }) {
   reset.onclick = () => ask("reset");
   model.on("change:view", draw);
   model.on("msg:custom", onReply);
-  // The last two classes stop a notebook from typesetting a name that has dollar signs.
-  el.append(html("div", { class: "circuitopt-tuner tex2jax_ignore mathjax_ignore" },
-    html("p", {}, view.title), charts, keys, html("div", { class: "lower" }, controls, figures)));
+  connection.observe(el, { attributeFilter: ["class"] });
+  el.append(root);
   draw();
   return () => {
     clearTimeout(timer);
+    connection.disconnect();
     model.off("change:view", draw);
     model.off("msg:custom", onReply);
   };

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Generic
 
+from circuitopt.circuit.cascade import Cascade
 from circuitopt.errors import InputError
 from circuitopt.parts.part import Part
 from circuitopt.tuning.charts import find_panels, smith_curves
@@ -128,12 +129,13 @@ class Tuner(anywidget.AnyWidget, Generic[DesignT]):
     def _row(self, control: Control) -> dict[str, object]:
         circuit, setting = self.model.circuit, control.setting(self.model.circuit)
         text, unit = control.shown(float(control.value(circuit)))
+        element = circuit.elements[control.places[0].position]
         note = setting.name if isinstance(setting, Part) else ""
         if isinstance(control, StockControl):
             note = control.stock if isinstance(control.stock, str) else "stock"
         return {
             "name": control.name,
-            "element": type(circuit.elements[control.places[0].position]).__name__,
+            "element": element.kind_in_words if isinstance(circuit, Cascade) else element.noun,
             "position": self.model.position(control),
             "last": len(self.model.steps[control.name]) - 1,
             "text": text,

@@ -63,4 +63,4 @@ class Block(Element):
 
     def describe(self, f: float) -> Description:
         """Return the network's name."""
-        return Description(self.measured.name)
+        return Description(self.measured.name if self.network.name else "S-parameters")

@@ -100,6 +100,16 @@ class Dependent(Element):
         inputs = {name: values.get(f"{{{name}}}", old) for name, old in self.inputs.items()}
         return type(self)(self.element, self.formulas, inputs)
 
+    @property
+    def noun(self) -> str:
+        """That of the inner element."""
+        return self.element.noun
+
+    @property
+    def kind_in_words(self) -> str:
+        """That of the inner element."""
+        return self.element.kind_in_words
+
     def describe(self, f: float) -> Description:
         """Describe the inner element."""
         return self.element.describe(f)

@@ -74,6 +74,16 @@ class Distributed(Element):
     far_end: ClassVar[Literal["open", "short"] | None] = None
     symbol = "line"
 
+    @property
+    def noun(self) -> str:
+        """A line, or a stub by its far end."""
+        return {"open": "open stub", "short": "shorted stub", None: "line"}[self.far_end]
+
+    @property
+    def kind_in_words(self) -> str:
+        """A stub is in shunt unless it is said to be in series."""
+        return f"series {self.noun}" if self.connection == "series" else self.noun
+
     @abstractmethod
     def wave(self, f: Floats, *values: Values) -> Wave:
         """Return the line's impedance, angle and `slope` at the frequencies `f`, in Hz."""
@@ -152,7 +162,7 @@ class IdealLine(Distributed):
         """Raise an error if it is a stub in series, which a board cannot have."""
         if self.connection == "series":
             raise InputError(
-                f"a {type(self).__name__} cannot be made on a board, whose lines all return "
+                f"a {self.kind_in_words} cannot be made on a board, whose lines all return "
                 "through the ground plane; use stubs in shunt, or a lumped part in series"
             )
 
