@@ -28,6 +28,9 @@ from circuitopt.units import NEPERS_PER_DB, Band, overlap
 OUTSIDE, MOVE = 0.03, 0.003
 #: A reactance or a susceptance below this, relative to 50 ohm, is left out.
 NEGLIGIBLE = 1e-3
+#: A line of fewer radians at the top of the bands, such as a pad, becomes an inductor and a
+#: capacitor. A simulator takes a step for each echo in a line, and a short one has millions.
+SHORTEST_LINE = 0.15
 
 _LINES = {None: Line, "open": OpenStub, "short": ShortStub}
 
@@ -52,7 +55,12 @@ def positive_stages(
     assert circuit.junctions is not None
     model, pieces = circuit.corrected(None), list[_Fitted]()
     for node in circuit.junctions.nodes(circuit.elements):
-        pieces += [*_parasitics(f), *(_piece(x, f) for x in (*node.elements, node.after) if x)]
+        radians = node.before.radians(f) if node.before else 0.0
+        if node.before and radians * span.hi / f >= SHORTEST_LINE:
+            pieces += _piece(node.before, f), *_section(f, REFERENCE, 0.0)
+        else:
+            pieces += _section(f, _impedance(node.before, f) if node.before else REFERENCE, radians)
+        pieces += [_piece(element, f) for element in node.elements]
     known = [Band(span.hi / 20, 2 * span.hi), *(each.span for each in model.netlist.measured_data)]
     grid = np.r_[np.linspace(*span, 21), np.linspace(*overlap(known), 21)]
     weights, wanted = np.repeat([1, OUTSIDE], 21)[:, None, None], model.to_network(grid).s
@@ -80,34 +88,39 @@ def _stages(
             yield piece.made(*own), piece.original
 
 
-def _parasitics(f: float) -> list[_Fitted]:
-    omega = 2 * math.pi * f
+def _section(f: float, z0: float, radians: float) -> list[_Fitted]:
+    """Return a node's inductor and capacitor, which start as a little more than a short line."""
+    omega, ratio = 2 * math.pi * f, z0 / REFERENCE
     return [
-        _Fitted(None, lambda x: SeriesL(x * REFERENCE / omega), (0.01,), (0,)),
-        _Fitted(None, lambda b: ShuntC(b / REFERENCE / omega), (0.01,), (0,)),
+        _Fitted(None, lambda x: SeriesL(x * REFERENCE / omega), (0.01 + radians * ratio,), (0,)),
+        _Fitted(None, lambda b: ShuntC(b / REFERENCE / omega), (0.01 + radians / ratio,), (0,)),
     ]
+
+
+def _impedance(strip: Strip, f: float) -> float:
+    return float(np.ravel(strip.substrate.constants(float(strip.width), np.array([f]))[0])[0].real)
 
 
 def _piece(element: Element, f: float) -> _Fitted:
     if isinstance(element, Strip):
-        z0, wavenumber = element.substrate.constants(float(element.width), np.array([f]))
-        ohms, k = float(np.ravel(z0)[0].real), complex(wavenumber[0])
+        _, (k,) = element.substrate.constants(float(element.width), np.array([f]))
+        ohms = _impedance(element, f)
         loss = abs(2 * math.pi * k.imag / k.real) / NEPERS_PER_DB
-        radians = max(k.real * float(element.length), NEGLIGIBLE)
+        radians = max(element.radians(f), NEGLIGIBLE)
 
         def line(log_ratio: float, theta: float) -> Element:
             kind = _LINES[element.far_end]
             return kind(ohms * math.exp(log_ratio), math.degrees(theta), f, loss=loss)
 
         # A line much shorter than drawn would only shorten the simulator's steps.
-        return _Fitted(element, line, (0, radians), (-1, radians / 4))
+        return _Fitted(element, line, (0, radians), (-1, radians / 2))
     if isinstance(element, ShuntPart):
 
         def grounded(x: float) -> Element:
             via = x * REFERENCE / (2 * math.pi * f)
-            return dataclasses.replace(element, pad_capacitance=0.0, via_inductance=via)
+            return dataclasses.replace(element.bare(), via_inductance=via)
 
         return _Fitted(element, grounded, (0.1,), (0,))
     if isinstance(element, SeriesPart):
-        return _Fitted(element, lambda: dataclasses.replace(element, pad_capacitance=0.0))
+        return _Fitted(element, element.bare)
     return _Fitted(element, lambda: element)
