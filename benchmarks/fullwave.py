@@ -34,9 +34,10 @@ def transformer(load, band, substrate):
 
 
 def pi_of_parts():
-    options = {"parts": co.typical_parts("0402"), "footprint": "pi", "progress": False}
-    designs = co.design_match(12 - 20j, "2.3-2.6 GHz", **options)
-    return co.to_board(next(d for d in designs if len(d.circuit.elements) == 3), FOUR_LAYERS)
+    pi = [co.ShuntC(co.Var(2e-12)), co.SeriesL(co.Var(3e-9)), co.ShuntC(co.Var(2e-12))]
+    harmonic = co.InsertionLoss("4.8-5 GHz", at_least=12, load=50)
+    ideal = co.optimize(co.Cascade(pi, load=25 + 12j), band="2.4-2.5 GHz", goals=harmonic)
+    return co.to_board(ideal, FOUR_LAYERS, parts=co.typical_parts("0402"))
 
 
 def low_pass():

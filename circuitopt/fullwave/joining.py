@@ -1,13 +1,12 @@
 """From the runs on a board's copper to its two-port, with the parts joined to their pads."""
 
-import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.correction import REFERENCE
-from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.errors import InputError
 from circuitopt.fullwave.losses import Losses, lossless_constants
 from circuitopt.fullwave.outlines import MICROMETRE, X
@@ -75,19 +74,14 @@ def _law(substrate: Substrate, gap: Gap, f: Floats) -> tuple[Numbers | complex, 
     The part's data includes the way from pad to pad, and so does the port's sheet. The inductance
     of a strip of that size is taken off, so that it counts once.
     """
-    (first, second), part = gap.component.pads, _bare(gap.component.element)
+    (first, second), part = gap.component.pads, gap.component.element
+    part = part.bare() if isinstance(part, Mounted) else part
     z0, beta = lossless_constants(substrate, first.area.size[1 - gap.axis] * MICROMETRE, f)
     sheet = 1j * z0 * beta * first.box.distance(second.box) * MICROMETRE
     _, impedance, admittance, _ = part.two_port(f, *map(float, part.values)).matrix
     if part.connection == "series":
         return 1, impedance - sheet
     return admittance, 1 - admittance * sheet
-
-
-def _bare(part: Element) -> Element:
-    """Return a part without its allowances for pads and a via, since the copper has real ones."""
-    allowances = {"pad_capacitance", "via_inductance"} & vars(part).keys()
-    return dataclasses.replace(part, **dict.fromkeys(allowances, 0.0))
 
 
 def _checked(s: Numbers) -> Numbers:

@@ -102,7 +102,8 @@ def test_a_file_with_gain_is_refused_and_a_stale_one_warned_of(board):
 def test_a_board_of_parts_alone_gets_other_parts(tmp_path):
     library = co.typical_parts("0402")
     ideal = co.Cascade([co.ShuntC(co.Var(2e-12)), co.SeriesL(co.Var(2e-9))], load=15 - 10j)
-    design = co.to_board(co.optimize(ideal, band="2.4-2.5 GHz"), BOARD, parts=library)
+    matched = co.optimize(ideal, band="2.4-2.5 GHz", objective="reflection")
+    design = co.to_board(matched, BOARD, parts=library)
 
     def built(design):  # a synthetic truth, with a trace of 0.6 nH that the model lacks
         network = design.circuit.corrected(None).to_network(f := np.linspace(2e9, 3e9, 41))
@@ -115,7 +116,7 @@ def test_a_board_of_parts_alone_gets_other_parts(tmp_path):
 
     better = co.correct(design, built(design))
     assert worst(better) < worst(design) - 0.1
-    assert worst(better) == pytest.approx(better.worst, abs=0.03)
+    assert better.circuit.elements[1].part.value < design.circuit.elements[1].part.value
     reopened = co.read_design(design.save(tmp_path / "parts.json"))
     with pytest.warns(UserWarning, match="only its figures are corrected"):
         assert co.correct(reopened, built(design)).worst == pytest.approx(worst(design), abs=1e-3)

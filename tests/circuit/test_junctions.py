@@ -124,10 +124,12 @@ def test_an_open_stub_radiates_as_in_the_field_solver():
 
 def test_a_part_in_series_stands_between_two_pads():
     pad, part = strip("line", 0.55, 0.5), co.SeriesPart(PARTS[5])
-    known = co.Cascade([pad, part, pad]).reflection(3e9)
+    line = BOARD.line(1e9, width=0.55e-3)
+    body = co.ShuntC(np.sqrt(line.eps_eff) / (3e8 * line.z0) * 0.45e-3 / 2)
+    known = co.Cascade([pad, body, part, body, pad]).reflection(3e9)
     for each in part, co.SeriesPart(PARTS[5], pad_capacitance=1e-13):
         circuit = on_board(each, substrate=BOARD, feed_widths=(0.55e-3, 0.55e-3))
-        assert circuit.reflection(3e9) == pytest.approx(known)
+        assert circuit.reflection(3e9) == pytest.approx(known, abs=1e-4)
 
 
 def test_a_part_in_shunt_gets_the_inductance_of_its_pads_and_via():

@@ -60,8 +60,7 @@ def _forks(
 
 def _arguments(branch: Branch) -> tuple[End, Value, Value]:
     if isinstance(branch, ShuntPart):
-        bare = dataclasses.replace(branch, pad_capacitance=0.0, via_inductance=0.0)
-        return bare, branch_width(branch), branch.value
+        return branch.bare(), branch_width(branch), branch.value
     assert branch.far_end is not None
     return branch.far_end, branch.width, branch.length
 

@@ -4,7 +4,7 @@ import functools
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
@@ -172,7 +172,7 @@ class Tee(Junction):
         if self.bypass is None or not is_grounded(end):
             rest += to_ground(end) if isinstance(end, ShuntPart) else [via(strip)]
         else:
-            bypass = replace(self.bypass, pad_capacitance=0.0, via_inductance=0.0)
+            bypass = self.bypass.bare()
             length, width, _ = pads(bypass)
             length += pads(end).length + PART_SPACING if isinstance(end, ShuntPart) else 0.0
             rest.append(line(Guide(self.substrate, width, strip.f), length, 0.0))

@@ -103,6 +103,10 @@ class Mounted(Element):
             return DEFAULT_TOLERANCE
         return min(self.part.tolerance.fraction(self.part.nominal), MAX_TOLERANCE)
 
+    def bare(self) -> Self:
+        """Return it without allowances for pads or a via, for a board that has real ones."""
+        return replace(self, pad_capacitance=0.0)
+
     def with_part(self, part: Part) -> Self:
         """Return the same mounting with another part, which has a variable of its own."""
         return replace(self, part=part, value=0.0, nominal=None)
@@ -185,6 +189,10 @@ class ShuntPart(Mounted):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_positive("via_inductance", or_zero=True)
+
+    def bare(self) -> Self:
+        """Return it without its allowances for a pad and a via."""
+        return replace(self, pad_capacitance=0.0, via_inductance=0.0)
 
     @property
     def dc(self) -> DcPath:
