@@ -11,6 +11,7 @@ SUITES = (
     "scaling",
     "circuits",
     "matching",
+    "filters",
     "parts",
     "limit",
     "lines",

@@ -119,7 +119,12 @@ class FilterSearch:
         is_plain = hi > 2 * lo and len(self._mask.passes) == len(self._mask.sides()) == 1
         if shortest is not None and mismatch > self._mask.return_loss and (is_long or is_plain):
             return  # a plain low-pass or high-pass is at its best in the classical form
-        job = job._replace(specification=dataclasses.replace(job.specification, tolerance=None))
+        # One frequency is given a width, or the search would list every perfect match there.
+        bands = (self._mask.hull,) if job.specification.is_one_frequency else self._mask.passes
+        if any(data.span.lo > lo or data.span.hi < hi for data in job.bare.measured_data):
+            bands = self._mask.passes
+        nominal = dataclasses.replace(job.specification, bands=bands, tolerance=None)
+        job = job._replace(specification=nominal)
         plain = [choice for choice in self._choices if not isinstance(choice.template, Trap)]
         are_lumped = all(isinstance(choice.template, Reactive) for choice in plain)
         if plain:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.variables import Var, is_free
-from circuitopt.minimax import Status
+from circuitopt.minimax import Evaluation, Status
 from circuitopt.parts.library import Library
 from circuitopt.search.choices import Choice
 from circuitopt.search.job import Job
@@ -24,6 +24,8 @@ from circuitopt.specs.specification import Specification
 
 #: The most evaluations for a draft, and for its completion. A start that needs more seldom wins.
 DRAFT_EVALUATIONS, MAX_EVALUATIONS = 80, 200
+#: A draft that meets the goals ends once WINDOW evaluations add less than this share to its margin.
+WINDOW, STALLED = 12, 0.05
 #: Other library parts are not tried in a network that misses the goals by this, about 5 dB.
 PAST_MENDING = 0.6
 #: A start is tried if its values are within this factor of their ranges.
@@ -63,7 +65,17 @@ class Builder:
     def draft(self, elements: Sequence[Element]) -> Solution:
         """Return the network with the greatest margin that can be reached from these elements."""
         start = self.job.bare.with_elements(map(self._variable, elements))
-        return solve(start, self._margins, warm=True, maxfun=DRAFT_EVALUATIONS)
+        levels: list[float] = []
+
+        def stop_when_stalled(evaluation: Evaluation) -> None:
+            levels.append(evaluation.fun)
+            if len(levels) >= 2 * WINDOW and not self._margins.constraints:
+                earlier, latest = min(levels[-2 * WINDOW : -WINDOW]), min(levels[-WINDOW:])
+                if 0 <= earlier - latest < STALLED * (1 - latest):
+                    raise StopIteration
+
+        most = DRAFT_EVALUATIONS
+        return solve(start, self._margins, warm=True, maxfun=most, callback=stop_when_stalled)
 
     def is_promising(self, draft: Solution) -> bool:
         """Whether a draft could meet the goals, once it is completed."""
@@ -90,7 +102,7 @@ class Builder:
 
     def converged(self, solution: Solution) -> Solution:
         """Go on with an optimisation that was cut short. It is worth the time for a winner."""
-        if solution.result.status is not Status.EVALUATION_LIMIT:
+        if solution.result.status not in (Status.EVALUATION_LIMIT, Status.STOPPED):
             return solution
         return solve(solution.circuit, self.job.specification, warm=True, maxfun=MAX_EVALUATIONS)
 

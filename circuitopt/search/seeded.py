@@ -54,12 +54,7 @@ class SeededSearch:
         """Build the starts of one more part; return whether there are longer ones."""
         self._length += 1
         while self._next is not None and self._next[0] <= self._length:
-            starts = [s for s in self._next[1] if self._fruitless[s.kind] < PATIENCE]
-            before = {start.kind: self._nearest_miss(start.kind) for start in starts}
-            self._build(_in_turn(starts)[: math.ceil(STARTS_PER_SIZE * self._job.effort)])
-            for kind, miss in before.items():
-                is_nearer = self._nearest_miss(kind) <= 0.95 * miss
-                self._fruitless[kind] = 0 if is_nearer else self._fruitless[kind] + 1
+            self._try_size(self._next[1])
             self._next = next(self._sizes, None)
         advance(1)
         return self._next is not None
@@ -73,6 +68,21 @@ class SeededSearch:
             if (nearest := self._results[start]).is_draft:
                 solution = self._builder.completed(nearest.solution)
                 self._results[start] = nearest._replace(solution=solution, is_draft=False)
+
+    def _try_size(self, offered: Iterable[Start]) -> None:
+        """Build the most promising starts of one size, and note the kinds that came no nearer."""
+        starts = [s for s in offered if self._fruitless[s.kind] < PATIENCE]
+        # A lossless dual does exactly as well as its ladder, so it waits until that has won.
+        duals = [s for s in starts if s.dual_of and not self._job.has_lossy_parts]
+        starts = [start for start in starts if start not in duals]
+        before = {start.kind: self._nearest_miss(start.kind) for start in starts}
+        self._build(_in_turn(starts)[: math.ceil(STARTS_PER_SIZE * self._job.effort)])
+        winner = min(self._met(), key=_merit, default=None)
+        winners = [start for start, result in self._results.items() if result.solution is winner]
+        self._build(dual for dual in duals if dual.dual_of in winners)
+        for kind, miss in before.items():
+            is_nearer = self._nearest_miss(kind) <= 0.95 * miss
+            self._fruitless[kind] = 0 if is_nearer else self._fruitless[kind] + 1
 
     def _add_alternatives(self, fewest: int, count: int) -> None:
         """Build the best start of the next size, and the shortest of each kind that has not met."""

@@ -32,6 +32,8 @@ class Start:
     elements: Sequence[Element]
     kind: str
     margin: float
+    #: The start that this is the dual of, if without loss the two have the same response.
+    dual_of: "Start | None" = None
 
 
 Family: TypeAlias = Iterator[Start]
@@ -101,9 +103,12 @@ class Synthesis:
         f, level = self._f, self._level
         before, after = (lumped.l_section(z / level, f, sign) if sign else [] for z in self._ends)
         levels = (level, level) if sign else [z.real for z in self._ends]
+        latest = None
         for start in family:
             elements = lumped.merged([*before[::-1], *start.elements, *after])
-            yield dataclasses.replace(start, elements=lumped.scaled(elements, *levels))
+            twin = latest if start.dual_of and self._is_matched else None
+            latest = Start(lumped.scaled(elements, *levels), start.kind, start.margin, twin)
+            yield latest
 
     def _coupled(self, band_pass: Transformation) -> Family:
         ends, level = [z / self._level for z in self._ends], self._level
@@ -192,8 +197,8 @@ def _prototypes(own: Mask, zeros: int, slack: float) -> Iterator[_Prototype]:
 def _ladders(own: Mask, transformation: Transformation, zeros: int, slack: float = SLACK) -> Family:
     for prototype in _prototypes(own, zeros, slack):
         elements = lumped.ladder(prototype.arms, transformation)
-        yield Start(elements, prototype.kind, prototype.margin)
-        yield Start(lumped.dual(elements), prototype.kind, prototype.margin)
+        yield (start := Start(elements, prototype.kind, prototype.margin))
+        yield Start(lumped.dual(elements), prototype.kind, prototype.margin, dual_of=start)
 
 
 def _cascades(mask: Mask, *, traps: bool) -> Family:

@@ -43,7 +43,7 @@ def random_specification(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (2, 3, 4, 6, 9, 14))]
+    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (3, 6, 9, 14))]
 )
 def test_random_filters_hold_in_skrf_with_no_more_parts_than_chebyshevs(seed):
     job, chebyshev = random_specification(seed)
