@@ -13,7 +13,7 @@ from circuitopt.circuit.variables import is_free
 from circuitopt.search.job import Job
 from circuitopt.solving.peaks import highest
 from circuitopt.specs.goal import holds
-from circuitopt.units import loss_db
+from circuitopt.units import LEAST_FREQUENCY, loss_db
 
 #: A part does next to nothing if it changes the transmitted wave by less than this share, as
 #: 2.5 ohm in series or 1000 ohm in shunt does between 50 ohm ends. More would drop real trimmers.
@@ -27,9 +27,8 @@ _NOTHING = {"series": SeriesL(1e-15), "shunt": ShuntC(1e-18)}
 
 def has_needless_part(circuit: BaseCircuit, job: Job) -> bool:
     """Whether an L or a C does next to nothing, and neither a DC rule nor a goal needs it."""
-    specification = job.specification
-    bands = [np.linspace(*band, 5) for band in specification.pass_bands if band.hi]
-    f = np.concatenate(bands or [[specification.centre]])
+    f = np.concatenate([np.linspace(*band, 5) for band in job.specification.pass_bands])
+    f = np.maximum(f, LEAST_FREQUENCY)
     s = circuit.s(f)
     slight = min(SLIGHT, SHARE_OF_REFLECTION * np.abs(s[..., 0, 0]).max())
     for k, part in _chosen_parts(circuit, job):
