@@ -5,6 +5,7 @@ job's own objective and tolerance, and any library's parts, which costs far more
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 
@@ -74,8 +75,13 @@ class Builder:
                 if 0 <= earlier - latest < STALLED * (1 - latest):
                     raise StopIteration
 
-        most = DRAFT_EVALUATIONS
-        return solve(start, self._margins, warm=True, maxfun=most, callback=stop_when_stalled)
+        optimise = functools.partial(
+            solve, specification=self._margins, warm=True, maxfun=DRAFT_EVALUATIONS
+        )
+        found = optimise(start, callback=stop_when_stalled)
+        if found.result.status is Status.STOPPED and not self.is_promising(found):
+            return optimise(found.circuit)  # it met the goals at the samples alone
+        return found
 
     def is_promising(self, draft: Solution) -> bool:
         """Whether a draft could meet the goals, once it is completed."""
@@ -89,7 +95,8 @@ class Builder:
             mounting = dataclasses.asdict(self.mounting)
             in_band = PartsInBand(self.library, specification)
             substitutes = Substitutes(in_band, mounting, specification.centre)
-            circuit = rounded_in_turn(circuit, specification, substitutes, positions)
+            aim = specification if specification.tolerance is None else self._margins
+            circuit = rounded_in_turn(circuit, aim, substitutes, positions)
             rounded = as_given(circuit, specification, Status.CONVERGED)
             if rounded.survey.violation > PAST_MENDING:
                 return rounded

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings, strategies as st
 from scipy import signal
 
 import circuitopt as co
@@ -87,3 +88,25 @@ def test_coupled_resonators_have_the_ripple_of_their_prototype(order, signs):
 @pytest.mark.parametrize("sign", [1, -1])
 def test_an_l_section_matches(z, sign):
     assert abs(co.Cascade(lumped.l_section(z, 1e9, sign), 1, z).reflection(1e9)) < 1e-12
+
+
+@settings(max_examples=25, derandomize=True)
+@given(
+    order=st.integers(1, 9),
+    share=st.floats(0, 1),
+    lowest=st.floats(0, 0.9),
+    gap=st.floats(0.1, 3),
+    width=st.floats(0, 5),
+)
+def test_any_ladder_that_is_extracted_has_its_characteristic(order, share, lowest, gap, width):
+    wanted = mask([(lowest, 1)], [(1 + gap, 1 + gap + width, 40)])
+    k = approximate(wanted.transformation.applied(wanted), order, round(share * ((order - 1) // 2)))
+    if arms := realise(k):
+        w = np.array([0.31, 0.73, 0.97, 1.07])
+        size = k.scale * w ** (2 - order % 2)
+        size *= np.prod(w**2 - k.reflection_zeros[:, None] ** 2, axis=0)
+        size /= np.prod(w**2 - k.transmission_zeros[:, None] ** 2, axis=0)
+        circuit = co.Cascade(lumped.ladder(arms, wanted.transformation), 1, 1)
+        assert np.abs(circuit.transmission(w * 1e9)) == pytest.approx(
+            1 / np.hypot(1, size), rel=2e-2
+        )
