@@ -12,7 +12,7 @@ from circuitopt.arrays import Floats, Indices, Numbers
 class Status(Enum):
     """Why a solver stopped. Only `CONVERGED` and `ZERO_RESIDUAL` count as success.
 
-    `PLATEAU`, `EVALUATED` and `EDITED` describe designs; no solver returns them.
+    `PLATEAU`, `SETTLED`, `EVALUATED` and `EDITED` describe designs; no solver returns them.
     """
 
     CONVERGED = "converged"
@@ -21,6 +21,7 @@ class Status(Enum):
     ROUNDING_ERRORS = "rounding errors"
     STALLED = "stalled"
     PLATEAU = "plateau"
+    SETTLED = "settled"
     UNBOUNDED = "unbounded"
     STOPPED = "stopped"
     INFEASIBLE = "infeasible"
@@ -45,6 +46,10 @@ _MESSAGES = {
     Status.PLATEAU: (
         "the worst case is as bad as it can be, and no small change moves it; check the units, or "
         "try another start, topology or band"
+    ),
+    Status.SETTLED: (
+        "stopped when the gains had fallen to hundredths of a dB, short of a proven optimum; start "
+        "again from this result to go on"
     ),
     Status.UNBOUNDED: (
         "the objective falls without limit; add bounds, or try absolute=True if the residuals' "

@@ -34,6 +34,8 @@ RESTART_ABOVE = 0.99
 FAR_MISS = 2.0
 #: A round that ends this much worse than the best has slipped between the samples; go back.
 SETBACK = 1.05
+#: Rounds that are cut short end once one gains less than this share, 0.03 dB. See `Problem.run`.
+SETTLED = 0.0035
 #: The first step bound of the first round, and of the later ones, which start near the answer.
 FIRST_STEP, LATER_STEP = 1.0, 0.1
 
@@ -130,14 +132,19 @@ def _exchange(problem: Problem, x: Floats, best: Iterate | None, *, warm: bool) 
         if best is None:  # the samples bound the start's objective from below
             surely_better = latest.survey.objective <= problem.history[0].fun
             best = latest if surely_better else problem.judge(problem.coordinates.start)
-        best = latest if latest.survey.score <= best.survey.score else best
+        earlier, best = best, latest if latest.survey.score <= best.survey.score else best
         if best.survey.objective <= NEGLIGIBLE and best.survey.is_feasible:
             return _Outcome(best, result, Status.ZERO_RESIDUAL)
-        if (_agree(best.survey, result, accuracy) and tol == accuracy) or problem.stopped:
+        is_cut_short = result.status is Status.EVALUATION_LIMIT and not problem.spent
+        is_done = not is_cut_short and tol == accuracy and _agree(best.survey, result, accuracy)
+        if is_done or problem.stopped:
             return _Outcome(best, result, result.status)
         if problem.spent:
             break
         gap = latest.survey.objective / max(result.fun, NEGLIGIBLE) - 1
+        gain = abs(earlier.survey.objective / best.survey.objective - 1)
+        if is_cut_short and best.survey.is_feasible and earlier is not latest and gain < SETTLED:
+            return _Outcome(best, result, Status.SETTLED)
         tol = max(accuracy, min(tol / 100, gap**2)) if gap > ROUGH / 30 else accuracy
         level = best.survey.objective
         worse = latest.survey.objective > SETBACK * level or result.fun > level

@@ -7,7 +7,7 @@ measures a step by how much it changes the response, so that a resonator's imped
 changes it little, can move many times further than its resonance.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -27,12 +27,15 @@ MOST_TRIES = 12
 
 
 def least_pth_points(
-    residuals: Callable[[Floats], tuple[Numbers, Numbers]], x: Floats, bounds: Floats
+    residuals: Callable[[Floats], tuple[Numbers, Numbers]],
+    x: Floats,
+    bounds: Floats,
+    powers: Sequence[float] = POWERS,
 ) -> Iterator[tuple[Floats, float]]:
     """Yield `x` and each point that is tried from there, with the largest of its residuals."""
     (lower, upper), (r, jacobian), damping = bounds.T, residuals(x), 1e-2
     yield x, float(np.abs(r).max())
-    for p in POWERS:
+    for p in powers:
         for _ in range(MOST_STEPS):
             if not (norm := _norm(r, p)) > 0:
                 return

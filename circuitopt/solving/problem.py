@@ -20,7 +20,7 @@ from circuitopt.minimax.objective import Callback
 from circuitopt.minimax.result import count_iterations
 from circuitopt.solving.clearances import Clearances
 from circuitopt.solving.coordinates import Logarithmic, Unbounded
-from circuitopt.solving.least_pth import FEWEST_VARIABLES, least_pth_points
+from circuitopt.solving.least_pth import FEWEST_VARIABLES, POWERS, least_pth_points
 from circuitopt.solving.low_ripple import FEWEST_ELEMENTS, LOW_RIPPLE, gauss_newton_points
 from circuitopt.solving.samples import Linearisation, Samples
 from circuitopt.solving.sampling import starting_grid
@@ -32,6 +32,9 @@ Method: TypeAlias = Literal["minimize", "mini5w"]
 #: A reflection this small, 240 dB down, counts as zero.
 NEGLIGIBLE = 1e-12
 MEAN_EVALUATIONS = 100
+#: With so many variables the engine creeps on for minutes, for hundredths of a dB. The p-norm then
+#: makes the rounds too or, if there are hard goals, the engine's rounds get this many evaluations.
+MANY_VARIABLES, SHORT_ROUND = 60, 25
 #: The factors by which a start's response is moved in frequency, in search of a better one.
 RETUNINGS = np.geomspace(1 / 30, 30, 100)
 #: The engine holds constraints this far inside their limits, about 1e-6 dB, so that they also
@@ -107,15 +110,15 @@ class Problem:
             return x
         bounds = np.array(coordinates.bounds)
         if self.suits_least_pth and not warm:
-            return self._lowest(least_pth_points(self._all_errors, x, bounds), math.inf)
+            return self._lowest(least_pth_points(self._all_errors, x, bounds), x, math.inf)
         is_long = len(self._circuit.elements) >= FEWEST_ELEMENTS
         if specification.minimises_nominal_rho and is_long and not self.is_constrained:
-            return self._lowest(gauss_newton_points(self._residuals, x, bounds), LOW_RIPPLE)
+            return self._lowest(gauss_newton_points(self._residuals, x, bounds), x, LOW_RIPPLE)
         return x
 
-    def _lowest(self, points: Iterator[tuple[Floats, float]], lowest: float) -> Floats:
-        """Record each point, and return the best if its largest error is below `lowest`."""
-        x, stage = self.coordinates.start, Stage.START
+    def _lowest(self, points: Iterator[tuple[Floats, float]], x: Floats, lowest: float) -> Floats:
+        """Record each point. Return the best if its largest error is below `lowest`, or `x`."""
+        stage = Stage.START
         with contextlib.suppress(StopIteration):  # the engine will be told the same, at once
             for point, worst in itertools.islice(points, self._maxfun - 1):
                 x, lowest = (point, worst) if worst < lowest else (x, lowest)
@@ -126,8 +129,15 @@ class Problem:
         return x
 
     def run(self, x: Floats, dx: float, tol: float) -> Result:
-        """Minimise the largest error on the samples."""
+        """Minimise the largest error on the samples. A very large problem gets a short round."""
         left = self._maxfun - len(self.history)
+        if self.suits_least_pth and x.size >= MANY_VARIABLES:
+            most, dx = SHORT_ROUND, min(dx, 0.01)
+            if not self.is_constrained:  # the engine then only measures the point
+                bounds = np.array(self.coordinates.bounds)
+                points = least_pth_points(self._residuals, x, bounds, POWERS[-2:])
+                x, most = self._lowest(itertools.islice(points, left - 1), x, math.inf), 1
+            left = min(self._maxfun - len(self.history), most)
         if isinstance(self.coordinates, Unbounded):  # with the controls of the report's example 2
             return mini5w(self._moduli, x, dx=0.1, keqs=2, maxfun=left, callback=self._record)
         return minimize(

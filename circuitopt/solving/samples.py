@@ -110,8 +110,10 @@ class Samples:
 
         The caller leaves the loop once the samples and the survey agree.
         """
+        latest = None
         for proposal in proposals:
-            found = survey(proposal.circuit, self.specification)
+            if proposal.circuit is not latest:
+                latest, found = proposal.circuit, survey(proposal.circuit, self.specification)
             yield proposal, found
             self.add(found, proposal.level)
 

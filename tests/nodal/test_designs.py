@@ -189,3 +189,11 @@ def test_what_a_circuit_cannot_do_is_refused(divider, tmp_path):
     assert co.optimize(one_port, band=BAND).worst < 1e-9
     with pytest.raises(co.InputError, match="no port 2"):
         co.optimize(one_port, band=BAND, objective="gain")
+
+
+@pytest.mark.slow
+def test_a_multiplexer_of_five_channels_settles_with_every_goal_met():
+    sizes = {"branches": 5, "ports": 6, "goals": 15}
+    design, margins = solved(cases.LARGE | {key: cases.LARGE[key][:n] for key, n in sizes.items()})
+    assert margins.min() > 3
+    assert design.result.nfev < 600

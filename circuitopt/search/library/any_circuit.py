@@ -16,7 +16,7 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.variables import Var
 from circuitopt.solving.exchange import Solution, solve
-from circuitopt.solving.stock import COMBINATIONS, solve_with_stock
+from circuitopt.solving.stock import solve_with_stock
 from circuitopt.specs.specification import Specification
 
 #: The number of the option for each set of tied places.
@@ -25,6 +25,8 @@ _Picks: TypeAlias = tuple[int, ...]
 REACH = 2.0
 #: The most evaluations of one optimisation on the way. The last one is carried through.
 EVALUATIONS = 60
+#: The combinations of values that one rounding tries. The next one goes on from the best of them.
+COMBINATIONS = 5000
 #: A search rounds a dozen circuits, and tries this many combinations of each. More take longer in
 #: proportion, and mostly find what the single steps do.
 FEW_COMBINATIONS = 1100
