@@ -8,9 +8,9 @@ import scipy
 from numpy.typing import NDArray
 
 from circuitopt.arrays import Floats
-from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.deviation import at_corners
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.response import batches
 from circuitopt.progress import progress_bar
 from circuitopt.solving.peaks import find_peaks, resolved_grid

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any, Self
 
-from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.arrangement import Arrangement, Balanced, Fed, parse_arrangement
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
@@ -13,6 +12,7 @@ from circuitopt.circuit.elements.parts import ShuntPart
 from circuitopt.circuit.evaluator import CascadeEvaluator
 from circuitopt.circuit.junctions import Junctions
 from circuitopt.circuit.netlist import Netlist
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.terminations import LoadLike, TerminationLike, Terminations
 from circuitopt.errors import InputError
 from circuitopt.loads.measured import Measured

@@ -7,8 +7,9 @@ sum goes through the evaluator again as a single two-port, between the real sour
 import numpy as np
 
 from circuitopt.arrays import Numbers
-from circuitopt.circuit.adjoint import Ports, Stack, Sweep
+from circuitopt.circuit.adjoint import Stack, Sweep
 from circuitopt.circuit.chain import Chain, from_scattering, nonzero
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.scattering import REFERENCE as REFERENCE
 from circuitopt.loads.measured import Measured
 

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Effect, Ports, Stack, Sweep, SweepSlopes
+from circuitopt.circuit.adjoint import Effect, Stack, Sweep, SweepSlopes
 from circuitopt.circuit.correction import Corrected, reference_ports
 from circuitopt.circuit.deviation import on_board
 from circuitopt.circuit.netlist import Group, Netlist
 from circuitopt.circuit.netlist_interior import CascadeNetlistInterior
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.response import BATCH_POINTS, Opener
 
 

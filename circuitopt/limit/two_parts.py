@@ -9,8 +9,9 @@ trying fill a few small squares, which are sampled more and more finely about th
 import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
-from circuitopt.circuit.adjoint import Ports, Stack, Sweep
+from circuitopt.circuit.adjoint import Stack, Sweep
 from circuitopt.circuit.chain import NO_CHANGE, Chain, TwoPort
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.terminations import Terminations
 
 #: The points along a square's side, the times that it is narrowed, and the widths tried each time.

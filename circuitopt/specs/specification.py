@@ -124,7 +124,9 @@ class Specification:
         """Where a small reflection is wanted: the bands to match, or the goals' pass bands."""
         goals = [goal for goal in self.goals if not goal.has_own_terminations] or self.goals
         passing = [goal for goal in goals if goal.is_pass_band] or goals
-        return self._matched or tuple(sorted({band for goal in passing for band in goal.bands}))
+        bands = {band for goal in passing for band in goal.bands}
+        inner = {a for a in bands for b in bands - {a} if b.lo <= a.lo and a.hi <= b.hi}
+        return self._matched or tuple(sorted(bands - inner))
 
     @property
     def _matched(self) -> tuple[Band, ...]:

@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
-from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.netlist import Netlist
@@ -12,6 +11,7 @@ from circuitopt.circuit.nodal.branches import Branch, TerminalLike, parse_branch
 from circuitopt.circuit.nodal.connections import check_connections, depth, require_node
 from circuitopt.circuit.nodal.evaluator import BLOCK_ENTRIES, NodalEvaluator
 from circuitopt.circuit.nodal.wiring import Wiring
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.terminations import LoadLike, PortTerminations, parse_load
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError

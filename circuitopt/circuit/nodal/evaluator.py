@@ -16,7 +16,6 @@ from functools import cached_property
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers
-from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.nodal.branches import Terminal
 from circuitopt.circuit.nodal.groups import Scattered
 from circuitopt.circuit.nodal.interior import NodalInterior
@@ -24,6 +23,7 @@ from circuitopt.circuit.nodal.pieces import PiecewiseResponse
 from circuitopt.circuit.nodal.reduction import FixedPart, ReducedState, ReducedSystem
 from circuitopt.circuit.nodal.system import Stamps, State, System, stamps
 from circuitopt.circuit.nodal.wiring import Wiring
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.response import Opener, Points, Response, Slopes
 from circuitopt.circuit.scattering import REFERENCE
 from circuitopt.errors import InputError

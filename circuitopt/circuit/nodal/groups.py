@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers, Values
-from circuitopt.circuit.adjoint import Ports, Stack, Sweep
+from circuitopt.circuit.adjoint import Stack, Sweep
 from circuitopt.circuit.deviation import Etched, on_board
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.netlist import Column, likeness
 from circuitopt.circuit.nodal.branches import Branch, is_to_ground
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.scattering import REFERENCE, from_shunt, square
 from circuitopt.circuit.variables import Var
 

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from circuitopt.arrays import Floats, Indices, Numbers, Values
-from circuitopt.circuit.adjoint import Ports, Stack, Sweep
+from circuitopt.circuit.adjoint import Stack, Sweep
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.chain import NO_CHANGE, Chain, TwoPort
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.interior import CascadeInterior
-from circuitopt.circuit.ports import Points
+from circuitopt.circuit.ports import Points, Ports
 from circuitopt.circuit.variables import Var
 from circuitopt.search.library.picked import Options, Picked
 from circuitopt.solving.samples import Samples

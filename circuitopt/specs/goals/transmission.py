@@ -10,7 +10,7 @@ from circuitopt.circuit.chain import nonzero
 from circuitopt.circuit.response import Response, Slopes
 from circuitopt.errors import InputError, require_count
 from circuitopt.specs.goal import HALF_POWER, Goal
-from circuitopt.specs.measure import LEAST_MAGNITUDE, Magnitude
+from circuitopt.specs.measure import LEAST_MAGNITUDE, Magnitude, OnPath
 from circuitopt.units import loss_magnitude
 
 #: An axis reaches no further than this below the least gain that matters, in dB.
@@ -18,11 +18,8 @@ BELOW_GAIN = 30.0
 
 
 @dataclass(frozen=True)
-class Transmission(Magnitude):
+class Transmission(OnPath, Magnitude):
     """The root of the transducer gain, between ports that are counted from 0."""
-
-    source: int = 0
-    to: int = 1
 
     ceiling = 1.0
 
@@ -35,16 +32,6 @@ class Transmission(Magnitude):
     def title(self) -> str:
         """What an axis calls it."""
         return f"Gain{self.route} (dB)"
-
-    @property
-    def route(self) -> str:
-        """Its ports in words, unless it runs from the source to the load."""
-        return "" if self.ports == (0, 1) else f" from port {self.source + 1} to {self.to + 1}"
-
-    @property
-    def ports(self) -> tuple[int, ...]:
-        """Where it starts, and where it ends."""
-        return self.source, self.to
 
     def wave(self, response: Response) -> Numbers:
         """Return the complex transmission."""
