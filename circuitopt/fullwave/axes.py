@@ -54,7 +54,7 @@ class Spacing(NamedTuple):
     def across(self, distance: float) -> Floats:
         """Return the same, with the first line a fine cell away and the last at `distance`."""
         rest = self.beyond(distance - self.fine / 2)[1:] - self.fine
-        return self.fine + np.append(0, rest * (distance - self.fine) / rest[-1])
+        return np.append(self.fine, self.fine + rest * (distance - self.fine) / rest[-1])
 
     def _between(self, start: float, end: float) -> Floats:
         """Return the lines after `start`, up to `end`; the cells are fine at both."""

@@ -132,6 +132,11 @@ def board_mesh(shapes: Shapes, f: float, refine: float) -> Mesh:
 
 
 def _spacing(shapes: Shapes, f: float, refine: float) -> Spacing:
+    """Return cells that resolve the board's height and its smallest strip, gap and via.
+
+    These are as coarse as an error of about 0.01 in S allows. Both the fine cell and the growth
+    count in it by their squares.
+    """
     substrate = shapes.substrate
     strips = [each for each in shapes.rectangles if each.role != "link"]
     widths = [each.area.size[X if each.role == "stub" else Y] for each in strips]

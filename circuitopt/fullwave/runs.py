@@ -45,7 +45,7 @@ class Criterion(NamedTuple):
 def find_program() -> str:
     """Return the path of openEMS, or raise an error that says how to install it."""
     if program := shutil.which("openEMS"):
-        return program
+        return str(Path(program).absolute())  # it is started from another folder
     raise InputError(
         "the field solver openEMS is not on the PATH; on Debian and Ubuntu, install it with "
         "'sudo apt install openems', and elsewhere see https://openems.de"
