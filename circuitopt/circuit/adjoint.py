@@ -21,7 +21,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.chain import Chain as Chain, Entry, TwoPort as TwoPort, dot, times
-from circuitopt.circuit.ports import Ports as Ports
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.response import Response, Slopes
 
 #: Voltages and currents are rescaled after this many elements, long before they could overflow.

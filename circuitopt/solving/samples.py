@@ -12,9 +12,9 @@ from typing import Generic, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers
-from circuitopt.circuit.adjoint import Ports
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.deviation import at_corners
+from circuitopt.circuit.ports import Ports
 from circuitopt.circuit.response import Evaluator, Points
 from circuitopt.solving.sampling import starting_grid
 from circuitopt.solving.survey import Survey, excess, score, survey
