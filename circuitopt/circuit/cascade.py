@@ -142,7 +142,7 @@ def _checked(
             )
         if not is_chainable(element):
             raise InputError(
-                f"the {element.noun}, with {element.port_count} ports, cannot stand in a "
-                "Cascade; use a branch of a Circuit"
+                f"a {type(element).__name__} with {element.port_count} ports cannot stand in a "
+                "Cascade; make it a branch of a Circuit"
             )
     return Netlist(checked, junctions, correction, arrangement)

@@ -8,6 +8,7 @@ from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.results.bands import worsened_bands
 from circuitopt.results.design import Design
 from circuitopt.results.figures import format_gain, format_loss, format_reflection
+from circuitopt.results.performance import Performance
 from circuitopt.results.realism import PACKAGE
 from circuitopt.results.report import (
     heading,
@@ -54,7 +55,7 @@ def _introduction(designs: Sequence[Design]) -> Iterator[str]:
     if isinstance(first.circuit, Circuit):
         yield f"The textbook lattice has a return loss of {format_loss(first.initial_worst)}."
     elif first.initial_worst or not first.goals:
-        yield f"Without a network, the worst |rho| is {first.initial_worst:#.5g}."
+        yield _without_a_network(first.before)
     if (limit := first.quick_limit) is not None:
         yield (
             f"The physical limit, with endless lossless parts, is {limit.worst:#.4g} "
@@ -62,6 +63,15 @@ def _introduction(designs: Sequence[Design]) -> Iterator[str]:
             f"{' before the efficiency' if first.specification.efficiencies else ''}"
             f"{'' if limit.settled else '; it may be tighter, as design.limit can tell'}."
         )
+
+
+def _without_a_network(before: Performance) -> str:
+    def figure(each: Performance) -> str:
+        return f"{format_reflection(each.worst)} ({format_loss(each.worst)})"
+
+    listed = before.bands.items() if len(before.bands) <= MOST_SHOWN else ()
+    by_band = ", ".join(f"{figure(each)} in {band}" for band, each in listed)
+    return f"Without a network, the worst |rho| is {by_band or figure(before)}."
 
 
 def _columns(designs: Sequence[Design]) -> Iterator[tuple[str, Callable[[Design], str]]]:
@@ -79,7 +89,7 @@ def _columns(designs: Sequence[Design]) -> Iterator[tuple[str, Callable[[Design]
     if any(design.after.with_typical_parts for design in designs):
         yield "typical gain", lambda design: format_gain(_typical_gain(design))
     yield from _bands_and_states(designs[0])
-    if specification.is_one_frequency:
+    if specification.is_one_frequency and any(design.circuit.elements for design in designs):
         title = f"{bandwidth.RETURN_LOSS:g} dB bandwidth"
         yield title, lambda design: format_si(design.after.bandwidth, "Hz", 4)
     for rating in [goal for goal in specification.goals if isinstance(goal, Rating)][:1]:
@@ -99,7 +109,7 @@ def _bands_and_states(first: Design) -> Iterator[tuple[str, Callable[[Design], s
         for band in first.after.bands:
             yield f"{figure} {band}", functools.partial(_figure_in, band)
     for state in states:
-        yield state, _return_loss_in(state)
+        yield f"RL {state}", _return_loss_in(state)
 
 
 def _balance_and_corners(
@@ -152,7 +162,7 @@ def _typical_parts(designs: Sequence[Design]) -> Iterator[str]:
         yield "* This value cannot be bought."
     if not any(design.after.with_typical_parts for design in designs):
         return
-    yield f"Typical gain: with typical {PACKAGE} parts, no maker's, of the same reactances."
+    yield f"Typical gain: what typical {PACKAGE} parts of the same reactances would deliver."
     if designs[0].worst_gain > 1:
         return
     losses = [loss_db(_typical_gain(design)) / 2 for design in designs]

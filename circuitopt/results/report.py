@@ -64,7 +64,7 @@ def _ports_in_words(circuit: Circuit) -> str:
     if len(ends) > MOST_LISTED:
         return f"{len(ends)} ports" + f" of {ends[0]}" * (len(set(ends)) == 1)
     pairs = enumerate(zip(circuit.terminals, ends, strict=True), start=1)
-    listed = ", ".join(f"{k} at {terminal} ({end})" for k, (terminal, end) in pairs)
+    listed = ", ".join(f'{k} "{terminal}" ({end})' for k, (terminal, end) in pairs)
     return f"Port{'s' * (len(ends) > 1)} {listed}"
 
 
@@ -85,7 +85,7 @@ def design_blocks(
     elements = _elements(after, provenance.empty_places)
     blocks: list[str | Table] = [
         "\n".join([*_introduction(circuit, specification), *provenance.steps]),
-        elements if elements.rows else "No network helps.",
+        elements if elements.rows else _without_a_network(after),
         _figures(before, after),
     ]
     if after.bands:
@@ -106,6 +106,11 @@ def design_blocks(
     if verdict := "\n".join(_verdict(after, result, is_first_step=is_first_step)):
         blocks.append(verdict)
     return blocks
+
+
+def _without_a_network(after: Performance) -> str:
+    is_done = after.worst < NEGLIGIBLE and not misses(after)
+    return "No network is needed: the load is matched as it is." if is_done else "No network helps."
 
 
 def _introduction(circuit: BaseCircuit, specification: Specification) -> Iterator[str]:
@@ -184,7 +189,9 @@ def _nodes(circuit: BaseCircuit) -> Iterator[str]:
         return
     for elements, terminals in circuit.branches:
         if len(elements) == 1:
-            yield ", ".join(x.plus if x.minus == GROUND else f"({x})" for x in terminals)
+            nodes = [x.plus if x.minus == GROUND else f"({x})" for x in terminals]
+            is_to_ground = len(nodes) < elements[0].port_count and terminals[0].minus == GROUND
+            yield ", ".join(nodes + ["gnd"] * is_to_ground)
         else:
             yield from [
                 f"{terminals[0]}, ...",
@@ -265,7 +272,10 @@ def _verdict(after: Performance, result: Result, *, is_first_step: bool) -> Iter
     elif result.status in (Status.EVALUATED, Status.EDITED):
         yield f"Note: {result.message}."
     elif result.nit or not result.success:
-        yield f"Solver, after {result.nfev} evaluations: {result.message}."
+        is_perfect = result.success and after.specification.minimises_nominal_rho
+        is_perfect &= after.worst < NEGLIGIBLE
+        outcome = "the match is perfect" if is_perfect else result.message
+        yield f"Solver, after {result.nfev} evaluation{'s' * (result.nfev != 1)}: {outcome}."
     elif is_first_step:
         yield _on_an_unchanged_start(after)
     if after.may_oscillate:

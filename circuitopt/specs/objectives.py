@@ -145,7 +145,10 @@ class MostDifferentialGain(MostGain):
     """A balun's worst gain to the differential mode. Reflection, imbalance and loss lower it."""
 
     key = "differential gain"
-    remark = "The gain is that to the pins' differential mode, and it is what was optimised."
+    remark = (
+        "Optimised for the worst gain to the pins' differential mode. "
+        '"Before" is the textbook lattice.'
+    )
     transmission = DifferentialTransmission()
     good_enough = 1e-3  # 60 dB of both return loss and balance, which no real parts keep
     resolution = 50.0  # a further part must save a hundredth of the power that is lost

@@ -101,6 +101,7 @@ function figureRows(figures) {
 class Requests {
   waiting = [];
   sent = null;
+  isCutOff = false;
 
   constructor(model) {
     this.model = model;
@@ -115,7 +116,15 @@ class Requests {
 
   next() {
     this.sent = this.waiting.shift() ?? null;
-    if (this.sent) this.model.send(this.sent);
+    try {
+      if (this.sent) this.model.send(this.sent);
+    } catch { // JupyterLab refuses to send to a kernel that has gone
+      this.cutOff();
+    }
+  }
+
+  cutOff() {
+    Object.assign(this, { waiting: [], sent: null, isCutOff: true });
   }
 
   has(test) {
@@ -169,7 +178,6 @@ function render({ model, el }) {
   // The last two classes stop a notebook from typesetting a name that has dollar signs.
   const root = html("div", { class: "circuitopt-tuner tex2jax_ignore mathjax_ignore" },
     lost, html("p", {}, view.title), charts, keys, html("div", { class: "lower" }, controls, figures));
-  const connection = new MutationObserver(showState);
   let timer;
 
   function ask(...request) {
@@ -184,14 +192,13 @@ function render({ model, el }) {
       if (!requests.has(({ name }) => name === control.name)) rows[i].update(control);
     });
     const isOptimising = requests.has(({ action }) => action === "optimize");
-    // Jupyter marks the widget's element once its kernel has gone. Other front ends just go silent.
-    const isCutOff = el.matches(".jupyter-widgets-disconnected");
+    const { isCutOff } = requests;
     root.classList.toggle("disconnected", isCutOff);
     controls.disabled = isOptimising || isCutOff;
     lost.textContent = isCutOff ? `The kernel has restarted or stopped; ${REOPEN}.` : "";
     status.textContent = isCutOff ? "" : isOptimising ? "Optimising…" : view.verdict;
     clearTimeout(timer);
-    if (requests.sent && !isCutOff) {
+    if (requests.sent && !isCutOff) { // some front ends give no sign of a restart but silence
       const doing = isOptimising ? "Optimising…" : "Waiting for Python…";
       const hint = `${doing} If the kernel has restarted, ${REOPEN}.`;
       timer = setTimeout(() => (status.textContent = hint), SLOW_REPLY_MS * (isOptimising ? 10 : 1));
@@ -210,8 +217,16 @@ function render({ model, el }) {
 
   function onReply(reply) {
     if (reply.id !== requests.sent?.id) return; // another window on the same tuner asked
+    requests.isCutOff = false;
     if (reply.error) error.textContent = reply.error;
     requests.next();
+    showState();
+  }
+
+  /** Jupyter says that the connection has changed, but not how. Only a reply proves it alive. */
+  function onConnection() {
+    requests.cutOff();
+    requests.add("ping");
     showState();
   }
 
@@ -219,12 +234,12 @@ function render({ model, el }) {
   reset.onclick = () => ask("reset");
   model.on("change:view", draw);
   model.on("msg:custom", onReply);
-  connection.observe(el, { attributeFilter: ["class"] });
+  model.on("comm_live_update", onConnection);
   el.append(root);
   draw();
   return () => {
     clearTimeout(timer);
-    connection.disconnect();
+    model.off("comm_live_update", onConnection);
     model.off("change:view", draw);
     model.off("msg:custom", onReply);
   };

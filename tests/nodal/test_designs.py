@@ -57,7 +57,7 @@ def balun():
 def test_the_divider_has_cohns_impedances_and_a_table_of_its_nodes(divider):
     impedances = [float(divider.circuit.elements[k].z0) for k in (0, 3)]
     assert impedances == pytest.approx([81.99, 60.98], abs=0.01)
-    assert "Ports 1 at in (50 ohm), 2 at a2" in repr(divider)
+    assert 'Ports 1 "in" (50 ohm), 2 "a2"' in repr(divider)
     assert "a1, b1" in repr(divider)
     assert divider.limit is None
 

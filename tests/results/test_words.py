@@ -125,6 +125,22 @@ def test_only_a_doubtful_start_is_told_to_check_its_units():
     assert "check the units" in str(co.optimize(in_farads, band=1e9))
 
 
+def test_a_perfect_match_is_called_that():
+    assert str(co.design_match(25 - 40j, "915 MHz")[0]).endswith("the match is perfect.")
+    designs = co.design_match(50, "915 MHz")
+    assert "Without a network, the worst |rho| is 0 (perfect)." in str(designs)
+    assert "bandwidth" not in str(designs)
+    assert "the load is matched as it is" in str(designs[0])
+
+
+def test_runners_up_are_judged_in_a_band_from_0_hz():
+    def load(f):  # 50 ohm with 3 pF across
+        return 1 / (1 / 50 + 2j * np.pi * f * 3e-12)
+
+    designs = co.design_match(load, "0-1 GHz", parts=PARTS[::6], max_elements=2)
+    assert designs[1].worst < designs[1].initial_worst
+
+
 def test_data_without_a_name_and_data_de_embedded_twice_read_well():
     target = skrf.Network(f=[1e9, 2e9], f_unit="Hz", s=[0.5j, 0.5j])
     design = co.evaluate(co.Cascade([], load=50, present=target), band="1-2 GHz")

@@ -29,6 +29,11 @@ DRAG = """slider => {
         slider.dispatchEvent(new Event("input"));
     }
 }"""
+#: Whether the window has followed the page to a width, and nothing in it sticks out.
+FITS = """width => {
+    const tuner = document.querySelector(".circuitopt-tuner");
+    return tuner.getBoundingClientRect().right < width && tuner.scrollWidth <= tuner.clientWidth;
+}"""
 
 
 def return_loss(nanohenries):
@@ -76,3 +81,13 @@ def test_a_user_slides_types_locks_optimises_and_resets(tmp_path):
         window.get_by_role("button", name="Reset").click()
         expect(now).to_have_text(return_loss(4))
         expect(window.get_by_label("R1 lock")).not_to_be_checked()
+
+        expect(window).to_contain_text("series inductor")
+        for width in 880, 600:
+            page.set_viewport_size({"width": width, "height": 1600})
+            page.wait_for_function(FITS, arg=width)
+
+        page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+        slider.evaluate(DRAG)
+        expect(window).to_contain_text("The kernel has restarted or stopped; run the cell again")
+        expect(slider).to_be_disabled()

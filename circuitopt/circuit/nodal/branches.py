@@ -130,4 +130,4 @@ def _require_count(elements: Sequence[Element], nodes: Sequence[Any], count: int
 
 
 def _kind(elements: Sequence[Element]) -> str:
-    return elements[0].noun if len(elements) == 1 else "cascade"
+    return type(elements[0]).__name__ if len(elements) == 1 else "cascade"
