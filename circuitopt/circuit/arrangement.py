@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+from circuitopt.circuit.board.packages import DEFAULT_PACKAGE
 from circuitopt.circuit.board.stages import Tee, is_grounded
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.connected import Across, Bypassed, BypassedStrip, Pair, can_feed
@@ -12,6 +13,8 @@ from circuitopt.circuit.elements.lumped import ShuntC
 from circuitopt.circuit.elements.microstrip import MicrostripShortStub, Strip
 from circuitopt.circuit.elements.parts import ShuntPart
 from circuitopt.errors import InputError
+from circuitopt.parts.models import Model
+from circuitopt.parts.part import Part
 
 
 class Piece(NamedTuple):
@@ -118,9 +121,7 @@ class Fed(Arrangement):
 
     def _bypassed(self, feed: Element) -> Element:
         if isinstance(feed, Tee):
-            if not isinstance(self.bypass, ShuntPart):
-                raise InputError("on a board the bypass needs pads; make it a ShuntPart")
-            return dataclasses.replace(feed, bypass=self.bypass)
+            return dataclasses.replace(feed, bypass=_with_pads(self.bypass))
         kind = BypassedStrip if isinstance(feed, MicrostripShortStub) else Bypassed
         return kind(feed, self.bypass)
 
@@ -137,6 +138,14 @@ class Fed(Arrangement):
     def added(self) -> tuple[Element, ...]:
         """The capacitor."""
         return (self.bypass,)
+
+
+def _with_pads(capacitor: ShuntC | ShuntPart) -> ShuntPart:
+    """Return a capacitor as a part of a board. An ideal one is lossless, on the default pads."""
+    if isinstance(capacitor, ShuntPart):
+        return capacitor
+    value = float(capacitor.value)
+    return ShuntPart(Part("ideal bypass", "C", value, Model("C", value), package=DEFAULT_PACKAGE))
 
 
 def parse_arrangement(balanced: object, bypass: ShuntC | ShuntPart | None) -> Arrangement:

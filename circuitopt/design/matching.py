@@ -128,17 +128,17 @@ def design_match(
     search = materials.search(job)
     ranking = require_found(run_search(job, search, chosen, until_met=target is not None))
     if target is not None:
-        return _reaching(ranking, target, job)
+        return _reaching(ranking, target, job, bare)
     warn_of_faults(ranking[0])
     return ranking
 
 
-def _reaching(ranking: Ranking, target: float, job: Job) -> Ranking:
+def _reaching(ranking: Ranking, target: float, job: Job, bare: Cascade) -> Ranking:
     """Keep the designs that reach the target, or raise an error that gives the best there is."""
     if met := [design for design in ranking if design.met]:
         return linked(Ranking(met, remarks=ranking.remarks))
     # Lossy parts might have passed the limit by burning power. They did not, so it is the cause.
-    require_reachable(job.bare, job.specification.bands, target, lossy_parts=False)
+    require_reachable(bare, job.specification.bands, target, lossy_parts=False)
     best = ranking[0]
     cure = "more places" if job.max_elements == len(job.rules.places) else "a higher max_elements"
     raise InputError(

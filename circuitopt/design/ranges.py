@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.variables import ANGLE, RESISTANCE, Var
 from circuitopt.search.choices import Range, Ranges
@@ -11,7 +12,7 @@ from circuitopt.specs.specification import Specification
 REACTANCES, IMPEDANCES, DEGREES = (0.01, 100.0), (20.0, 120.0), (5.0, 180.0)
 
 
-def reactance_range(circuit: Cascade, specification: Specification) -> Range:
+def reactance_range(circuit: BaseCircuit, specification: Specification) -> Range:
     """Return the least and the greatest reactance of an L or a C, in ohms."""
     ports = circuit.terminations.ports(np.array([specification.centre]))
     least = most = abs(ports.source[0].real)

@@ -42,7 +42,7 @@ def _target(circuit: BaseCircuit) -> Termination:
 def presented_blocks(circuit: BaseCircuit, bands: Sequence[Band]) -> list[str | Table]:
     """Return a table of the impedances, and a remark on any harmonic at which it is unknown."""
     states, wanted = circuit.terminations.state_names[:MOST_STATES], _target(circuit)
-    rows, unknown = [], {}
+    rows, unknown = [], dict[str, None]()
     for order, f in _frequencies(bands):
         try:
             seen = presented(circuit, f).ravel()[:MOST_STATES]

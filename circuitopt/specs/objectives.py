@@ -122,10 +122,12 @@ class MostGain(Objective):
     remark = "Optimised for the worst gain, not the least reflection."
     counts_loss = True
     most_decibels = 100.0
+    #: A share of the power that counts as lost in any case.
+    floor = 0.0
 
     def criteria(self, candidates: Candidates) -> tuple[Criterion, ...]:
         """Return sqrt(1 - gain)."""
-        shortfall = Shortfall(self.transmission)
+        shortfall = Shortfall(self.transmission, self.floor)
         return (dataclasses.replace(candidates.inverse_gain, measure=shortfall, power=1),)
 
     def decibel_criteria(self, candidates: Candidates) -> tuple[Criterion, ...]:
@@ -140,6 +142,10 @@ class MostGain(Objective):
         """Return 1 / gain - 1, which is |K|^2 without loss."""
         return inverse_gain - 1
 
+    def from_cost(self, cost: Floats) -> Floats:
+        """Return sqrt(1 - gain)."""
+        return np.sqrt(cost / (1 + cost) + self.floor)
+
 
 class MostDifferentialGain(MostGain):
     """A balun's worst gain to the differential mode. Reflection, imbalance and loss lower it."""
@@ -150,7 +156,9 @@ class MostDifferentialGain(MostGain):
         '"Before" is the textbook lattice.'
     )
     transmission = DifferentialTransmission()
-    good_enough = 1e-3  # 60 dB of both return loss and balance, which no real parts keep
+    # Lossless baluns can be perfect. The floor rounds off that point, where the engine would stall
+    # on rounding errors. Near it, return loss and balance are 55 dB, which no real parts keep.
+    floor, good_enough = 1e-6, 2e-3
     resolution = 50.0  # a further part must save a hundredth of the power that is lost
 
 

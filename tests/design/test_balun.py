@@ -84,6 +84,7 @@ def test_a_batch_agrees_with_single_circuits():
 def test_present_is_what_the_chip_sees():
     design = search(band=9e8, present=80 + 60j, max_elements=8, count=1)[0]
     assert design.part_count == 4  # two complex equations
+    assert design.result.success
     assert design.presented(9e8) == pytest.approx([80 + 60j], rel=1e-3)
     assert "2nd harmonic" in str(design)
 

@@ -82,12 +82,12 @@ class TwoWireResponse(Response):
             v, i, parts = self._carried([[pins[0], 0], [0, pins[1]]], np.eye(2), onward=False)
             gap, current = v[0] - v[1], i[0] + i[1]
             one, other = _solved(gap, v[0] + source * current, 2 * self._roots[0])
-            currents = one * current[0] + other * current[1], -one, -other
+            currents = [one * current[0] + other * current[1], -one, -other]
         else:
             v, i, parts = self._from_the_source
             emfs = [v[wire] + pins[wire] * i[wire] for wire in (0, 1)]
             one, other = _solved(emfs[2 - port], emfs[port - 1], 2 * self._roots[port])
-            currents = -one, *(one * wire[0] + other * wire[1] for wire in i)
+            currents = [-one, *(one * wire[0] + other * wire[1] for wire in i)]
         sign = -1 if port else 1
         return _Solution(
             currents,
@@ -97,8 +97,8 @@ class TwoWireResponse(Response):
     @functools.cached_property
     def _from_the_source(self) -> tuple[list[Numbers], list[Numbers], list[Sequence[Numbers]]]:
         """The trials are 1 A into the source's termination, and 1 A from one wire to the other."""
-        voltages = [[self.impedances[0], 0]] * 2
-        return self._carried(voltages, np.array([[0.5, 1], [0.5, -1]]), onward=True)
+        wire = self.impedances[0], 0.0
+        return self._carried([wire, wire], np.array([[0.5, 1], [0.5, -1]]), onward=True)
 
     def _carried(
         self, voltages: Sequence[Sequence[Numbers | float]], currents: Floats, *, onward: bool
