@@ -47,7 +47,7 @@ def test_the_search_meets_the_limits_in_skrf(design):
 
 
 def test_an_ideal_filters_traps_snap_to_the_library():
-    ideal = next(each for each in co.design_filter(**JOB) if "Trap" in str(each))
+    ideal = next(each for each in co.design_filter(**JOB) if "trap" in str(each))
     assert_holds(co.snap(ideal, LIBRARY))
 
 
