@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.cascade import Cascade
@@ -71,7 +71,9 @@ def positive_stages(
         difference = (weights * (s - wanted)).ravel()
         return np.concatenate([difference.real, difference.imag, MOVE * (x - start)])
 
-    best = least_squares(errors, start, bounds=(least, np.inf), ftol=1e-2, max_nfev=20).x
+    best = scipy.optimize.least_squares(
+        errors, start, bounds=(least, np.inf), ftol=1e-2, max_nfev=20
+    ).x
     stages = list(_stages(pieces, best, NEGLIGIBLE))
     f_check = np.linspace(*span, 401)
     fitted = model.on_board([element for element, _ in stages], None).to_network(f_check).s

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.optimize import NonlinearConstraint
+import scipy
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.base import BaseCircuit
@@ -243,7 +243,7 @@ class Problem:
         errors = np.exp(at.excesses)
         return np.r_[at.residuals, errors], np.r_[at.jacobian, errors[:, None] * at.excess_jacobian]
 
-    def _constraints(self) -> list[NonlinearConstraint]:
+    def _constraints(self) -> "list[scipy.optimize.NonlinearConstraint]":
         if not self.is_constrained:
             return []
 
@@ -251,7 +251,9 @@ class Problem:
             return self._linearised(x).excess_jacobian
 
         return [
-            NonlinearConstraint(lambda x: self._linearised(x).excesses, -np.inf, -RESERVE, jacobian)
+            scipy.optimize.NonlinearConstraint(
+                lambda x: self._linearised(x).excesses, -np.inf, -RESERVE, jacobian
+            )
         ]
 
     def _moduli(self, x: Floats) -> tuple[Floats, Floats]:

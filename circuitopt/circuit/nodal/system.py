@@ -16,10 +16,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
-from scipy.linalg.lapack import zgbtrf, zgbtrs
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from circuitopt.arrays import Indices, Numbers
 
@@ -125,8 +123,10 @@ class Pattern:
             unknown, entry = unknown + count, entry + terminals.shape[1] * waves[-1].size
         table = np.concatenate(terms, axis=1)
         rows, columns, entries, weights = table[:, (table[:2] < size).all(axis=0) & (table[3] != 0)]
-        graph = sparse.csr_array((np.ones(rows.size), (rows, columns)), shape=(size, size))
-        position = np.append(np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True)), size)
+        graph = scipy.sparse.csr_array((np.ones(rows.size), (rows, columns)), shape=(size, size))
+        position = np.append(
+            np.argsort(scipy.sparse.csgraph.reverse_cuthill_mckee(graph, symmetric_mode=True)), size
+        )
         self.nodes, self.waves = position[nodes], [position[each] for each in waves]
         rows, columns = position[rows], position[columns]
         self.width = int(np.abs(rows - columns).max())
@@ -135,7 +135,7 @@ class Pattern:
         places = columns * self.height + 2 * self.width + rows - columns
         self.places, place = np.unique(places, return_inverse=True)
         shape = self.places.size, entry
-        self.sums = sparse.csr_array((weights.astype(float), (place, entries)), shape=shape)
+        self.sums = scipy.sparse.csr_array((weights.astype(float), (place, entries)), shape=shape)
 
 
 def _terms(ends: Indices, waves: Indices, kept: NDArray[np.bool_], first: int) -> list[Numbers]:
@@ -175,7 +175,9 @@ class System:
         band = np.zeros((points, pattern.size * pattern.height), complex)
         band[:, pattern.places] = sums.view(complex).T
         band = band.reshape(-1, pattern.height).T
-        self._factors, self._pivots, _ = zgbtrf(band, width, width, overwrite_ab=True)
+        self._factors, self._pivots, _ = scipy.linalg.lapack.zgbtrf(
+            band, width, width, overwrite_ab=True
+        )
         # An island between capacitors has no defined voltage at 0 Hz. No port sees that voltage,
         # so a pivot the size of rounding may settle it.
         diagonal = self._factors[2 * width]
@@ -212,7 +214,7 @@ class System:
         for group, emf in (emfs or {}).items():
             right[..., pattern.waves[group][:, 0]] = 2 * np.moveaxis(emf, 0, -1)
         widths = pattern.width, pattern.width
-        found, _ = zgbtrs(
+        found, _ = scipy.linalg.lapack.zgbtrs(
             self._factors, *widths, right.reshape(-1, 1), self._pivots, int(adjoint), overwrite_b=1
         )
         unknowns = np.zeros((pattern.size + 1, math.prod(self.shape)), complex)

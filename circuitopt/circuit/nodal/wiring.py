@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
-from scipy.cluster.hierarchy import DisjointSet
+import scipy
 
 from circuitopt.arrays import Indices
 from circuitopt.circuit.netlist import Netlist
@@ -81,7 +80,7 @@ class Wiring:
         return self.nodes[terminal.plus], self.nodes[terminal.minus]
 
 
-def _chain_rule(groups: Sequence[Group], count: int) -> "sparse.csr_array[np.float64]":
+def _chain_rule(groups: Sequence[Group], count: int) -> "scipy.sparse.csr_array[np.float64]":
     """Return the matrix from derivatives by each (group, column, branch) to those by variables."""
     terms, start = [np.empty((3, 0))], 0
     for group in groups:
@@ -90,13 +89,15 @@ def _chain_rule(groups: Sequence[Group], count: int) -> "sparse.csr_array[np.flo
             terms.append(np.array([column.variables, places, column.scaled(np.ones(places.size))]))
             start += len(group.members)
     rows, columns, factors = np.concatenate(terms, axis=1)
-    return sparse.csr_array((factors, (rows.astype(int), columns.astype(int))), (count, start))
+    return scipy.sparse.csr_array(
+        (factors, (rows.astype(int), columns.astype(int))), (count, start)
+    )
 
 
 def _floating(
     branches: Sequence[Branch], ports: Sequence[Terminal], nodes: Sequence[str]
 ) -> list[set[str]]:
-    pieces = DisjointSet(nodes)
+    pieces = scipy.cluster.hierarchy.DisjointSet(nodes)
     for branch in branches:
         is_two_terminal = all(end.minus == GROUND for end in branch.terminals) and all(
             element.connection == "series"
