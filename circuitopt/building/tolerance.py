@@ -100,14 +100,14 @@ class Spread(Displayable):
     _limit: float | None = field(kw_only=True)
 
     def plot(self, ax: "Axes | None" = None, *, scale: Scale | None = None) -> "Axes":
-        """Draw the envelope of |rho| against frequency, the nominal curve and the worst corner.
+        """Draw each response's envelope and nominal curve, and the worst corner's |rho|.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, a new figure.
         scale : {"linear", "db", "vswr"}, optional
-            Linear by default.
+            As for `Design.plot`.
 
         Returns
         -------
@@ -115,9 +115,8 @@ class Spread(Displayable):
         """
         from circuitopt.building.envelope import plot_envelope
 
-        specification = self.design.specification
         circuits = self._circuit, self.corner
-        return plot_envelope(ax, *circuits, self._spreads, specification, self._limit, scale)
+        return plot_envelope(ax, self.design, *circuits, self._spreads, self._limit, scale)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write `plot`'s picture, or the design's page with these tolerances, whole or not at all.

@@ -470,10 +470,12 @@ def _outputs(parser: Parser) -> None:
         "--scale",
         choices=("linear", "db", "vswr"),
         type=str.lower,
-        help="of the response's picture",
+        help="of the reflection in pictures; db, but linear for a transformer",
     )
     add("--transient", action="store_true", help="write a .cir without negative values, for .tran")
     add("--smith", metavar="PICTURE", help="draw a Smith chart")
+    add("--smith-path", dest="path", metavar="PICTURE", help="draw each part's step from the load")
+    add("--s22", metavar="PICTURE", help="draw a Smith chart of the output's reflection")
     add("--schematic", metavar="PICTURE", help="draw the circuit")
     add("--layout", metavar="PICTURE", help="draw the board to scale")
     add("--bom", metavar="CSV", help="write the bill of materials")

@@ -86,7 +86,7 @@ def _check_targets(flags: Flags) -> None:
     formats = _OUTPUT_FORMATS.get(flags["command"], FORMATS)
     if "transient" in flags and not any(x.lower().endswith(".cir") for x in flags["output"] or ()):
         raise InputError("--transient is a form of netlist; add -o with a .cir file")
-    pictures = flags.given("smith", "schematic", "layout", "envelope").values()
+    pictures = flags.given("smith", "path", "s22", "schematic", "layout", "envelope").values()
     targets = [(name, formats) for name in flags["output"] or ()]
     targets += [(name, PICTURES) for name in pictures]
     targets += [(name, (*PICTURES, ".html")) for name in flags.given("ranking").values()]

@@ -18,7 +18,7 @@ from circuitopt.results.saving import View
 from circuitopt.specs.specification import Specification
 
 #: Flags that each write one view of the design.
-VIEWS: tuple[View, ...] = "smith", "schematic", "layout", "bom", "positions"
+VIEWS: tuple[View, ...] = "smith", "path", "s22", "schematic", "layout", "bom", "positions"
 
 
 def run(flags: Flags) -> bool:

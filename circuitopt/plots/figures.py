@@ -91,7 +91,8 @@ def add_legend(axes: Sequence[Axes]) -> None:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
             named.setdefault(label, handle)
     entries, figure = (list(named.values()), list(named)), axes[0].figure
-    fitting = max(_characters(axes) // (max(map(len, named)) + 2), 1)
+    longest = max(len(line) for label in named for line in label.splitlines())
+    fitting = max(_characters(axes) // (longest + 2), 1)
     count = math.ceil(len(named) / math.ceil(len(named) / fitting))  # rows of even length
     if not isinstance(figure, _OwnFigure):
         tallest = max(axes[::-1], key=lambda ax: round(ax.get_position().height, 3))

@@ -152,11 +152,13 @@ def _draw(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
 
 
 def _merged(limits: Sequence[Limit]) -> list[Limit]:
-    """Make one of limits that lie on each other, with a line of words for each."""
+    """Make one of limits that lie on each other: black, with a line of words for each."""
     found: dict[tuple[Band, float, bool], Limit] = {}
     for limit in limits:
-        earlier = found.get(limit[:3], limit).text
-        found[limit[:3]] = limit._replace(text="\n".join({earlier: 0, limit.text: 0}))
+        earlier = found.get(limit[:3], limit)
+        colour = limit.colour if earlier.colour == limit.colour else "black"
+        text = "\n".join({earlier.text: 0, limit.text: 0})
+        found[limit[:3]] = limit._replace(text=text, colour=colour)
     return list(found.values())
 
 

@@ -1,6 +1,6 @@
 """The Smith chart."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +14,10 @@ from circuitopt.units import format_si
 
 #: The resistances and reactances of the grid, as multiples of the reference resistance.
 GRID = (0.2, 0.5, 1.0, 2.0, 5.0)
-#: Half the width and height of a frequency's label, and its distance from its point, in rho.
+#: Half the width and height of a label of nine letters, and its distance from its point, in rho.
 _LABEL_SIZE, _LABEL_DISTANCES = (0.15, 0.04), (1.15, 2.2, 3.5)
+#: An arc that is shorter than this, in rho, would be hidden by its arrow.
+_LEAST_ARROW = 0.1
 
 
 class Locus(NamedTuple):
@@ -50,18 +52,33 @@ class Circle(NamedTuple):
     shaded: complex | None = None
 
 
-def plot_smith(
-    ax: Axes | None,
-    loci: Sequence[Locus],
-    targets: Sequence[Locus],
-    worst: Outline | None,
-    title: str,
-    reference: str,
-    circles: Sequence[Circle] = (),
-) -> Axes:
-    """Draw the loci and any load-pull targets. `reference` says what the chart's centre is."""
-    ax = figures.axes_or_new(ax, (8.5, 5.8))
-    _grid(ax)
+class Arc(NamedTuple):
+    """A step of a path, with `text` beside it. `rho` has a column for each state."""
+
+    label: str
+    rho: Numbers
+    colour: str
+    text: str
+
+
+@dataclass
+class Chart:
+    """What a Smith chart shows. `reference` says what its centre is."""
+
+    title: str
+    reference: str = ""
+    loci: list[Locus] = field(default_factory=list)
+    #: What load-pull asks for, or where a path is to end.
+    targets: list[Locus] = field(default_factory=list)
+    worst: Outline | None = None
+    circles: list[Circle] = field(default_factory=list)
+    path: list[Arc] = field(default_factory=list)
+
+
+def plot_smith(ax: Axes | None, chart: Chart) -> Axes:
+    """Draw a chart. One with a path has the grid of admittances too."""
+    ax, loci, worst = figures.axes_or_new(ax, (8.5, 5.8)), chart.loci, chart.worst
+    _grid(ax, with_admittances=bool(chart.path))
     for locus in loci:
         style, width = ("--", 1.2) if locus.dashed else ("-", 2.0)
         face = "white" if locus.dashed else locus.colour
@@ -70,14 +87,16 @@ def plot_smith(
         line.set(color=locus.colour, markerfacecolor=face)
         if locus.f.size > 1:
             ax.plot(x[-1], y[-1], "s", color=locus.colour, markerfacecolor=face, ms=5)
-    for target in targets:
+    for target in chart.targets:
         x, y = target.rho.real, target.rho.imag
         ax.plot(x, y, "+-", markevery=[0, -1], color=target.colour, lw=1, ms=12, label=target.label)
     if worst is not None:
         ax.plot(worst.rho.real, worst.rho.imag, ":", color=figures.WORST, label=worst.label)
-    for circle in circles:
+    for circle in chart.circles:
         _circle(ax, circle)
-    _frequencies(ax, [*loci, *targets])
+    for arc in chart.path:
+        _arc(ax, arc)
+    _labels(ax, chart)
 
     named = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
     ends = "\n● lower edge, ■ upper edge" * any(locus.f.size > 1 for locus in loci)
@@ -87,14 +106,33 @@ def plot_smith(
         loc="upper left",
         bbox_to_anchor=(1, 1),
         frameon=False,
-        title=reference + ends,
+        title=chart.reference + ends,
         alignment="left",
         fontsize="small",
         title_fontsize="small",
     )
     figures.as_plain_text(legend)
-    figures.add_title([ax], title)
+    figures.add_title([ax], chart.title)
     return ax
+
+
+def _arc(ax: Axes, arc: Arc) -> None:
+    """Draw the first state's arc with an arrow halfway along it, and the others' faintly."""
+    x, y = arc.rho.real, arc.rho.imag
+    first, *others = ax.plot(x, y, "o-", color=arc.colour, markevery=[-1], lw=2, ms=5)
+    first.set_label(arc.label)
+    for line in others:
+        line.set(linewidth=1, markersize=3, alpha=0.4)
+    if arc.text and abs(np.diff(arc.rho[:, 0])).sum() > _LEAST_ARROW:
+        k = _halfway(arc)
+        head = {"arrowstyle": "-|>", "color": arc.colour, "mutation_scale": 16, "lw": 0}
+        ax.annotate("", (x[k, 0], y[k, 0]), (x[k - 1, 0], y[k - 1, 0]), arrowprops=head)
+
+
+def _halfway(arc: Arc) -> int:
+    """Return the index of the first point past the middle of the first state's arc."""
+    lengths = np.cumsum(abs(np.diff(arc.rho[:, 0], prepend=arc.rho[0, 0])))
+    return int(np.searchsorted(lengths, lengths[-1] / 2))
 
 
 def _circle(ax: Axes, circle: Circle) -> None:
@@ -122,14 +160,23 @@ def _circle(ax: Axes, circle: Circle) -> None:
         ax.add_artist(area).set_clip_path(rim)
 
 
-def _frequencies(ax: Axes, loci: Sequence[Locus]) -> None:
-    """Label each locus's ends, in the nearby place that is clearest of curves and other labels."""
+def _labels(ax: Axes, chart: Chart) -> None:
+    """Label the loci's ends and the path's steps, each in the clearest place nearby."""
+    loci = [*chart.loci, *chart.targets]
+    wanted = [
+        (format_si(locus.f[k], "Hz", 5), locus.rho[k], locus.colour)
+        for locus in loci
+        for k in sorted({0, locus.f.size - 1})
+        if locus.annotated
+    ] + [(arc.text, arc.rho[_halfway(arc), 0], arc.colour) for arc in chart.path if arc.text]
+    lines = [*(locus.rho for locus in loci), *(arc.rho[:, 0] for arc in chart.path)]
+    curves = np.concatenate([rho[:: rho.size // 100 + 1] for rho in lines])
+    labels = np.array([complex((r - 1) / (r + 1) - 0.04, 0.03) for r in GRID])
     half_width, half_height = _LABEL_SIZE
+    half_width *= max((len(text) + 1 for text, *_ in wanted), default=0) / 10
     turns = np.exp(2j * np.pi * np.arange(12) / 12)
     ring = (half_width + 0.02) * turns.real + 1j * (half_height + 0.03) * turns.imag
     offsets = np.outer(_LABEL_DISTANCES, ring).ravel()
-    curves = np.concatenate([locus.rho[:: locus.f.size // 100 + 1] for locus in loci])
-    labels = np.array([complex((r - 1) / (r + 1) - 0.04, 0.03) for r in GRID])
 
     def covered(places: Numbers, points: Numbers, scale: float) -> Floats:
         gap = (places[:, None] - points) / scale
@@ -137,26 +184,25 @@ def _frequencies(ax: Axes, loci: Sequence[Locus]) -> None:
             ((abs(gap.real) < half_width) & (abs(gap.imag) < half_height)).any(axis=1)
         )
 
-    for locus in (locus for locus in loci if locus.annotated):
-        for k in sorted({0, locus.f.size - 1}):
-            point, places = locus.rho[k], locus.rho[k] + offsets
-            cost = 4 * covered(places, labels, 2) + 2 * covered(places, curves, 1.2)
-            place = places[np.argmin(cost + (abs(places) > 0.95) + abs(offsets))]
-            labels = np.append(labels, place)
-            ax.annotate(
-                format_si(locus.f[k], "Hz", 5),
-                (point.real, point.imag),
-                (place.real, place.imag),
-                ha="center",
-                va="center",
-                size=8,
-                color=locus.colour,
-                bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5},
-                arrowprops={"arrowstyle": "-", "color": locus.colour, "lw": 0.5, "shrinkA": 0},
-            )
+    for text, point, colour in wanted:
+        places = point + offsets
+        cost = 4 * covered(places, labels, 2) + 2 * covered(places, curves, 1.2)
+        place = places[np.argmin(cost + (abs(places) > 0.95) + abs(offsets))]
+        labels = np.append(labels, place)
+        ax.annotate(
+            text,
+            (point.real, point.imag),
+            (place.real, place.imag),
+            ha="center",
+            va="center",
+            size=8,
+            color=colour,
+            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5},
+            arrowprops={"arrowstyle": "-", "color": colour, "lw": 0.5, "shrinkA": 0},
+        )
 
 
-def _grid(ax: Axes) -> None:
+def _grid(ax: Axes, *, with_admittances: bool) -> None:
     """Draw the grid here: scikit-rf's own chart goes through pyplot, and so needs a backend."""
     far = np.tan(np.linspace(0, np.pi / 2, 200, endpoint=False))
     both_ways = np.concatenate([[-1e9], -far[::-1], far, [1e9]])
@@ -167,6 +213,8 @@ def _grid(ax: Axes) -> None:
     ]
     for i, z in enumerate(curves):
         rho = (z - 1) / (z + 1)
+        if with_admittances:
+            ax.plot(-rho.real, -rho.imag, ":", color=figures.COPPER, linewidth=0.7, zorder=0.5)
         ax.plot(rho.real, rho.imag, color="0.3" if i == 0 else "0.85", linewidth=0.8, zorder=1)
     for r in GRID:
         ax.text((r - 1) / (r + 1), 0.01, f"{r:g}", ha="right", va="bottom", size=8, color="0.4")

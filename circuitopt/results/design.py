@@ -230,14 +230,14 @@ class Design(Displayable):
         """Draw |rho| against frequency, before and after, with the bands and the goals' limits.
 
         Distant bands, the gain and the stability get panels of their own. For a `Circuit`, each
-        goal's response is drawn against its limit, in dB by default.
+        goal's response is drawn against its limit.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, a new figure. Several panels divide its space.
         scale : {"linear", "db", "vswr"}, optional
-            Linear by default, but dB if a goal limits the transmission, which is then drawn too.
+            The reflection's scale: dB by default, but linear for a transformer of stepped lines.
 
         Returns
         -------
@@ -246,19 +246,37 @@ class Design(Displayable):
         """
         return pictures.response(self, ax, scale)
 
-    def plot_smith(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw rho over the bands on a Smith chart, before and after.
+    def plot_smith(
+        self, ax: "Axes | None" = None, *, port: int = 1, path: bool | float | str = False
+    ) -> "Axes":
+        """Draw rho over the bands on a Smith chart, before and after; or the path from the load.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, a new figure.
+        port : int, optional
+            Whose reflection, counted from 1. Port 2 gives an amplifier's S22.
+        path : bool, float or str, optional
+            Draw how each part moves the impedance, on a grid of admittances too: at this
+            frequency or, for True, in the middle of the first band.
 
         Returns
         -------
         matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import circuitopt as co
+        >>> design = co.design_match(25 - 40j, "915 MHz")[0]
+        >>> design.plot_smith(path=True).get_legend().get_texts()[1].get_text()
+        'load: 25.0-40.0j Ω'
         """
-        return pictures.smith(self, ax)
+        if path is False:
+            return pictures.smith(self, ax, port)
+        if port != 1:
+            raise InputError("the path leads from the load to port 1; leave out port or path")
+        return pictures.path(self, ax, None if path is True else path)
 
     def plot_schematic(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the circuit with its values.
@@ -342,9 +360,10 @@ class Design(Displayable):
             for a fabricator's set of files, or ``.zip`` for that set in one archive.
         frequencies : array_like, optional
             For Touchstone and ``.csv``, in Hz; by default, the plot's sweep.
-        view : {"response", "smith", "schematic", "layout", "convergence", "bom", "positions"}
-            Which picture; "bom" makes a ``.csv`` the bill of materials, and "positions" the
-            list of where its parts stand on the board.
+        view : str
+            Which picture: "response", "smith", "path" or "s22" (see `plot_smith`), "schematic",
+            "layout" or "convergence". "bom" makes a ``.csv`` the bill of materials, and
+            "positions" the list of where its parts stand on the board.
         scale : {"linear", "db", "vswr"}, optional
             As for `plot`.
         spread : Spread, optional

@@ -1,232 +1,154 @@
-"""What the response plot shows of a design: a column of panels for each group of bands."""
+"""Responses laid out in panels: which share one, on what scale, and in which colours."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from circuitopt.arrays import Floats
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.cascade import Cascade
+from circuitopt.circuit.elements.lines import Distributed
 from circuitopt.errors import InputError
-from circuitopt.limit.matching import Limit as MatchLimit
 from circuitopt.plots import figures
-from circuitopt.plots.response import Axis, Curve, Mark, Panel, scaled
-from circuitopt.results.curves import (
-    before_curves,
-    goal_limits,
-    has_own_panel,
-    highest_peak,
-    limits_by_measure,
-    response_curves,
-    samples_in,
-    values_within,
-)
-from circuitopt.results.figures import shows_gain
-from circuitopt.results.goal_panels import FEW_CURVES, count_curves, goal_columns
-from circuitopt.results.performance import Performance, has_changed
-from circuitopt.results.report import before_label
-from circuitopt.solving.display import neighbouring, sweep_around
+from circuitopt.plots.response import Axis, Curve, Limit, Panel
+from circuitopt.results.curves import samples_in
+from circuitopt.results.report import s_parameter
+from circuitopt.solving.display import sweep_around
 from circuitopt.solving.problem import NEGLIGIBLE
-from circuitopt.specs.criteria import Criterion
-from circuitopt.specs.goals import Gain, Goal, InsertionLoss
+from circuitopt.solving.responses import Shown, shown_responses
 from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.goals.transmission import Transmission
-from circuitopt.specs.measure import Measure
-from circuitopt.units import Band, loss_db
+from circuitopt.specs.specification import Specification
 
-TITLES: dict[Axis, str] = {
-    "linear": "Reflection |ρ|",
-    "db": "Reflection |ρ| (dB)",
-    "vswr": "VSWR",
-    "gain": "Transducer gain (dB)",
-}
-_COLOURS: dict[Measure, str] = {
-    Reflection(): figures.SERIES[5],
-    Reflection(1): figures.OUTPUT,
-    Transmission(): figures.TRANSMISSION,
-}
-#: The gain's scale reaches down to the curve "before", but no lower than this share of "after".
-_LEAST_BEFORE = 0.5
+TITLES: dict[Axis, str] = {"linear": "Reflection |ρ|", "db": "Reflection |ρ| (dB)", "vswr": "VSWR"}
+#: With more responses than this, a plot has no room for "before" or for the limits' words.
+FEW_RESPONSES = 6
 
 
-def reflection_axis(scale: str | None, default: Axis) -> Axis:
-    """Check the user's `scale`."""
-    axis = str(scale or default).lower()
+class Pen(NamedTuple):
+    """How a response is drawn. One with no `name` is the only one that its panel is about."""
+
+    name: str
+    colour: str
+    is_crowded: bool
+
+
+#: Returns a response's curves at some frequencies in Hz. It may put marks on the panel.
+Drawer: TypeAlias = Callable[[Panel, Shown, Floats, Pen], list[Curve]]
+
+
+def reflection_axis(scale: str | None, start: BaseCircuit, specification: Specification) -> Axis:
+    """Check the user's `scale`. By default it is dB, but a transformer's ripple is shown as |rho|.
+
+    A transformer is a design that has its `start` in stepped lines between two resistances.
+    """
+    if scale is None:
+        ends = [end.given for end in start.terminations.all]
+        is_transformer = (
+            isinstance(start, Cascade)
+            and bool(start.elements)
+            and all(isinstance(x, Distributed) and x.far_end is None for x in start.elements)
+            and all(isinstance(z, complex | float | int) and not z.imag for z in ends)
+            and all(goal.measure == Reflection() for goal in specification.goals)
+        )
+        return "linear" if is_transformer else "db"
     for known in TITLES:
-        if known == axis and known != "gain":
+        if known == str(scale).lower():
             return known
-    raise InputError(f'scale must be "linear", "db" or "vswr", not {axis!r}')
+    raise InputError(f'scale must be "linear", "db" or "vswr", not {scale!r}')
 
 
-def response_columns(
-    before: Performance, after: Performance, scale: str | None, bound: MatchLimit | None
+def columns_of_panels(
+    circuit: BaseCircuit,
+    specification: Specification,
+    draw: Drawer,
+    axis: Axis,
+    *,
+    with_gain: bool = False,
 ) -> list[list[Panel]]:
-    """Return the panels. `bound` is what no network can beat, if that says anything."""
-    if not isinstance(after.circuit, Cascade):
-        return _of_any_circuit(before, after, scale)
-    specification = after.specification
-    goals = [goal for goal in specification.goals if not has_own_panel(goal.measure)]
-    transmits = any(isinstance(goal, InsertionLoss) for goal in goals)
-    axis = reflection_axis(scale, "db" if transmits or any(map(_is_gain, goals)) else "linear")
-    with_gain = specification.objective.counts_loss or (shows_gain(after) and not transmits)
-    stops = any(goal.is_stop_band for goal in goals) and not any(map(_is_gain, goals))
-    is_filter = stops and (with_gain or not specification.has_band)
-
-    columns = []
-    for group in neighbouring([*specification.pass_bands, *(b for g in goals for b in g.bands)]):
-        shaded = [band for band in specification.pass_bands if band in group]
-        upper, lower = Panel(axis, TITLES[axis], shaded), Panel("gain", TITLES["gain"], shaded)
-        here = [goal for goal in goals if set(goal.bands) & set(group)]
-        loaded = [band for band in specification.loaded_bands if band in group]
-        as_loaded = [goal for goal in here if not goal.has_own_terminations]
-        if shaded or any(goal.measure == Reflection() for goal in as_loaded):
-            _add_reflection(upper, before, after, loaded)
-        if shaded and is_filter and axis != "vswr":  # whose loss is too small for the scale above
-            _add_gain(lower, before, after, shaded)
-            lower.title, lower.is_close_up = "Pass-band gain (dB)", True
-        elif shaded and (with_gain or any(map(_is_gain, as_loaded))):
-            _add_gain(lower, before, after, loaded)
-        if not lower.curves and not any(map(_is_gain, here)):
-            lower.axis = "db"  # for a transmission, which has no VSWR
-        for goal in here:
-            is_lower = axis == "vswr" or (lower.is_close_up and goal.is_pass_band)
-            below = _is_gain(goal) or (isinstance(goal, InsertionLoss) and is_lower)
-            bands = [band for band in goal.bands if band in group]
-            _add_goal(lower if below else upper, after, goal, bands, loaded)
-        if bound is not None and shaded:  # loss can take |rho| past it, but not the gain
-            _add_bound(lower if lower.marks else upper, bound)
-        columns.append([panel for panel in (upper, lower) if panel.curves])
-
-    return columns + _apart(after, [goal for goal in specification.goals if goal not in goals])
+    """Return columns of one or two panels. Reflections are on the scale `axis`."""
+    groups = shown_responses(circuit, specification, with_gain=with_gain)
+    pens = _pens(circuit, [each for group in groups for each in group])
+    is_cascade, columns = isinstance(circuit, Cascade), []
+    for group in groups:
+        bands = {band for each in group for band in each.bands}
+        shaded = [band for band in specification.pass_bands if band in bands and group[0].is_wave]
+        loaded = [band for band in specification.loaded_bands if band in bands]
+        has_stop_band = is_cascade and any(each.is_stopped for each in group)
+        panels: dict[tuple[Axis, str], Panel] = {}
+        for shown in group:
+            pen, kind = pens[_name(circuit, shown)], _kind(shown, group, axis)
+            panel = panels.setdefault(kind, Panel(*kind, shaded))
+            if has_stop_band and panel.axis == "gain":
+                panel.title, panel.is_close_up = "Pass-band gain (dB)", True
+            # A goal's own load, an efficiency or noise data may be known in its own bands alone.
+            is_local = shown.has_own_terminations or shown.criterion.efficiencies
+            swept = shown.bands if is_local or panel.is_close_up or not shown.is_wave else loaded
+            terminated = shown.criterion.terminated(circuit)
+            f = sweep_around(terminated, swept, samples_in(specification, swept))
+            _add(panel, shown, draw(panel, shown, f, pen), None if is_cascade else pen)
+        ordered = sorted(panels.values(), key=lambda panel: panel.axis == "gain")
+        columns += [ordered[k : k + 2] for k in range(0, len(ordered), 2)]
+    return columns
 
 
-def _of_any_circuit(
-    before: Performance, after: Performance, scale: str | None
-) -> list[list[Panel]]:
-    """Return each goal's response in a colour of its own, with "before" dashed if there is room."""
-    specification = after.specification
-    shows_before = (
-        has_changed(before, after) and count_curves(after.circuit, specification) <= FEW_CURVES
-    )
-
-    def draw(criterion: Criterion, f: Floats, label: str, colour: str) -> list[Curve]:
-        def curves(side: Performance, label: str, *, dashed: bool) -> list[Curve]:
-            found = response_curves(
-                criterion.terminated(side.circuit), criterion.measure, f, "", ""
-            )
-            return [each._replace(label=label, colour=colour, dashed=dashed) for each in found]
-
-        earlier = curves(before, f"{label}, before", dashed=True) if shows_before else []
-        return curves(after, label, dashed=False) + earlier
-
-    return goal_columns(after.circuit, specification, draw, reflection_axis(scale, "db"))
+def _kind(shown: Shown, group: Sequence[Shown], axis: Axis) -> tuple[Axis, str]:
+    """Return the scale and the title of a response's panel. Those that agree share one."""
+    measure = shown.criterion.measure
+    if not shown.is_wave:
+        return "plain", measure.title
+    if isinstance(measure, Transmission) and not shown.is_stopped:
+        return "gain", "Transducer gain (dB)"
+    if axis == "vswr" or not any(each.is_stopped for each in group):
+        return ("db", "Transmission (dB)") if shown.is_stopped else (axis, TITLES[axis])
+    reflects = any(isinstance(each.criterion.measure, Reflection) for each in group)
+    title = "Reflection and transmission" if reflects else "Transmission"
+    return axis, title + " (dB)" * (axis == "db")
 
 
-def _add_reflection(
-    panel: Panel, before: Performance, after: Performance, loaded: Sequence[Band]
-) -> None:
-    specification = after.specification
-    worst = (
-        highest_peak(after.circuit, specification.reflection, panel.bands) if panel.bands else None
-    )
-    exact = [*samples_in(specification, loaded), *(worst[:1] if worst else ())]
-    f = sweep_around(after.circuit, loaded, exact)
-    panel.curves += before_curves(before.circuit, Reflection(), f, before_label(before.circuit))
-    panel.curves += response_curves(after.circuit, Reflection(), f, "after", figures.AFTER)
-    if worst is None:
-        return
-    at, level = worst
-    label = f"worst {_reflection_text(after.worst, panel.axis)}"
-    if level < NEGLIGIBLE:
-        panel.marks.append(Mark(label, at, level))
-        panel.on_scale.append(0.1 if panel.axis == "db" else 1 / 3)
+def _name(circuit: BaseCircuit, shown: Shown) -> str:
+    """Return what the legend calls a response; nothing, if its panel's title says it all."""
+    criterion, measure = shown.criterion, shown.criterion.measure
+    ends = {"source": criterion.source, "load": criterion.load}
+    own = [f"{role} {end}" for role, end in ends.items() if end is not None]
+    if not isinstance(circuit, Cascade):
+        return ", ".join([s_parameter(measure) or measure.name, *own])
+    return "" if shown.judged or not shown.is_wave else ", ".join([measure.name, *own])
+
+
+def _pens(circuit: BaseCircuit, responses: Sequence[Shown]) -> dict[str, Pen]:
+    """Give each name a colour that no state of the load has, as far as the colours go."""
+    names = dict.fromkeys(_name(circuit, each) for each in responses)
+    taken = max(circuit.terminations.state_count, 2) if "" in names else 0
+    colours = itertools.cycle(figures.SERIES[taken:] or figures.SERIES[1:])
+    is_crowded = len(names) > FEW_RESPONSES
+    return {x: Pen(x, next(colours) if x else figures.AFTER, is_crowded) for x in names}
+
+
+def _add(panel: Panel, shown: Shown, curves: list[Curve], pen: Pen | None) -> None:
+    """Add a response's curves and limits, and put its worst values on the scale.
+
+    With a `pen`, the limits have the curve's colour, which then says what they apply to.
+    """
+    panel.curves += curves
+    now = [(c.f, y) for c in curves if not c.dashed for y in (c.values, c.upper) if y is not None]
+    by_band = [np.concatenate([y[(f >= lo) & (f <= hi)] for f, y in now]) for lo, hi in shown.bands]
+    heights = np.concatenate(by_band)
+    for bound, level, is_upper in shown.levels(heights):
+        words = f"{bound.goal} {bound.words}" if shown.is_wave and not pen else bound.words
+        limit = Limit(
+            bound.band, bound.criterion.limit if shown.is_wave else level, is_upper, words
+        )
+        if pen:
+            limit = limit._replace(text=words * (not pen.is_crowded), colour=pen.colour)
+        panel.limits.append(limit)
+    if not shown.is_wave:
+        levels = [limit.level for limit in panel.limits]
+        panel.on_scale += shown.criterion.measure.extent([heights.min()], [heights.max()], levels)
+    elif panel.axis == "gain":
+        panel.on_scale += [heights.min(), heights.max()]
     else:
-        panel.marks.append(Mark(label, at, level, _reflection_text(level, panel.axis)))
-        panel.on_scale.append(level)
-
-
-def _add_gain(
-    panel: Panel, before: Performance, after: Performance, loaded: Sequence[Band]
-) -> None:
-    criterion = after.specification.inverse_gain
-    initial, circuit = (criterion.terminated(side.circuit) for side in (before, after))
-    at, inverse = highest_peak(after.circuit, criterion, panel.bands)
-    # An efficiency is known in the pass bands, but perhaps not in the goals'.
-    f = sweep_around(circuit, panel.bands if criterion.efficiencies else loaded, [at])
-    earlier = before_curves(initial, Transmission(), f, before_label(before.circuit))
-    later = response_curves(circuit, Transmission(), f, "after", figures.AFTER)
-    level, label = inverse**-0.5, f"worst gain {-loss_db(after.worst_gain) / 2:z.2f} dB"
-    panel.curves += earlier + later
-    panel.marks.append(Mark(label, at, level, f"{-loss_db(level):z.2f} dB"))
-    lowest = max(values_within(earlier, panel.bands).min(), _LEAST_BEFORE * level)
-    panel.on_scale += [level, lowest, values_within(later, panel.bands).max()]
-
-
-def _add_goal(
-    panel: Panel, after: Performance, goal: Goal, bands: Sequence[Band], loaded: Sequence[Band]
-) -> None:
-    """Add a goal's limits, and the curve that they apply to unless it is there already."""
-    terminated, own, measure = (
-        goal.terminated(after.circuit),
-        goal.has_own_terminations,
-        goal.measure,
-    )
-    ends = terminated.terminations
-    label = f"{measure.name}, {f'{ends.source} to {ends.load}' if own else 'after'}"
-    f = sweep_around(terminated, bands if own else loaded)
-    curves = response_curves(
-        terminated, measure, f, label, _COLOURS.get(measure, figures.SERIES[3])
-    )
-    # The curve "after" is the reflection, or the gain; but a goal's gain has no efficiency in it.
-    is_gain = panel.axis == "gain" and bool(panel.marks) and not after.specification.efficiencies
-    is_after = not own and (measure == Reflection() or is_gain)
-    if not is_after and (own or all(curve.label != label for curve in panel.curves)):
-        if not panel.curves and panel.axis in ("linear", "db"):
-            panel.title = measure.name.capitalize() + " (dB)" * (panel.axis == "db")
-        elif isinstance(measure, Transmission) and panel.axis != "gain":
-            panel.title = panel.title.replace("|ρ|", "and transmission")
-        panel.curves += curves
-    panel.limits += goal_limits(goal, bands)
-    for band in bands:
-        values = values_within(curves, [band])
-        worst = [values.max() if c.is_upper_limit else values.min() for c in goal.criteria]
-        panel.on_scale += [x for x in worst if x > NEGLIGIBLE and (panel.axis != "vswr" or x < 1)]
-
-
-def _apart(after: Performance, goals: Sequence[Goal]) -> list[list[Panel]]:
-    """Return a panel for each of the goals' measures. Two over the same bands share a column."""
-    panels: dict[Measure, Panel] = {}
-    for goal in goals:
-        terminated = goal.terminated(after.circuit)
-        f = sweep_around(terminated, goal.bands)
-        for criterion, limits in limits_by_measure(goal, after.circuit):
-            measure = criterion.measure
-            panel = panels.setdefault(measure, Panel("plain", measure.title, ()))
-            curves = response_curves(terminated, measure, f, "after", figures.AFTER)
-            values = values_within(curves, goal.bands)
-            panel.curves += curves
-            panel.limits += limits
-            panel.on_scale += measure.extent(
-                [values.min()], [values.max()], [x.level for x in limits]
-            )
-    alike: dict[frozenset[Band], list[Panel]] = {}
-    for panel in panels.values():
-        alike.setdefault(frozenset(limit.band for limit in panel.limits), []).append(panel)
-    return [own[k : k + 2] for own in alike.values() for k in range(0, len(own), 2)]
-
-
-def _add_bound(panel: Panel, bound: MatchLimit) -> None:
-    if panel.axis == "gain":
-        level = bound.gain**0.5
-        panel.physical_limit = f"physical limit {-loss_db(level):z.2f} dB", level
-    else:
-        text = _reflection_text(bound.worst, panel.axis)
-        panel.physical_limit = f"physical limit {text}", bound.worst
-
-
-def _is_gain(goal: Goal) -> bool:
-    return isinstance(goal, Gain)
-
-
-def _reflection_text(magnitude: float, axis: Axis) -> str:
-    if magnitude < NEGLIGIBLE:
-        return "|ρ| 0, a perfect match"
-    level = float(scaled(magnitude, axis))
-    return f"{level:z.2f} dB" if axis == "db" else f"{level:.4g}"
+        most = 1 if panel.axis == "vswr" else np.inf
+        panel.on_scale += [y.max() for y in by_band if NEGLIGIBLE < y.max() < most]

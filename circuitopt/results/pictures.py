@@ -57,18 +57,25 @@ class SpreadLike(Protocol):
 def response(design: DesignLike, ax: "Axes | None", scale: Scale | None = None) -> "Axes":
     """Draw the response against frequency."""
     from circuitopt.plots.response import plot_panels
-    from circuitopt.results.panels import response_columns
+    from circuitopt.results.comparison import response_columns
 
     after = design.after
     columns = response_columns(design.before, after, scale, design.quick_limit)
     return plot_panels(ax, columns, heading(after.circuit, after.specification))
 
 
-def smith(design: DesignLike, ax: "Axes | None") -> "Axes":
+def smith(design: DesignLike, ax: "Axes | None", port: int = 1) -> "Axes":
     """Draw the Smith chart."""
     from circuitopt.results.loci import smith_chart
 
-    return smith_chart(ax, design.before, design.after)
+    return smith_chart(ax, design.before, design.after, port)
+
+
+def path(design: DesignLike, ax: "Axes | None", at: float | str | None = None) -> "Axes":
+    """Draw the path from the load on a Smith chart."""
+    from circuitopt.results.loci import path_chart
+
+    return path_chart(ax, design.after, at)
 
 
 def schematic(design: DesignLike, ax: "Axes | None") -> "Axes":
@@ -111,6 +118,8 @@ def convergence(design: DesignLike, ax: "Axes | None") -> "Axes":
 VIEWS: dict[str, Callable[[DesignLike, "Axes | None"], "Axes"]] = {
     "response": response,
     "smith": smith,
+    "path": path,
+    "s22": partial(smith, port=2),
     "schematic": schematic,
     "layout": layout,
     "convergence": convergence,

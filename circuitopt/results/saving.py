@@ -32,7 +32,9 @@ from circuitopt.results.pictures import DesignLike, Scale, SpreadLike
 from circuitopt.solving.display import display_grid, two_port_grid
 from circuitopt.specs.specification import Specification
 
-View = Literal["response", "smith", "schematic", "layout", "convergence", "bom", "positions"]
+View = Literal[
+    "response", "smith", "path", "s22", "schematic", "layout", "convergence", "bom", "positions"
+]
 #: The views that are tables, and what each is called.
 TABLES = {"bom": "a bill of materials", "positions": "a position file"}
 Files = dict[Path, bytes]

@@ -1,7 +1,5 @@
 """The curves that the tuner draws, as plain numbers."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple, TypedDict
 
 import numpy as np
@@ -9,11 +7,9 @@ from matplotlib.ticker import MaxNLocator
 
 from circuitopt.arrays import Floats
 from circuitopt.circuit.base import BaseCircuit
-from circuitopt.solving.display import display_grid, neighbouring
+from circuitopt.solving.display import sweep_around
+from circuitopt.solving.responses import Shown, shown_responses
 from circuitopt.solving.sampling import thinned
-from circuitopt.specs.criteria import Criterion
-from circuitopt.specs.goals.reflection import Reflection
-from circuitopt.specs.goals.transmission import Transmission
 from circuitopt.specs.specification import Specification
 from circuitopt.units import Band, si_prefix
 
@@ -53,33 +49,33 @@ class Trace(NamedTuple):
     in_band: Floats
 
 
-@dataclass
-class Panel:
-    """The response that `criterion` measures, over its bands, and the goals' limits on it."""
+class Panel(NamedTuple):
+    """One response, which has a chart to itself."""
 
-    criterion: Criterion
-    bands: list[Band]
-    limits: list[tuple[Band, Criterion]] = field(default_factory=list)
+    shown: Shown
 
     def trace(self, circuit: BaseCircuit) -> Trace:
         """Sweep a circuit over the bands, and a little past them."""
-        circuit = self.criterion.terminated(circuit)
-        f = display_grid(circuit, Specification(tuple(self.bands)))
-        measure = self.criterion.measure
+        circuit = self.shown.criterion.terminated(circuit)
+        f, measure = sweep_around(circuit, self.shown.bands), self.shown.criterion.measure
         y = measure.shown(measure.values(circuit.evaluator(f).sweep())).reshape(-1, f.size)
         known = np.isfinite(y).all(axis=0)  # noise data may end before the sweep does
         f, y = f[known], y[:, known]
-        inside = np.any([(f >= lo) & (f <= hi) for lo, hi in self.bands], axis=0)
+        inside = np.any([(f >= lo) & (f <= hi) for lo, hi in self.shown.bands], axis=0)
         return Trace(f, y, y[:, inside])
 
     def chart(self, start: Trace, now: Trace) -> Chart:
         """Put two traces on axes that show the bands' worst cases and the limits."""
-        scale, prefix = si_prefix(max(band.hi for band in self.bands))
+        bands, measure = self.shown.bands, self.shown.criterion.measure
+        scale, prefix = si_prefix(max(band.hi for band in bands))
         lo, hi = start.f[0] / scale, start.f[-1] / scale
-        limits = [(band, y) for band, each in self.limits for y, _ in each.levels(now.in_band)]
-        ticks = _ticks(*self._heights([start, now], [y for _, y in limits]))
-        title, load = self.criterion.measure.title, self.criterion.load
-        if load is not None and isinstance(self.criterion.measure, Reflection | Transmission):
+        limits = [(bound.band, y) for bound, y, _ in self.shown.levels(now.in_band)]
+        lowest, highest = (
+            [float(end(x.in_band)) for x in (start, now)] for end in (np.min, np.max)
+        )
+        ticks = _ticks(*measure.extent(lowest, highest, [y for _, y in limits]))
+        title, load = measure.title, self.shown.criterion.load
+        if load is not None and self.shown.is_wave:
             title += f", load {load}"
         return Chart(
             x=Axis(
@@ -88,44 +84,24 @@ class Panel:
                 ticks=[x for x in _ticks(lo, hi) if lo <= x <= hi],
             ),
             y=Axis(title=title, ends=(ticks[0], ticks[-1]), ticks=ticks),
-            bands=[(band.lo / scale, band.hi / scale) for band in self.bands],
+            bands=[(band.lo / scale, band.hi / scale) for band in bands],
             limits=[([b.lo / scale, b.hi / scale], [y, y]) for b, y in limits],
             start=[_outline(start.f / scale, y) for y in start.y],
             now=[_outline(now.f / scale, y) for y in now.y],
             own_load=load is not None,
         )
 
-    def _heights(self, traces: Sequence[Trace], limits: Sequence[float]) -> tuple[float, float]:
-        highest = [float(trace.in_band.max()) for trace in traces]
-        lowest = [float(trace.in_band.min()) for trace in traces]
-        return self.criterion.measure.extent(lowest, highest, limits)
 
-
-def find_panels(specification: Specification) -> Iterator[Panel]:
-    """Yield a panel for each response that matters, and for each group of bands far from others."""
-    wanted: list[tuple[Criterion, Sequence[Band], bool]] = [
-        (specification.reflection, specification.pass_bands, False)
-    ]
-    if specification.objective.counts_loss:
-        wanted.append((specification.inverse_gain, specification.pass_bands, False))
-    for goal in specification.goals:
-        wanted += [(each, goal.bands, True) for each in goal.criteria]
-    whole: dict[object, Panel] = {}
-    for criterion, bands, is_limit in wanted:
-        key = criterion.measure, criterion.source, criterion.load, criterion.efficiencies
-        panel = whole.setdefault(key, Panel(criterion, []))
-        panel.bands += bands
-        panel.limits += [(band, criterion) for band in bands if is_limit]
-    for panel in whole.values():
-        for group in neighbouring(panel.bands):
-            yield Panel(panel.criterion, group, [each for each in panel.limits if each[0] in group])
+def find_panels(circuit: BaseCircuit, specification: Specification) -> list[Panel]:
+    """Return a panel for each response, and for each group of bands far from the others."""
+    return [Panel(each) for group in shown_responses(circuit, specification) for each in group]
 
 
 def smith_curves(circuit: BaseCircuit, specification: Specification) -> list[Curve]:
     """Return the reflection's real and imaginary parts, over each pass band in each state."""
     curves = []
     for lo, hi in specification.pass_bands:
-        f = display_grid(circuit, Specification((Band(lo, hi),)))
+        f = sweep_around(circuit, [Band(lo, hi)])
         f = thinned(f[(f >= lo) & (f <= hi)], 2 * RUNS)
         for rho in circuit.reflection(f).reshape(-1, f.size).round(4):
             curves.append((rho.real.tolist(), rho.imag.tolist()))

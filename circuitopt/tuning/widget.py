@@ -33,7 +33,7 @@ class Tuner(anywidget.AnyWidget, Generic[DesignT]):
 
     def __init__(self, model: Tuning[DesignT], title: str) -> None:
         self.model, self._title = model, title
-        panels = find_panels(model.specification)
+        panels = find_panels(model.start, model.specification)
         self._panels = [(panel, panel.trace(model.start)) for panel in panels]
         self._smith_start = smith_curves(model.start, model.specification)
         placed = [each for each in model.controls if isinstance(each, PartControl)]

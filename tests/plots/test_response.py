@@ -19,7 +19,7 @@ def is_on_scale(ax, y):
 
 
 def test_a_design_by_gain_shows_the_gain_in_each_state(states):
-    upper, lower = states.plot().figure.axes
+    upper, lower = states.plot(scale="linear").figure.axes
     for name, load in states.circuit.load.items():
         alone = co.Cascade(states.circuit.elements, 50, load)
         ghz, shown = curve(lower, f"after, {name}")
@@ -32,7 +32,7 @@ def test_a_design_by_gain_shows_the_gain_in_each_state(states):
 
 
 def test_the_limit_is_a_level_on_the_reflection_or_else_on_the_gain(ranking, states):
-    level = co.match_limit(ANTENNA, "2.3-2.6 GHz").worst
+    level = 20 * np.log10(co.match_limit(ANTENNA, "2.3-2.6 GHz").worst)
     np.testing.assert_allclose(curve(ranking[0].plot(), "physical"), [[2.3, 2.6], [level] * 2])
     upper, lower = states.plot().figure.axes
     assert not lines(upper, "physical")
@@ -95,7 +95,7 @@ def test_an_amplifier_shows_its_gain_window_output_match_and_stability(amplifier
     ghz, shown = curve(reflection, "output reflection")
     s22 = amplifier.circuit.to_network(1e9 * ghz).s[:, 1, 1]
     np.testing.assert_allclose(shown, 20 * np.log10(abs(s22)))
-    ghz, shown = curve(stability, "μ")
+    ghz, shown = curve(stability, "after")
     (s11, s12), (s21, s22) = amplifier.circuit.to_network(1e9 * ghz).s.transpose(1, 2, 0)
     offset = abs(s22 - s11.conj() * (s11 * s22 - s12 * s21))
     np.testing.assert_allclose(shown, (1 - abs(s11) ** 2) / (offset + abs(s12 * s21)), rtol=1e-4)

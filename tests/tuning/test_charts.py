@@ -8,7 +8,7 @@ from circuitopt.tuning.charts import RUNS, find_panels, smith_curves
 def charts(design):
     return [
         panel.chart(panel.trace(design.initial), panel.trace(design.circuit))
-        for panel in find_panels(design.specification)
+        for panel in find_panels(design.circuit, design.specification)
     ]
 
 
@@ -24,10 +24,10 @@ def test_each_response_and_each_distant_band_has_a_chart_with_its_limits():
     # For 25 ohm in series, S11 = 0.2 and S21 = 0.8 between 50 ohm, so mu is 1.
     expected = [
         ("Reflection (dB)", [], 20 * np.log10(0.2)),
-        ("Reflection (dB)", [], 20 * np.log10(0.2)),
         ("Gain (dB)", [-2, -1], 20 * np.log10(0.8)),
-        ("Gain (dB), load 75 ohm", [-30], 10 * np.log10(4 * 50 * 75 / 150**2)),
         ("Output reflection (dB)", [-12], 20 * np.log10(0.2)),
+        ("Gain (dB), load 75 ohm", [-30], 10 * np.log10(4 * 50 * 75 / 150**2)),
+        ("Reflection (dB)", [], 20 * np.log10(0.2)),
         ("Stability factor μ", [1.2], 1),
     ]
     for chart, (title, limits, level) in zip(found, expected, strict=True):
