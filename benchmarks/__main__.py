@@ -17,6 +17,7 @@ SUITES = (
     "lines",
     "tolerance",
     "tuning",
+    "waiting",
 )
 #: These run only when they are named.
 SLOW_SUITES = ("fullwave",)

@@ -16,6 +16,7 @@ LAYERS = [
     *("plots", "specs", "solving", "search", "tuning", "results", "design", "building"),
     *("fullwave", "cli"),
 ]
+HEAVY = {"matplotlib", "scipy.optimize", "scipy.linalg", "scipy.sparse", "scipy.special", "shapely"}
 
 
 def is_module(name):
@@ -73,6 +74,7 @@ def test_only_the_command_line_names_its_flags():
 @pytest.mark.parametrize(
     ("code", "absent"),
     [
+        ("from circuitopt.cli import main; main('match 25-40j --band 1GHz'.split())", HEAVY),
         ("from circuitopt import minimax", {"skrf", "matplotlib"}),
         ("from circuitopt.cli import main; main([])", {"numpy", "matplotlib"}),
         ("from circuitopt import *; design_transformer(1, 9, (1, 2), sections=1)", {"matplotlib"}),

@@ -70,11 +70,10 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
 
 
-def test_the_index_has_every_public_name_and_no_other():
-    listed = set(
-        re.findall(r"`(?:minimax\.)?(\w+)`", (ROOT / "docs" / "names.md").read_text("utf-8"))
-    )
-    assert listed == {*co.__all__, *co.minimax.__all__}
+def test_the_architecture_names_only_files_that_exist():
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs" / "architecture.md").read_text("utf-8"))
+    assert len(named) > 30
+    assert [name for name in named if not any(ROOT.glob(f"circuitopt/**/{name}"))] == []
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import HealthCheck, assume, given, settings
 
 import circuitopt as co
-from circuitopt.circuit.elements.kinds import KINDS
 from tests import oracles
 from tests.conftest import ANTENNA, detuned, low_pass
 from tests.strategies import F, circuits
@@ -155,7 +154,11 @@ def test_any_number_may_be_absurd_and_the_file_is_refused_or_prints(tmp_path, nu
 def test_a_version_2_file_opens_whole():
     design, stored = co.read_design(VERSION_2), json.loads(VERSION_2.read_text())
     assert stored["version"] == 2
-    assert {type(element).__name__ for element in design.initial.elements} == set(KINDS)
+    assert [type(each).__name__ for each in design.initial.elements] == [
+        each["kind"] for each in stored["initial"]["elements"]
+    ]
+    assert len({type(each) for each in design.initial.elements}) == 20
+    assert (design.objective, design.circuit.terminations.presents) == ("gain", True)
     assert [type(goal).__name__ for goal in design.goals] == [
         "ReturnLoss",
         "InsertionLoss",
