@@ -102,10 +102,10 @@ def solve_board(
     s = two_port(shapes.substrate, ports, recordings, losses, modes)
     network = make_network(f, s, REFERENCE, "the field solution")
     longest = format_si(max(recording.until for recording in recordings), "s", 3)
+    first, last = (mode.impedance(0) * np.abs(losses.scale[len(f) // 2]) for mode in modes)
     network.comments = (
         f"openEMS solved {mesh.cells:,} cells in {len(files)} run{'s' * (len(files) > 1)}, which "
-        f"settled within {longest}. It found feeds of {modes[0].impedance(0):.1f} and "
-        f"{modes[1].impedance(0):.1f} ohm."
+        f"settled within {longest}. It found feeds of {first:.1f} and {last:.1f} ohm."
     )
     return network
 
