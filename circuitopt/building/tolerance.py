@@ -23,6 +23,7 @@ from circuitopt.errors import require_count, require_positive
 from circuitopt.files.atomic import PICTURES, checked_target
 from circuitopt.minimax import Status
 from circuitopt.results.design import Design, require_design
+from circuitopt.results.figures import format_match
 from circuitopt.results.performance import Performance
 from circuitopt.results.pictures import Scale
 from circuitopt.solving.corners import EXHAUSTIVE, worst_peaks
@@ -142,16 +143,20 @@ class Spread(Displayable):
     @cached_property
     def margins(self) -> tuple[float, ...]:
         """Each goal's margin in dB, at the corner that is worst for it."""
-        return tuple(
-            loss_db(max(worst_peaks(self._circuit, c, self._spreads).errors[0] for c in g.criteria))
-            for g in self.design.goals
-        )
+        return tuple(loss_db(max(errors)) for errors in self._goal_errors)
+
+    @cached_property
+    def _goal_errors(self) -> list[list[float]]:
+        return [
+            [worst_peaks(self._circuit, each, self._spreads).errors[0] for each in goal.criteria]
+            for goal in self.design.goals
+        ]
 
     def _blocks(self) -> list[str | Table]:
         found = "" if self.exhaustive else " found (too many to try them all)"
         lines = [
-            f"Nominal worst |rho|: {self.design.worst:.5g} ({self.design.return_loss:.2f} dB)",
-            f"Worst corner{found}: {self.worst:.5g} ({loss_db(self.worst):.2f} dB)",
+            f"Nominal worst |rho|: {format_match(self.design.worst)}",
+            f"Worst corner{found}: {format_match(self.worst)}",
         ]
         if self.yield_ is not None and self.yield_interval is not None:
             limit = "the goals" if self._limit is None else f"{self._limit:g} dB return loss"
@@ -176,9 +181,9 @@ class Spread(Displayable):
             self._circuit, dataclasses.replace(self.design.specification, tolerance=None)
         )
         goals = [
-            (str(goal), f"{own:+z.3f}{goal.unit}", f"{margin:+z.3f}{goal.unit}")
-            for goal, own, margin in zip(
-                self.design.goals, nominal.margins, self.margins, strict=True
+            (str(goal), own, goal.margin_in_words(errors))
+            for goal, own, errors in zip(
+                self.design.goals, nominal.margins_in_words(), self._goal_errors, strict=True
             )
         ]
         effect = (

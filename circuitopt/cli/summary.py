@@ -69,7 +69,7 @@ def _design(design: Design) -> dict[str, Any]:
         "initial_worst": design.initial_worst,
         "return_loss": _finite(design.return_loss),
         "vswr": _finite(design.vswr),
-        "worst_gain": design.worst_gain,
+        "worst_gain": _gain(design.after),
         "worst_corner": design.after.worst_corner if is_centred else None,
         "noise_figure": design.noise_figure if design.after.shows_noise else None,
         "objective": design.objective,
@@ -83,7 +83,7 @@ def _design(design: Design) -> dict[str, Any]:
         "empty_places": [place._asdict() for place in design.provenance.empty_places],
         "junctions": design.circuit.junctions and dataclasses.asdict(design.circuit.junctions),
         "states": design.states,
-        "typical_gain": typical and typical.worst_gain,
+        "typical_gain": typical and _gain(typical),
         "remarks": [remark and str(remark) for remark in design.after.buying_remarks],
         "bandwidth": design.after.bandwidth if design.specification.is_one_frequency else None,
         "steps": design.provenance.steps,
@@ -101,10 +101,14 @@ def _band(design: Design, band: Band) -> dict[str, Any]:
         "hi": band.hi,
         "worst": after.worst,
         "initial_worst": before.worst,
-        "worst_gain": after.worst_gain,
-        "initial_worst_gain": before.worst_gain,
+        "worst_gain": _gain(after),
+        "initial_worst_gain": _gain(before),
         "got_worse": band in worsened_bands(design.before, design.after),
     }
+
+
+def _gain(performance: Performance) -> float | None:
+    return performance.worst_gain if performance.circuit.terminations.port_count > 1 else None
 
 
 def _element(element: Element) -> dict[str, Any]:

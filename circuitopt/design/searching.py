@@ -12,7 +12,7 @@ from circuitopt.results.provenance import Provenance
 from circuitopt.results.ranking import Ranking, linked
 from circuitopt.results.report import OSCILLATION, misses
 from circuitopt.search.job import COUNT, Job, Search, shortlist
-from circuitopt.search.needless import has_needless_part
+from circuitopt.search.needless import worth_listing
 
 
 class SearchInterrupted(KeyboardInterrupt):
@@ -87,7 +87,7 @@ def _ranked(job: Job, search: Search, options: Options) -> Ranking:
     matches = search.best(options.count and max(options.count, COUNT))
     if not all(element.is_passive for element in job.rules.fixed):
         matches.sort(key=lambda m: Performance(m.solution.circuit, job.specification).may_oscillate)
-    matches[1:] = [m for m in matches[1:] if not has_needless_part(m.solution.circuit, job)]
+    matches = worth_listing(matches, job)
     designs = []
     for solution, empty_places in shortlist(matches, options.count or len(matches)):
         provenance = Provenance(

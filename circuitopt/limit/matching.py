@@ -72,7 +72,7 @@ class Limit(Displayable):
             ("worst |rho|", f"{self.worst:.4g}"),
             ("return loss", f"{self.return_loss:.2f} dB"),
             ("VSWR", f"{self.vswr:.4g}"),
-            ("transducer gain", f"{-loss_db(math.sqrt(self.gain)):.3g} dB"),
+            ("transducer gain", f"{-loss_db(math.sqrt(self.gain)):z.3f} dB"),
         ]
         return [
             f"The best that any lossless network could hold in {bands}:",

@@ -25,6 +25,11 @@ def format_reflection(reflection: float) -> str:
     return "0" if reflection < NEGLIGIBLE else f"{reflection:#.5g}"
 
 
+def format_match(reflection: float) -> str:
+    """Write |rho|, and its return loss in brackets."""
+    return f"{format_reflection(reflection)} ({format_loss(reflection)})"
+
+
 def format_gain(gain: float) -> str:
     """Write a power ratio in dB."""
     return f"{-loss_db(gain) / 2:z.3f} dB"

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.results.bands import worsened_bands
 from circuitopt.results.design import Design
-from circuitopt.results.figures import format_gain, format_loss, format_reflection
+from circuitopt.results.figures import format_gain, format_loss, format_match, format_reflection
 from circuitopt.results.performance import Performance
 from circuitopt.results.realism import PACKAGE
 from circuitopt.results.report import (
@@ -15,6 +15,7 @@ from circuitopt.results.report import (
     misses,
     tolerance_in_words,
 )
+from circuitopt.search.needless import AS_GOOD
 from circuitopt.solving import bandwidth
 from circuitopt.solving.peaks import highest
 from circuitopt.specs.goals import Balance, Rating
@@ -25,8 +26,6 @@ from circuitopt.units import Band, format_si, loss_db
 #: A design's own table shows every band, and every state of the load. A ranking has room for this
 #: many columns of them.
 MOST_SHOWN = 4
-#: A design with fewer parts is pointed out if it is within this many dB of the first.
-AS_GOOD = 0.05
 #: With typical parts, the first design is a bad choice if another delivers this many dB more.
 BAD_CHOICE = 0.3
 
@@ -66,12 +65,9 @@ def _introduction(designs: Sequence[Design]) -> Iterator[str]:
 
 
 def _without_a_network(before: Performance) -> str:
-    def figure(each: Performance) -> str:
-        return f"{format_reflection(each.worst)} ({format_loss(each.worst)})"
-
     listed = before.bands.items() if len(before.bands) <= MOST_SHOWN else ()
-    by_band = ", ".join(f"{figure(each)} in {band}" for band, each in listed)
-    return f"Without a network, the worst |rho| is {by_band or figure(before)}."
+    by_band = ", ".join(f"{format_match(each.worst)} in {band}" for band, each in listed)
+    return f"Without a network, the worst |rho| is {by_band or format_match(before.worst)}."
 
 
 def _columns(designs: Sequence[Design]) -> Iterator[tuple[str, Callable[[Design], str]]]:

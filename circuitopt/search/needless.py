@@ -1,6 +1,7 @@
-"""Parts that nobody would fit: one that stands for a link in series, or for nothing in shunt."""
+"""Runners-up that nobody would build, such as those with a capacitor that stands for a link."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lumped import Reactive, SeriesL, ShuntC
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.variables import is_free
-from circuitopt.search.job import Job
+from circuitopt.search.job import Job, Match, is_within
 from circuitopt.solving.peaks import highest
 from circuitopt.specs.goal import holds
 from circuitopt.units import LEAST_FREQUENCY, loss_db
@@ -20,12 +21,40 @@ from circuitopt.units import LEAST_FREQUENCY, loss_db
 SLIGHT = 0.025
 #: In a good match less than that counts, so the change must also be below this share of its |rho|.
 SHARE_OF_REFLECTION = 0.25
+#: A network with fewer parts is as good as another if it is within this many dB of it.
+AS_GOOD = 0.05
 
 #: What takes a part's place when it is left out, so that nodes and junctions stay as they are.
 _NOTHING = {"series": SeriesL(1e-15), "shunt": ShuntC(1e-18)}
 
 
-def has_needless_part(circuit: BaseCircuit, job: Job) -> bool:
+def worth_listing(ranked: Sequence[Match], job: Job) -> list[Match]:
+    """Return the first of some matches, and those of the others that somebody might build."""
+    return [
+        match
+        for rank, match in enumerate(ranked)
+        if not rank
+        or not (
+            _splits_a_part(match, ranked, job) or _has_needless_part(match.solution.circuit, job)
+        )
+    ]
+
+
+def _splits_a_part(match: Match, ranked: Sequence[Match], job: Job) -> bool:
+    """Whether it has two like parts side by side, and a network with fewer parts is as good."""
+    circuit, decibels = match.solution.circuit, job.specification.objective.decibels
+    kinds = [(k, part.connection, part.letters) for k, part in _chosen_parts(circuit, job)]
+    if not any((k + 1, *kind) == after for (k, *kind), after in itertools.pairwise(kinds)):
+        return False
+    return any(
+        len(other.circuit.elements) < len(circuit.elements)
+        and is_within(other.circuit, circuit)
+        and decibels(other.survey.objective) < decibels(match.solution.survey.objective) + AS_GOOD
+        for other, _ in ranked
+    )
+
+
+def _has_needless_part(circuit: BaseCircuit, job: Job) -> bool:
     """Whether an L or a C does next to nothing, and neither a DC rule nor a goal needs it."""
     f = np.concatenate([np.linspace(*band, 5) for band in job.specification.pass_bands])
     f = np.maximum(f, LEAST_FREQUENCY)
@@ -47,8 +76,8 @@ def _is_past_resonance(part: Element, f: Floats) -> bool:
     """
     _, impedance, admittance, _ = part.two_port(f, *map(float, part.values)).matrix
     if part.connection == "series":
-        return part.letters == ("C",) and bool((np.imag(impedance) > 0).all())
-    return part.letters == ("L",) and bool((np.imag(admittance) > 0).all())
+        return part.letters == ("C",) and bool(np.all(np.asarray(impedance).imag > 0))
+    return part.letters == ("L",) and bool(np.all(np.asarray(admittance).imag > 0))
 
 
 def _chosen_parts(circuit: BaseCircuit, job: Job) -> Iterator[tuple[int, Element]]:

@@ -92,6 +92,7 @@ class Tuner(anywidget.AnyWidget, Generic[DesignT]):
             "lock": lambda: self.model.lock(request["name"], locked=request["value"]),
             "optimize": self.model.optimize,
             "reset": self.model.reset,
+            "ping": lambda: None,
         }
         problem = ""
         try:

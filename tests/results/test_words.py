@@ -110,6 +110,26 @@ def test_a_coil_that_stands_for_nothing_is_left_out():
         assert "270 nH" not in str(design)
 
 
+def test_two_parts_side_by_side_that_do_no_more_than_one_are_left_out():
+    text = str(co.design_match(ANTENNA, BANDS, parts=PARTS, footprint="pi"))
+    assert "shunt 1.8 pF, (0 ohm), (do not fit)" in text
+    assert "(0 ohm), shunt" not in text
+
+
+def test_a_one_port_has_no_gain_in_the_json(tmp_path, capsys):
+    path = tmp_path / "one.cir"
+    path.write_text("one\nV1 in 0 dc 0 ac 1 portnum 1 z0 50\nR1 in 0 150\n.end\n")
+    assert main(["evaluate", str(path), "--band", "1GHz", "--json"]) == 0
+    (band,) = json.loads(capsys.readouterr().out)["design"]["band_figures"]
+    assert (band["worst"], band["worst_gain"]) == (pytest.approx(0.5), None)
+
+
+def test_a_tolerance_table_gives_a_margin_in_the_goal_s_unit():
+    rating = co.Rating("1 GHz", power=100, volts=150)  # the resistor has 100 V across it
+    design = co.evaluate(co.Cascade([co.SeriesR(100)], 50, 50), goals=[rating])
+    assert "+50 V" in str(co.analyze_tolerance(design, 0.01, samples=10))
+
+
 def test_a_simpler_design_that_is_as_good_is_pointed_out_at_any_count():
     for count in 1, None:
         designs = co.design_match(20 - 15j, "863-928 MHz", parts=PARTS, max_elements=3, count=count)
