@@ -7,7 +7,8 @@ from .circuit.cascade import Cascade as Cascade
 from .circuit.chain import Chain as Chain, TwoPort as TwoPort
 from .circuit.element import Element as Element
 from .circuit.elements.block import Block as Block
-from .circuit.elements.coupled import CoupledCoils as CoupledCoils, CoupledLines as CoupledLines
+from .circuit.elements.coils import CoupledCoils as CoupledCoils
+from .circuit.elements.coupled import CoupledLines as CoupledLines
 from .circuit.elements.kinds import register as register
 from .circuit.elements.lines import (
     Distributed as Distributed,

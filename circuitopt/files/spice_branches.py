@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 
 from circuitopt.circuit.board.stages import Junction
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.coils import CoupledCoils
 from circuitopt.circuit.elements.connected import Bypassed
-from circuitopt.circuit.elements.coupled import CoupledCoils, CoupledLines
+from circuitopt.circuit.elements.coupled import CoupledLines
 from circuitopt.circuit.elements.lumped import SeriesL
 from circuitopt.circuit.nodal.branches import GROUND
 from circuitopt.circuit.nodal.circuit import Circuit

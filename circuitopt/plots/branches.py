@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from schemdraw import elements as drawn
 
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.coupled import CoupledCoils, CoupledLines
+from circuitopt.circuit.elements.coils import CoupledCoils
+from circuitopt.circuit.elements.coupled import CoupledLines
 from circuitopt.circuit.nodal.branches import GROUND, Branch, Terminal
 from circuitopt.circuit.nodal.circuit import Circuit
 from circuitopt.plots import symbols

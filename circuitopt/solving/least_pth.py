@@ -56,7 +56,7 @@ def least_pth_points(
             else:
                 break
             # Nielsen's rule: the nearer the gain is to the promised one, the less damping.
-            share = min(gain / -(gradient @ h + h @ hessian @ h / 2), 1)
+            share = min(gain / -float(gradient @ h + h @ hessian @ h / 2), 1.0)
             x, (r, jacobian) = end, trial
             damping = max(damping * max(1 / 3, 1 - (2 * share - 1) ** 3), 1e-9)
             if gain < LEAST_GAIN / p:

@@ -9,8 +9,11 @@ import skrf
 from numpy.testing import assert_allclose
 
 import circuitopt as co
+from circuitopt.circuit.nodal import evaluator
 from circuitopt.loads import read_network
 from circuitopt.results.tuning import start_tuning
+from circuitopt.solving.samples import Samples
+from circuitopt.specs.specification import Specification
 from tests.nodal import cases, reference
 
 BAND = "2.4-2.5 GHz"
@@ -71,7 +74,9 @@ def test_a_quadrature_hybrid_is_balanced_at_90_degrees_in_one_direction():
     assert (lagging > 200, equal, leading < -200) == (True, pytest.approx(0, abs=1e-9), True)
 
 
-@pytest.mark.parametrize("values", ["E24", co.typical_parts("0402")], ids=["stock", "library"])
+@pytest.mark.parametrize(
+    "values", ["E24", pytest.param(co.typical_parts("0402"), id="library", marks=pytest.mark.slow)]
+)
 def test_a_balun_is_snapped_tuned_saved_and_reopened(balun, values, tmp_path):
     snapped = co.snap(balun, values)
     sizes = [float(element.values[0]) for element in snapped.circuit.elements]
@@ -197,3 +202,22 @@ def test_a_multiplexer_of_five_channels_settles_with_every_goal_met():
     design, margins = solved(cases.LARGE | {key: cases.LARGE[key][:n] for key, n in sizes.items()})
     assert margins.min() > 3
     assert design.result.nfev < 600
+
+
+def test_goals_that_share_samples_keep_their_own_derivatives(monkeypatch):
+    monkeypatch.setattr(evaluator, "FEWEST_SPARED", 0)
+    parts = [co.ShuntC(co.Var(2e-12)), co.SeriesL(co.Var(8e-9), q=50), co.ShuntC(co.Var(3e-12))]
+    band = "0.5-1 GHz"
+    goals = [
+        co.ReturnLoss(band, at_least=15),
+        co.GroupDelay(band, at_most=3e-10),
+        co.Rating(band, power=10, amps=0.6),
+    ]
+    circuits = co.Cascade(parts), co.Circuit([(parts, "a", "b")], {"a": 50, "b": 50})
+    one, other = (Samples(each, Specification(goals=tuple(goals))) for each in circuits)
+    values = circuits[0].netlist.values
+    assert_allclose(other.scores(values[:, None]), one.scores(values[:, None]))
+    found = [each.linearise(values) for each in (one, other)]
+    slopes = [(x.jacobian * x.residuals.conj()[:, None]).real * values for x in found]
+    assert_allclose(*slopes, atol=1e-5)
+    assert_allclose(*(x.excess_jacobian * values for x in found), atol=1e-8)

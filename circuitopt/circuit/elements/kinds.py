@@ -4,7 +4,8 @@ from typing import Any, TypeVar
 
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.block import Block
-from circuitopt.circuit.elements.coupled import CoupledCoils, CoupledLines
+from circuitopt.circuit.elements.coils import CoupledCoils
+from circuitopt.circuit.elements.coupled import CoupledLines
 from circuitopt.circuit.elements.lines import (
     Line,
     OpenStub,

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.coupled import CoupledCoils, is_chainable
+from circuitopt.circuit.elements.coils import CoupledCoils
+from circuitopt.circuit.elements.coupled import is_chainable
 from circuitopt.errors import InputError
 from circuitopt.units import printable
 

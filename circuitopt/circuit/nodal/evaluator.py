@@ -16,7 +16,7 @@ from functools import cached_property
 import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers
-from circuitopt.circuit.nodal.branches import Terminal
+from circuitopt.circuit.nodal.branches import GROUND, Terminal
 from circuitopt.circuit.nodal.groups import Scattered
 from circuitopt.circuit.nodal.interior import NodalInterior
 from circuitopt.circuit.nodal.pieces import PiecewiseResponse
@@ -30,7 +30,9 @@ from circuitopt.errors import InputError
 
 #: A sweep with more numbers than this in its matrices is made in pieces of the second size, which
 #: the processor's cache can hold. That saves memory, but repeats the work for each S-parameter.
-MOST_ENTRIES, BLOCK_ENTRIES = 10_000_000, 500_000
+MOST_ENTRIES, BLOCK_ENTRIES = 10_000_000, 150_000
+#: A sweep with fewer numbers than this costs less than finding the points that it repeats.
+FEWEST_SPARED = 20_000
 
 
 class NodalEvaluator:
@@ -119,7 +121,7 @@ class NodalEvaluator:
         Goals at different ports tend to share their bands, and so their samples.
         """
         f = self.ports.f
-        if f.size < 32 or (f[1:] > f[:-1]).all():
+        if f.size * self.wiring.entries < FEWEST_SPARED or (f[1:] > f[:-1]).all():
             return None
         _, first, places = np.unique(f, return_index=True, return_inverse=True)
         if first.size > 0.8 * f.size or not np.array_equal(self.z[..., first[places]], self.z):
@@ -146,20 +148,24 @@ class NodalResponse(Response):
         self._evaluator, self._system, self._stamped = evaluator, system, stamped
         self.points: Points = slice(None)
         self._states: dict[tuple[Terminal, bool], State | ReducedState] = {}
-        self._phase: list[Numbers] = []  # found once, for all the parts that `at` makes
+        self._known: dict[object, Numbers] = {}  # shared by all the parts that `at` makes
 
     def at(self, points: Points) -> "NodalResponse":
         """Return the response at some of its points. It shares the solutions."""
         part = copy.copy(self)
-        part.points = np.arange(self._evaluator.ports.f.size)[self.points][points]
-        part.shape = *self.shape[:-1], part.points.size
+        every = np.arange(self._evaluator.ports.f.size)[self.points][points]
+        is_whole = isinstance(self.points, slice) and self.points == slice(None)
+        part.points = points if is_whole else every  # a slice stays one, which copies nothing
+        part.shape = *self.shape[:-1], every.size
         return part.opened_by(self._opener_at(points))
 
     def s(self, to: int, source: int) -> Numbers:
         """Return the wave that leaves the port `to`, for a unit wave into the port `source`."""
-        ports, z = self.wiring.ports, self._evaluator.z[to]
-        s = self.coupling(to, source) * self._transfer(ports[to], ports[source])
-        return self._shaped(s - z.conj() / z if to == source else s)
+        if (to, source) not in self._known:
+            ports, z = self.wiring.ports, self._evaluator.z[to]
+            s = self.coupling(to, source) * self._transfer(ports[to], ports[source])
+            self._known[to, source] = s - z.conj() / z if to == source else s
+        return self._shaped(self._known[to, source])
 
     def voltage(self, node: str, source: int) -> Numbers:
         """Return a node's RMS voltage, for 1 W available at the port `source`."""
@@ -186,10 +192,10 @@ class NodalResponse(Response):
     @property
     def phase(self) -> Numbers:
         """The phase that the determinant gives every S-parameter, as unit phasors."""
-        if not self._phase:
+        if "phase" not in self._known:
             parts = (group.denominator() for group in self._stamped[1:])
-            self._phase.append(math.prod(parts, start=self._system.determinant()).conj())
-        return self._shaped(self._phase[0])
+            self._known["phase"] = math.prod(parts, start=self._system.determinant()).conj()
+        return self._shaped(self._known["phase"])
 
     def state(self, terminal: Terminal, adjoint: bool = False) -> State | ReducedState:
         """Return the solution for a unit current across a terminal."""
@@ -210,6 +216,8 @@ class NodalResponse(Response):
 
     def _transfer(self, across: Terminal, driven: Terminal) -> Numbers:
         state, (plus, minus) = self.state(driven), self.wiring.numbers(across)
+        if across.minus == GROUND:
+            return state.voltages(plus)
         return np.asarray(state.voltages(plus) - state.voltages(minus))
 
     def _waves(self, number: int, state: State | ReducedState) -> tuple[Numbers, Numbers]:

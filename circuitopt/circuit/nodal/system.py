@@ -63,7 +63,8 @@ class Stamps(NamedTuple):
 def stamps(s: Numbers) -> Stamps:
     """Decide for each branch whether its waves can be eliminated."""
     count, branches = s.shape[1:3]
-    matrix = (1 - ROUNDING) * s + np.eye(count).reshape(count, count, 1, 1, 1, 1)
+    matrix = np.multiply(s, 1 - ROUNDING, order="C")
+    matrix.reshape(count**2, -1)[:: count + 1] += 1
     with np.errstate(all="ignore"):
         inverse = _inverse(matrix)
         largest = np.abs(inverse.view(float)).reshape(count**2, branches, -1).max(axis=(0, 2))
@@ -78,8 +79,10 @@ def _inverse(matrix: Numbers) -> Numbers:
     if len(matrix) == 1:
         return np.ascontiguousarray(1 / matrix)
     if len(matrix) == 2:
-        (a, b), (c, d) = matrix
-        return np.asarray(np.array([[d, -b], [-c, a]]) * (1 / (a * d - b * c)))
+        scale = 1 / (matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0])
+        inverse: Numbers = np.multiply(matrix[::-1, ::-1].swapaxes(0, 1), scale, order="C")
+        inverse.reshape(4, -1)[1:3] *= -1
+        return inverse
     nudged = np.moveaxis(matrix, (0, 1), (-2, -1)) + 1e-30j * np.eye(len(matrix))
     return np.ascontiguousarray(np.moveaxis(np.linalg.inv(nudged), (-2, -1), (0, 1)))
 

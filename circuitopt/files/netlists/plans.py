@@ -10,7 +10,7 @@ import scipy
 
 from circuitopt.circuit import expressions
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.coupled import CoupledCoils
+from circuitopt.circuit.elements.coils import CoupledCoils
 from circuitopt.circuit.elements.lines import Line, OpenStub, ShortStub
 from circuitopt.circuit.elements.lumped import SeriesC, SeriesL, SeriesR, ShuntC, ShuntL, ShuntR
 from circuitopt.circuit.nodal.branches import GROUND, Terminal
