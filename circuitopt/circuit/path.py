@@ -10,6 +10,7 @@ from circuitopt.circuit.board.geometry import Branch, Pad
 from circuitopt.circuit.board.stages import Step, Tee
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.block import Block
 from circuitopt.circuit.elements.lines import Distributed
 from circuitopt.circuit.footprint import Link, Unfitted
 
@@ -49,7 +50,8 @@ def _arc(stage: Element, f: Floats, rho: Numbers, z0: float) -> Numbers:
 
     A line grows to its length. For anything else the voltage and the current move straight from
     one end's to the other's. That is an arc: of constant resistance for a reactance in series,
-    and of constant conductance for one in shunt.
+    and of constant conductance for one in shunt. A measured block has nothing between its ends,
+    so those are joined by a straight line.
     """
     v, i, values = z0 * (1 + rho), 1 - rho, list(map(float, stage.values))
     if isinstance(stage, Distributed) and stage.far_end is None:
@@ -62,7 +64,8 @@ def _arc(stage: Element, f: Floats, rho: Numbers, z0: float) -> Numbers:
         # With as much incident power at both ends, the points are spread evenly.
         near, far = (1 - _SHARES) / abs(v + z0 * i), _SHARES / abs(far_v + z0 * far_i)
         v, i = near * v + far * far_v, near * i + far * far_i
-    return np.asarray((v - z0 * i) / (v + z0 * i))
+    arc = np.asarray((v - z0 * i) / (v + z0 * i))
+    return np.linspace(arc[0], arc[-1], len(arc)) if isinstance(stage, Block) else arc
 
 
 def _positions(circuit: Cascade) -> Iterator[list[int]]:

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -91,9 +92,12 @@ def add_legend(axes: Sequence[Axes]) -> None:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
             named.setdefault(label, handle)
     entries, figure = (list(named.values()), list(named)), axes[0].figure
-    longest = max(len(line) for label in named for line in label.splitlines())
-    fitting = max(_characters(axes) // (longest + 2), 1)
-    count = math.ceil(len(named) / math.ceil(len(named) / fitting))  # rows of even length
+    lengths = [max(map(len, label.splitlines())) + 2 for label in named]
+    widths = {  # by the number of columns, which are filled one after another
+        count: sum(map(max, np.array_split(lengths, count)))
+        for count in {math.ceil(len(named) / rows) for rows in range(1, len(named) + 1)}
+    }
+    count = max((n for n, width in widths.items() if width <= _characters(axes) - 3 * n), default=1)
     if not isinstance(figure, _OwnFigure):
         tallest = max(axes[::-1], key=lambda ax: round(ax.get_position().height, 3))
         legend = tallest.legend(*entries, fontsize="x-small")

@@ -22,6 +22,8 @@ DB_DEPTH = 20.0
 #: A band of less than this share of its panel is too narrow for a line to show.
 _NARROW = 0.02
 _SMALL_TEXT = 8
+#: About what share of a low panel's height a line of a limit's words takes.
+_LINE = 0.09
 
 
 class Curve(NamedTuple):
@@ -90,7 +92,7 @@ def plot_panels(ax: Axes | None, columns: Sequence[Sequence[Panel]], title: str)
                 place.set_xlim(f.min() / unit, f.max() / unit)
             # Pass bands are compared with each other, so their panels have one scale.
             alike = [p for p in everything if p.title == panel.title and p.bands and panel.bands]
-            place.set_ylim(_range(alike or [panel]))
+            place.set_ylim(_range_with_words(alike or [panel]))
             _draw(place, panel, unit, Band(f.min(), f.max()))
             place.xaxis.set_major_locator(
                 MaxNLocator(max(8 // len(columns), 3), steps=[1, 2, 5, 10])
@@ -120,6 +122,21 @@ def _draw(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
         ax.axvspan(lo / unit, hi / unit, color=figures.BAND, alpha=alpha, lw=edge, label="band")
     for curve in panel.curves:
         _curve(ax, curve, panel.axis, unit)
+    _levels(ax, panel, unit, window)
+    for mark in panel.marks:
+        at = mark.f / unit, max(float(scaled(mark.level, panel.axis)), ax.get_ylim()[0])
+        (dot,) = ax.plot(*at, "o", color=figures.WORST, label=mark.label)
+        dot.set(markeredgecolor="white", zorder=5, clip_on=False, in_layout=False)
+        # Beside a limit's words there is no room, and the legend has the figure.
+        if not any(lo <= mark.f <= hi for (lo, hi), *_ in panel.limits):
+            _note(ax, mark.text, *at, -6 if panel.axis in ("gain", "plain") else 6, figures.WORST)
+    ax.set_ylabel(panel.title)
+    ax.ticklabel_format(useOffset=False)
+    ax.grid(alpha=0.3)
+
+
+def _levels(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
+    """Draw the physical limit, and the goals' limits with their words."""
 
     def level(band: Band, magnitude: float) -> tuple[Floats, Floats]:
         extra = max(_NARROW * (window.hi - window.lo or window.hi) - (band.hi - band.lo), 0)
@@ -134,32 +151,43 @@ def _draw(ax: Axes, panel: Panel, unit: float, window: Band) -> None:
         x, y = level(limit.band, limit.level)
         side = 1 if limit.is_upper else -1
         hatching = [withTickedStroke(angle=50 * side, spacing=5, length=0.9, linewidth=0.5)]
-        label = "limit" if limit.colour == "black" else "_hidden"
-        ax.plot(x, y, color=limit.colour, linewidth=1.2, path_effects=hatching, label=label)
-        # A limit is stated in dB, so on another scale its level there is written first.
-        in_scale = f"{y[0]:.3g}: " * (panel.axis in ("linear", "vswr"))
-        _note(ax, in_scale + limit.text, x.mean(), y[0], 7 * side, limit.colour)
-    for mark in panel.marks:
-        at = mark.f / unit, max(float(scaled(mark.level, panel.axis)), ax.get_ylim()[0])
-        (dot,) = ax.plot(*at, "o", color=figures.WORST, label=mark.label)
-        dot.set(markeredgecolor="white", zorder=5, clip_on=False, in_layout=False)
-        # Beside a limit's words there is no room, and the legend has the figure.
-        if not any(lo <= mark.f <= hi for (lo, hi), *_ in panel.limits):
-            _note(ax, mark.text, *at, -6 if panel.axis in ("gain", "plain") else 6, figures.WORST)
-    ax.set_ylabel(panel.title)
-    ax.ticklabel_format(useOffset=False)
-    ax.grid(alpha=0.3)
+        ax.plot(x, y, color=limit.colour, linewidth=1.2, path_effects=hatching, label="limit")
+    for stack in _stacks(panel, ax.get_ylim()):
+        x, y = level(stack[-1].band, stack[-1].level)
+        for row, limit in enumerate(stack):
+            # A limit is stated in dB, so on another scale its level there is written first.
+            in_scale = f"{scaled(limit.level, panel.axis):.3g}: "
+            text = in_scale * (panel.axis in ("linear", "vswr")) + limit.text
+            rise = (7 + (_SMALL_TEXT + 2) * row) * (1 if limit.is_upper else -1)
+            _note(ax, text, x.mean(), y[0], rise, limit.colour)
 
 
 def _merged(limits: Sequence[Limit]) -> list[Limit]:
-    """Make one of limits that lie on each other: black, with a line of words for each."""
+    """Make one line of limits that lie on each other. It is black unless their colours agree."""
     found: dict[tuple[Band, float, bool], Limit] = {}
     for limit in limits:
-        earlier = found.get(limit[:3], limit)
-        colour = limit.colour if earlier.colour == limit.colour else "black"
-        text = "\n".join({earlier.text: 0, limit.text: 0})
-        found[limit[:3]] = limit._replace(text=text, colour=colour)
+        agrees = found.get(limit[:3], limit).colour == limit.colour
+        found[limit[:3]] = limit if agrees else limit._replace(colour="black")
     return list(found.values())
+
+
+def _stacks(panel: Panel, ends: tuple[float, float]) -> list[list[Limit]]:
+    """Group the limits whose words would overprint. Each group ends with its outermost limit."""
+
+    def height(limit: Limit) -> float:
+        share = float(scaled(limit.level, panel.axis)) / (ends[1] - ends[0])
+        return share if limit.is_upper else -share
+
+    stacks: list[list[Limit]] = []
+    worded = {limit for limit in panel.limits if limit.text}
+    for limit in sorted(worded, key=lambda x: (x.band, x.is_upper, height(x), x.text)):
+        last = stacks[-1][-1] if stacks else limit
+        is_near = stacks and height(limit) - height(last) < _LINE * (len(stacks[-1]) + 1)
+        if is_near and (last.band, last.is_upper) == (limit.band, limit.is_upper):
+            stacks[-1].append(limit)
+        else:
+            stacks.append([limit])
+    return stacks
 
 
 def _curve(ax: Axes, curve: Curve, axis: Axis, unit: float) -> None:
@@ -193,6 +221,16 @@ def _note(ax: Axes, text: str, x: float, y: float, rise: float, colour: str) -> 
         bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1},
         in_layout=False,
     )
+
+
+def _range_with_words(panels: Sequence[Panel]) -> tuple[float, float]:
+    """Widen the range until the words beside the limits are inside it."""
+    bottom, top = ends = _range(panels)
+    for stack in (stack for panel in panels for stack in _stacks(panel, ends)):
+        room = _LINE * (len(stack) + 1) * (ends[1] - ends[0]) * (1 if stack[0].is_upper else -1)
+        edge = float(scaled(stack[-1].level, panels[0].axis)) + room
+        bottom, top = min(bottom, edge), max(top, edge)
+    return bottom, top
 
 
 def _range(panels: Sequence[Panel]) -> tuple[float, float]:

@@ -18,7 +18,7 @@ from circuitopt.solving.problem import NEGLIGIBLE
 from circuitopt.solving.responses import Shown
 from circuitopt.units import loss_db
 
-#: The gain's scale reaches down to the curve "before", but no lower than this share of "after".
+#: The gain's scale reaches down to the curve "before", if that is at least this share of "after".
 _LEAST_BEFORE = 0.5
 
 
@@ -39,43 +39,37 @@ def response_columns(
 def _curves(
     before: Performance, after: Performance, panel: Panel, shown: Shown, f: Floats, pen: Pen
 ) -> list[Curve]:
-    if not pen.name:
-        return _main_curves(before, after, panel, shown, f)
-    if isinstance(after.circuit, Cascade):
-        return response_curves(after.circuit, shown, f, f"{pen.name}, after", pen.colour)
-    curves = response_curves(after.circuit, shown, f, pen.name, pen.colour)
-    if has_changed(before, after) and not pen.is_crowded:
-        earlier = response_curves(before.circuit, shown, f, f"{pen.name}, before", pen.colour)
-        curves += [curve._replace(dashed=True) for curve in earlier]
-    return curves
-
-
-def _main_curves(
-    before: Performance, after: Performance, panel: Panel, shown: Shown, f: Floats
-) -> list[Curve]:
-    """Return a curve for each state; in the pass bands, with "before" and the worst point."""
+    """Return a response's curves, and mark its worst point if the design is judged by it."""
+    is_cascade = isinstance(after.circuit, Cascade)
     if shown.judged:
-        at, error = highest_peak(after.circuit, shown.criterion, shown.judged)
-        f = np.union1d(f, [at])
-    rows = response_curves(after.circuit, shown, f, "after", figures.AFTER)
-    styles = state_styles(after.circuit, "after", figures.AFTER)
-    if not shown.has_own_terminations:
-        rows = [c._replace(label=x, colour=y) for c, (x, y) in zip(rows, styles, strict=True)]
-    if not shown.judged:
-        return rows
-    label = before_label(before.circuit)
-    earlier = response_curves(before.circuit, shown, f, label, figures.BEFORE)
-    if panel.axis == "gain":
-        level = error**-0.5
-        label, text = f"worst gain {_text(after.worst_gain**0.5, 'gain')}", _text(level, "gain")
+        panel.marks.append(mark := _worst(after, panel, shown))
+        f = np.union1d(f, [mark.f])
+    label = f"{pen.name}, after".removeprefix(", ") if is_cascade else pen.name
+    now = response_curves(after.circuit, shown, f, label, pen.colour)
+    if not (pen.name or shown.has_own_terminations):
+        styles = state_styles(after.circuit, label, pen.colour)
+        now = [c._replace(label=x, colour=y) for c, (x, y) in zip(now, styles, strict=True)]
+    if not (shown.judged if is_cascade else has_changed(before, after) and not pen.is_crowded):
+        return now
+    colour = figures.BEFORE if is_cascade else pen.colour
+    earlier = response_curves(before.circuit, shown, f, before_label(before.circuit), colour)
+    if shown.judged and panel.axis == "gain" and not panel.is_close_up:
         lowest = values_within(earlier, shown.judged).min()
-        panel.on_scale += [max(lowest, _LEAST_BEFORE * level)] * (not panel.is_close_up)
-    else:
-        level, label = error, f"worst {_text(after.worst, panel.axis)}"
-        text = _text(level, panel.axis) * (level >= NEGLIGIBLE)
-        panel.on_scale += [0.1 if panel.axis == "db" else 1 / 3] * (level < NEGLIGIBLE)
-    panel.marks.append(Mark(label, at, level, text))
-    return [curve._replace(dashed=True) for curve in earlier] + rows
+        panel.on_scale += [lowest] * bool(lowest > _LEAST_BEFORE * mark.level)
+    return [curve._replace(dashed=True) for curve in earlier] + now
+
+
+def _worst(after: Performance, panel: Panel, shown: Shown) -> Mark:
+    """Return the worst point in a panel's bands. Its label has the worst of all the bands."""
+    at, error = highest_peak(after.circuit, shown.criterion, shown.judged)
+    if panel.axis == "gain":
+        label = f"worst gain {_text(after.worst_gain**0.5, 'gain')}"
+        return Mark(label, at, error**-0.5, _text(error**-0.5, "gain"))
+    label = f"worst {_text(after.worst, panel.axis)}"
+    if error < NEGLIGIBLE:  # which gives no scale
+        panel.on_scale.append(0.1 if panel.axis == "db" else 1 / 3)
+        return Mark(label, at, error)
+    return Mark(label, at, error, _text(error, panel.axis))
 
 
 def _add_bound(panels: list[Panel], bound: Limit) -> None:

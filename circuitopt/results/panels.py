@@ -17,9 +17,10 @@ from circuitopt.results.curves import samples_in
 from circuitopt.results.report import s_parameter
 from circuitopt.solving.display import sweep_around
 from circuitopt.solving.problem import NEGLIGIBLE
-from circuitopt.solving.responses import Shown, shown_responses
+from circuitopt.solving.responses import Bound, Shown, shown_responses
 from circuitopt.specs.goals.reflection import Reflection
 from circuitopt.specs.goals.transmission import Transmission
+from circuitopt.specs.measure import Magnitude
 from circuitopt.specs.specification import Specification
 
 TITLES: dict[Axis, str] = {"linear": "Reflection |ρ|", "db": "Reflection |ρ| (dB)", "vswr": "VSWR"}
@@ -88,7 +89,7 @@ def columns_of_panels(
             swept = shown.bands if is_local or panel.is_close_up or not shown.is_wave else loaded
             terminated = shown.criterion.terminated(circuit)
             f = sweep_around(terminated, swept, samples_in(specification, swept))
-            _add(panel, shown, draw(panel, shown, f, pen), None if is_cascade else pen)
+            _add(panel, circuit, shown, draw(panel, shown, f, pen), pen)
         ordered = sorted(panels.values(), key=lambda panel: panel.axis == "gain")
         columns += [ordered[k : k + 2] for k in range(0, len(ordered), 2)]
     return columns
@@ -127,23 +128,18 @@ def _pens(circuit: BaseCircuit, responses: Sequence[Shown]) -> dict[str, Pen]:
     return {x: Pen(x, next(colours) if x else figures.AFTER, is_crowded) for x in names}
 
 
-def _add(panel: Panel, shown: Shown, curves: list[Curve], pen: Pen | None) -> None:
-    """Add a response's curves and limits, and put its worst values on the scale.
-
-    With a `pen`, the limits have the curve's colour, which then says what they apply to.
-    """
+def _add(panel: Panel, circuit: BaseCircuit, shown: Shown, curves: list[Curve], pen: Pen) -> None:
+    """Add a response's curves and limits, and put its worst values on the scale."""
     panel.curves += curves
     now = [(c.f, y) for c in curves if not c.dashed for y in (c.values, c.upper) if y is not None]
     by_band = [np.concatenate([y[(f >= lo) & (f <= hi)] for f, y in now]) for lo, hi in shown.bands]
     heights = np.concatenate(by_band)
     for bound, level, is_upper in shown.levels(heights):
-        words = f"{bound.goal} {bound.words}" if shown.is_wave and not pen else bound.words
-        limit = Limit(
-            bound.band, bound.criterion.limit if shown.is_wave else level, is_upper, words
-        )
-        if pen:
-            limit = limit._replace(text=words * (not pen.is_crowded), colour=pen.colour)
-        panel.limits.append(limit)
+        text = _words(circuit, shown, bound) * (not pen.is_crowded)
+        height = bound.criterion.limit if shown.is_wave else level
+        # In a panel that curves share, a limit's colour tells which it applies to.
+        colour = pen.colour if pen.name and shown.is_wave else "black"
+        panel.limits.append(Limit(bound.band, height, is_upper, text, colour))
     if not shown.is_wave:
         levels = [limit.level for limit in panel.limits]
         panel.on_scale += shown.criterion.measure.extent([heights.min()], [heights.max()], levels)
@@ -152,3 +148,14 @@ def _add(panel: Panel, shown: Shown, curves: list[Curve], pen: Pen | None) -> No
     else:
         most = 1 if panel.axis == "vswr" else np.inf
         panel.on_scale += [y.max() for y in by_band if NEGLIGIBLE < y.max() < most]
+
+
+def _words(circuit: BaseCircuit, shown: Shown, bound: Bound) -> str:
+    """Say what a limit is: in its goal's words, or of a curve such as S21 by its level in dB."""
+    measure, criterion = shown.criterion.measure, bound.criterion
+    if not isinstance(measure, Magnitude):
+        return bound.words
+    if isinstance(circuit, Cascade) and shown.is_wave:
+        return f"{bound.goal} {bound.words}"
+    sign = "≤" if criterion.is_upper_limit else "≥"
+    return f"{s_parameter(measure)} {sign} {measure.shown(criterion.limit):z.4g} dB".lstrip()

@@ -136,3 +136,32 @@ def test_a_distant_stop_band_of_a_lossy_design_shows_the_transmission_alone():
     *_, stop = co.evaluate(circuit, band="0.9-1 GHz", goals=goals).plot().figure.axes
     assert [line.get_label() for line in stop.lines] == ["transmission, after", "limit"]
     assert all(is_on_scale(stop, y) for y in curve(stop, "transmission")[1])
+
+
+def test_a_match_is_drawn_in_db_and_a_transformer_is_not(ranking, transformer):
+    lines_alone = co.design_match(100, "1 GHz", parts=[co.Line], max_elements=1, count=1)[0]
+    designs = ranking[0], co.snap(ranking[0], "E12"), lines_alone, transformer
+    assert ["dB" in design.plot().get_ylabel() for design in designs] == [True] * 3 + [False]
+
+
+def test_a_curve_that_passes_the_physical_limit_is_explained(ranking):
+    narrow = co.design_match(ANTENNA, "2.45 GHz")[0].circuit
+    for design, passes in (co.evaluate(narrow, band="2.3-2.6 GHz"), True), (ranking[0], False):
+        (limit,) = lines(design.plot(), "physical")
+        assert ("the worst value" in limit.get_label()) == passes
+
+
+def test_the_words_of_close_limits_stand_apart_and_within_the_panel():
+    goals = [co.ReturnLoss("1-2 GHz", at_least=8 + port, port=port) for port in (1, 2)]
+    ax = co.evaluate(co.Cascade([co.SeriesR(5)], 50, 50), goals=goals).plot()
+    ax.figure.draw_without_rendering()
+    first, second = (text.get_window_extent() for text in ax.texts)
+    assert not first.overlaps(second)
+    assert max(first.y1, second.y1) < ax.get_window_extent().y1
+
+
+def test_the_envelope_has_the_panels_of_the_response(harmonics):
+    spread = co.analyze_tolerance(harmonics, 0.02, samples=10)
+    response, envelope = (each.plot().figure.axes for each in (harmonics, spread))
+    assert [ax.get_ylabel() for ax in envelope] == [ax.get_ylabel() for ax in response]
+    assert all(ax.collections for ax in envelope)
