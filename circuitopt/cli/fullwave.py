@@ -1,7 +1,6 @@
 """The command that checks a saved design's board in the field solver."""
 
 import signal
-import sys
 from pathlib import Path
 
 import circuitopt as co
@@ -19,7 +18,7 @@ def solve(flags: Flags) -> None:
     # Being told to end is then the same as Ctrl-C, which stops the solver and clears up.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        network = co.solve_board(design, progress=sys.stderr.isatty(), **options)
+        network = co.solve_board(design, **options)
     finally:
         signal.signal(signal.SIGTERM, before)
     text = network_touchstone(network, "the board in a field solver; port 1 faces the source.")

@@ -110,6 +110,7 @@ def test_ctrl_c_stops_every_run_and_its_children(stand_in):
 
 def test_progress_is_shown_on_standard_error(stand_in, line, monkeypatch, capsys):
     monkeypatch.setattr(progress, "DELAY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     co.solve_board(line)
     assert "solving" in capsys.readouterr().err
     co.solve_board(line, progress=False)
