@@ -133,7 +133,7 @@ def _exchange(problem: Problem, x: Floats, best: Iterate | None, *, warm: bool) 
             surely_better = latest.survey.objective <= problem.history[0].fun
             best = latest if surely_better else problem.judge(problem.coordinates.start)
         earlier, best = best, latest if latest.survey.score <= best.survey.score else best
-        if best.survey.objective <= NEGLIGIBLE and best.survey.is_feasible:
+        if best.survey.objective <= problem.zero and best.survey.is_feasible:
             return _Outcome(best, result, Status.ZERO_RESIDUAL)
         is_cut_short = result.status is Status.EVALUATION_LIMIT and not problem.spent
         is_done = not is_cut_short and tol == accuracy and _agree(best.survey, result, accuracy)

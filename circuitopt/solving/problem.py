@@ -73,6 +73,8 @@ class Problem:
             raise InputError("mini5w cannot hold hard goals or clearances; leave out method=")
         self.history: list[Evaluation] = []
         self.stopped = False
+        #: An objective this small counts as zero.
+        self.zero = max(NEGLIGIBLE, specification.objective.good_enough)
         self._values = circuit.netlist.values
         self._free = np.array([is_free(var) for var in circuit.variables])
         self._built: dict[bytes, BaseCircuit] = {}
@@ -211,7 +213,7 @@ class Problem:
                 self._callback(self.history[-1])
             except StopIteration:
                 self.stopped = True
-        if self.stopped or (evaluation.fun < NEGLIGIBLE / 2 and evaluation.violation < RESERVE):
+        if self.stopped or (evaluation.fun < self.zero / 2 and evaluation.violation < RESERVE):
             raise StopIteration
 
     def _all_values(self, x: Floats) -> Floats:

@@ -53,7 +53,7 @@ class Objective(ABC):
     resolution: ClassVar[float] = 1.0
     #: Its value cannot tell losses above this many dB apart.
     most_decibels: ClassVar[float] = math.inf
-    #: Below this value, a search adds no further parts.
+    #: Below this value it counts as zero: the engine stops, and a search adds no further parts.
     good_enough: ClassVar[float] = 0.0
     #: The path whose transducer gain is the design's gain.
     transmission: ClassVar[Transmission] = Transmission()
@@ -122,12 +122,10 @@ class MostGain(Objective):
     remark = "Optimised for the worst gain, not the least reflection."
     counts_loss = True
     most_decibels = 100.0
-    #: A share of the power that counts as lost in any case.
-    floor = 0.0
 
     def criteria(self, candidates: Candidates) -> tuple[Criterion, ...]:
         """Return sqrt(1 - gain)."""
-        shortfall = Shortfall(self.transmission, self.floor)
+        shortfall = Shortfall(self.transmission)
         return (dataclasses.replace(candidates.inverse_gain, measure=shortfall, power=1),)
 
     def decibel_criteria(self, candidates: Candidates) -> tuple[Criterion, ...]:
@@ -142,10 +140,6 @@ class MostGain(Objective):
         """Return 1 / gain - 1, which is |K|^2 without loss."""
         return inverse_gain - 1
 
-    def from_cost(self, cost: Floats) -> Floats:
-        """Return sqrt(1 - gain)."""
-        return np.sqrt(cost / (1 + cost) + self.floor)
-
 
 class MostDifferentialGain(MostGain):
     """A balun's worst gain to the differential mode. Reflection, imbalance and loss lower it."""
@@ -156,9 +150,7 @@ class MostDifferentialGain(MostGain):
         '"Before" is the textbook lattice.'
     )
     transmission = DifferentialTransmission()
-    # Lossless baluns can be perfect. The floor rounds off that point, where the engine would stall
-    # on rounding errors. Near it, return loss and balance are 55 dB, which no real parts keep.
-    floor, good_enough = 1e-6, 2e-3
+    good_enough = 1e-4  # 80 dB of return loss and of balance; not far below, 1 - gain is rounding
     resolution = 50.0  # a further part must save a hundredth of the power that is lost
 
 

@@ -96,8 +96,6 @@ class Shortfall(Magnitude):
     """sqrt(1 - transducer gain) of a passive circuit. Without loss, that is |rho|."""
 
     transmission: Transmission = Transmission()
-    #: A share of the power that counts as lost in any case.
-    floor: float = 0.0
 
     ceiling = 1.0
 
@@ -110,7 +108,7 @@ class Shortfall(Magnitude):
         """Return the shortfall. It is never below the stray waves, which are far more exact."""
         lost = 1 - self.transmission.values(response) ** 2
         stray = sum(np.abs(wave) ** 2 for wave in self.transmission.stray_waves(response))
-        return np.asarray(np.sqrt(np.maximum(lost, stray) + self.floor))
+        return np.asarray(np.sqrt(np.maximum(lost, stray)))
 
     def log_slopes(self, response: Response, slopes: Slopes) -> Floats:
         """Return the derivatives of its logarithm."""
