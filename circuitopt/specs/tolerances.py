@@ -78,17 +78,25 @@ def require_spread(circuit: BaseCircuit, tolerance: Mapping[str, float] | None) 
         return _require_board(circuit, tolerance)
     if tolerance is None or spreads(circuit, dict.fromkeys(tolerance, 1.0)).any():
         return
-    kinds = ", ".join(sorted({f'"{at[0].quantity.key}"' for at in circuit.netlist.uses.values()}))
+    known = {at[0].quantity for at in circuit.netlist.uses.values()}
+    known.update(BOARD_QUANTITIES if _strips(circuit) else ())
+    kinds = ", ".join(sorted(f'"{quantity.key}"' for quantity in known))
     cure = f"give one for {kinds}" if kinds else "only a Var has a tolerance, and there is none"
     if not tolerance:
         raise InputError(f"only library parts have a tolerance of their own; {cure}")
     raise InputError(f"the tolerance applies to none of the circuit's variables; {cure}")
 
 
+def _strips(circuit: BaseCircuit) -> list[Etched]:
+    """Return what a board's tolerances act on. Lines of a medium have none."""
+    if any(getattr(each, "medium", None) for each in circuit.elements):
+        return []
+    return [each for each in circuit.netlist.stages if isinstance(each, Etched)]
+
+
 def _require_board(circuit: BaseCircuit, tolerance: Mapping[str, float]) -> None:
     """Raise an error, unless the circuit has strips that outlast the board's tolerances."""
-    strips = [each for each in circuit.netlist.stages if isinstance(each, Etched)]
-    if not strips or any(getattr(each, "medium", None) for each in circuit.elements):
+    if not (strips := _strips(circuit)):
         raise InputError(
             'tolerances of "etch", "height" and "er" are for strips on a board; first turn the '
             "design's lines into strips with to_board or to_microstrip"

@@ -43,7 +43,7 @@ def assert_can_be_drawn(circuit):
             lines.append((x, x := x + length, width))
         else:
             via = junctions.via_diameter * (strip.far_end == "short")
-            assert width > via
+            width = max(width, via and via + 0.2e-3)  # the via's land
             side = sum(other[0] == x for other in stubs)
             stubs.append((x, width, length - via / 2, side))
     lines.append((x, np.inf, junctions.feed_widths[1]))
@@ -98,6 +98,25 @@ def test_awkward_shapes_are_repaired(elements):
     assert design.worst < 0.03
     added = len(design.circuit.elements) - len(elements)
     assert str(design).count("was added") == added
+
+
+@pytest.mark.parametrize("z0", [50, 70])
+def test_a_shorted_stub_on_four_layers_may_be_narrower_than_its_via(z0):
+    thin = co.Substrate(4.3, 0.21e-3, thickness=35e-6)
+    ideal = matched([co.ShortStub(z0, co.Var(40), F0), co.Line(50, co.Var(30), F0)], F0)
+    design = co.to_board(ideal, thin, min_width=0.15e-3)
+    stub = design.circuit.elements[0]
+    assert thin.line(F0, width=float(stub.width)).z0 == pytest.approx(z0)
+    assert float(stub.width) < 0.4e-3
+    assert_can_be_drawn(design.circuit)
+    assert design.worst < 2e-3
+
+
+def test_a_board_without_a_tolerance_is_told_of_its_own():
+    design = co.to_board(matched([co.Line(50, 30, F0), co.OpenStub(50, 40, F0)]), BOARD)
+    with pytest.raises(co.InputError, match='"etch"'):
+        co.analyze_tolerance(design)
+    assert co.analyze_tolerance(design, {"etch": 20e-6}).worst > design.worst
 
 
 def test_variables_to_spare_do_not_prolong_the_optimisation():
@@ -174,8 +193,6 @@ def test_parts_alone_get_their_pads():
 
 
 def test_what_cannot_be_made_is_refused_with_a_cure():
-    with pytest.raises(co.InputError, match="smaller via_diameter"):
-        co.to_board(matched([co.ShortStub(110, co.Var(40), F0)]), BOARD)
     with pytest.raises(co.InputError, match=r"cannot give .* it gives"):
         co.to_board(co.design_transformer(50, 900, "1-1.1 GHz", sections=1), BOARD)
     for convert in co.to_board, co.to_microstrip:

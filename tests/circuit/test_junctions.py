@@ -155,7 +155,7 @@ def test_a_shunt_parts_data_must_cover_the_frequencies():
     ("strips", "fault"),
     [
         ([("open", 1, 0.5)], "inside the main line"),
-        ([("short", 0.3, 5)], "too narrow for its via"),
+        ([("short", 0.1, 5), ("line", 1, 0.8), ("open", 0.2, 5)], "too close"),  # for the land
         ([("open", 1, 5), ("line", 1, 1.3), ("open", 1, 5)], "too close"),
         ([("open", 3, 5), ("line", 0.3, 1), ("line", 4, 5)], "reaches past"),
         ([("open", 1, 5)] * 3, "line between"),

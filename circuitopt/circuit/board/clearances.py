@@ -14,7 +14,7 @@ from circuitopt.circuit.board.geometry import (
     Pad,
     greatest_width,
     has_via,
-    least_via_width,
+    outer_widths,
     pads,
     via_overhang,
 )
@@ -61,24 +61,32 @@ def rules(
             yield Clearance(((node.after.length, 1),), LEAST_FEATURE), "a line is too short to draw"
         for branch in node.branches:
             for line in filter(None, (node.before, node.after)):
-                terms = (line.length, 1), (greatest_width(branch, via_diameter), -0.5)
-                yield Clearance(terms, LEAST_FEATURE), "a branch reaches past the line beside it"
+                for width in outer_widths(branch, via_diameter):
+                    rule = Clearance(((line.length, 1), (width, -0.5)), LEAST_FEATURE)
+                    yield rule, "a branch reaches past the line beside it"
                 if has_via(branch) and not isinstance(line, Pad):
                     least = via_diameter / 2 + HOLE_CLEARANCE
                     yield Clearance(((line.length, 1),), least), "a via is too near the next line"
             if isinstance(branch, Strip):
                 yield from _stub_rules(branch, node.widths(feeds), via_diameter)
+    yield from _branch_rules(nodes, substrate, via_diameter)
+    yield from _part_rules(nodes, via_diameter)
 
+
+def _branch_rules(
+    nodes: Sequence[Node], substrate: Substrate, via_diameter: float
+) -> Iterator[tuple[Clearance, str]]:
+    """Keep each branch clear of the next one on its side."""
     forks = [k for k, node in enumerate(nodes) if node.branches]
     for first, second in itertools.pairwise(forks):
         lines = tuple((node.after.length, 1) for node in nodes[first:second] if node.after)
         between = (each for node in nodes[first:second] for each in node.elements)
         gaps = sum(pads(each).gap for each in between if isinstance(each, SeriesPart))
         for pair in zip(nodes[first].branches[: len(SIDES)], nodes[second].branches, strict=False):
-            halves = tuple((greatest_width(branch, via_diameter), -0.5) for branch in pair)
             least = branch_gap(pair, substrate, via_diameter) - gaps
-            yield Clearance(lines + halves, least), "two branches stand too close"
-    yield from _part_rules(nodes, via_diameter)
+            for widths in itertools.product(*(outer_widths(each, via_diameter) for each in pair)):
+                halves = tuple((width, -0.5) for width in widths)
+                yield Clearance(lines + halves, least), "two branches stand too close"
 
 
 def _part_rules(nodes: Sequence[Node], via_diameter: float) -> Iterator[tuple[Clearance, str]]:
@@ -88,7 +96,7 @@ def _part_rules(nodes: Sequence[Node], via_diameter: float) -> Iterator[tuple[Cl
         """Return how far along the axis a part reaches from its node, in m."""
         if isinstance(part, SeriesPart):
             return pads(part).length
-        return float(greatest_width(part, via_diameter)) / 2
+        return greatest_width(part, via_diameter) / 2
 
     parts = [[e for e in node.elements if isinstance(e, SeriesPart | ShuntPart)] for node in nodes]
     for first, second in itertools.pairwise(k for k, own in enumerate(parts) if own):
@@ -107,8 +115,6 @@ def _stub_rules(
     protrusion = LEAST_FEATURE
     if isinstance(stub, MicrostripShortStub):
         protrusion = via_diameter / 2 + HOLE_CLEARANCE
-        least = least_via_width(via_diameter)
-        yield Clearance(((stub.width, 1),), least), "a shorted stub is too narrow for its via"
     for width in main_widths:
         terms = (stub.length, 1), (width, -0.5)
         yield Clearance(terms, protrusion), "a stub ends inside the main line"

@@ -4,7 +4,8 @@
 - A branch, which is a stub or a library part in shunt, takes no room on the axis. Its centre line
   is at the node, and there the main line changes width.
 - Branches stand on the left, seen from the source. The second at a node stands on the right.
-- A stub's length runs from the axis to its open end, or to its via's centre.
+- A stub's length runs from the axis to its open end, or to its via's centre. The via has a square
+  land of its own, which stands out on both sides of a narrow stub.
 - A library part in series takes a pad, a gap and a pad of the axis. In shunt, its first pad starts
   at the edge of the wider main line, and its second is lengthened to hold a via.
 - Where a part in series has another part beside it, its pad is lengthened by a lead. That leaves
@@ -78,11 +79,16 @@ def has_via(branch: Branch) -> bool:
     return not isinstance(branch, MicrostripOpenStub)
 
 
-def greatest_width(branch: Branch, via_diameter: float) -> Value:
-    """Return a branch's width where it is widest, in m. A part's body and its via count."""
+def greatest_width(part: ShuntPart, via_diameter: float) -> float:
+    """Return the width of a part in shunt where it is widest, in m. Its body and its via count."""
+    return max(body_width(part), via_land(via_diameter))
+
+
+def outer_widths(branch: Branch, via_diameter: float) -> list[Value]:
+    """Return each width that may be a branch's greatest, in m, as a stub's own width varies."""
     if isinstance(branch, ShuntPart):
-        return max(body_width(branch), via_land(via_diameter))
-    return branch.width
+        return [greatest_width(branch, via_diameter)]
+    return [branch.width, via_land(via_diameter)] if has_via(branch) else [branch.width]
 
 
 class Node(NamedTuple):
@@ -156,7 +162,7 @@ def _lead(
             line = element
             break
         if isinstance(element, ShuntPart):
-            reach = max(reach, float(greatest_width(element, via_diameter)) / 2)
+            reach = max(reach, greatest_width(element, via_diameter) / 2)
     if not reach:
         return PART_SPACING / 2 if isinstance(line, SeriesPart) else 0.0  # each has half of it
     if line is None and feed >= body_width(part) + 2 * PART_SPACING:

@@ -8,15 +8,12 @@ import numpy as np
 import scipy
 
 from circuitopt.circuit.board.discontinuities import Guide
-from circuitopt.circuit.board.geometry import least_via_width
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.board.validity import TEE_RATIOS, WIDEST_AT_STEP, WIDEST_AT_TEE
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.variables import Value, Var, is_free
-from circuitopt.errors import InputError
 from circuitopt.media.stack import WIDEST
-from circuitopt.units import format_si
 
 #: The impedance of a line at a tee may move by this factor. The stub's range shrinks by as much,
 #: so that their ratio stays within the model's range.
@@ -24,20 +21,11 @@ MAIN_LINE_FREEDOM = 1.2
 
 
 def within_board(elements: Sequence[Element], board: Board, f: float) -> list[Element]:
-    """Bound each free impedance by what can be made, at `f` Hz. A shorted stub holds a via."""
+    """Bound each free impedance by what can be made, at `f` Hz."""
     lowest, highest = board.impedance_range(f)
-    via_width = least_via_width(board.via_diameter)
-    with_via = min(board.impedance(via_width, f), highest)
     found = list(elements)
-    for k, line in _lines(found):
-        found = _narrowed(found, k, lowest, with_via if line.far_end == "short" else highest, f)
-    for k, line in _lines(found):
-        if line.far_end == "short" and float(line.z0) > with_via:
-            raise InputError(
-                f"element {k + 1}, a shorted stub of {float(line.z0):.4g} ohm, is too narrow for "
-                f"a via of {format_si(board.via_diameter, 'm')}; let its impedance fall to "
-                f"{math.floor(with_via)} ohm, or give a smaller via_diameter"
-            )
+    for k, _ in _lines(found):
+        found = _narrowed(found, k, lowest, highest, f)
     return found
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.board import discontinuities as models
 from circuitopt.circuit.board.discontinuities import Guide, guides
-from circuitopt.circuit.board.geometry import PART_SPACING, ground_pad, pads
+from circuitopt.circuit.board.geometry import PART_SPACING, ground_pad, least_via_width, pads
 from circuitopt.circuit.board.ladder import (
     Ladder,
     Section,
@@ -160,6 +160,14 @@ class Tee(Junction):
             pad = Guide(self.substrate, width, strip.f)
             return line(pad, length, 0.0), via(pad)
 
+        def through_land() -> Ladder:
+            """Return a stub's via. In a narrow stub, the via's land stands for the last of it."""
+            least = least_via_width(self.via_diameter)
+            if np.all(strip.width >= least):
+                return (via(strip),)
+            land = Guide(self.substrate, np.maximum(strip.width, least), strip.f)
+            return line(strip, -least / 2, 0.0), line(land, least / 2, 0.0), via(land)
+
         turn, rest = Series(strip.radiation_resistance), list[Section]()
         if end == "open":
             radiation = Shunt(strip.radiation_resistance / strip.z0**2)
@@ -170,7 +178,7 @@ class Tee(Junction):
         else:
             rest.append(line(strip, size, -shift))
         if self.bypass is None or not is_grounded(end):
-            rest += to_ground(end) if isinstance(end, ShuntPart) else [via(strip)]
+            rest += to_ground(end) if isinstance(end, ShuntPart) else through_land()
         else:
             bypass = self.bypass.bare()
             length, width, _ = pads(bypass)
