@@ -12,11 +12,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import skrf
 
+from circuitopt import loads
 from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.efficiency import Efficiency
 from circuitopt.circuit.ports import Ports
 from circuitopt.errors import InputError
-from circuitopt.loads import read_load
 from circuitopt.loads.measured import Measured, make_network
 from circuitopt.units import LEAST_FREQUENCY, format_si, impedance_or_path, printable
 
@@ -38,7 +38,7 @@ class Termination:
         self.role = role
         self.measured: Measured | None = None
         given = impedance_or_path(given) if isinstance(given, str) else given
-        self.given: Any = read_load(given) if isinstance(given, str | os.PathLike) else given
+        self.given: Any = loads.read_load(given) if isinstance(given, str | os.PathLike) else given
         if isinstance(self.given, skrf.Network):
             self.measured = Measured(self.given, 1, f"the {role}")
             self.given = self.measured.network(self.given.name)

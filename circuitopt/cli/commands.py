@@ -1,9 +1,12 @@
 """Running one command: its flags checked first, and every failure as one line."""
 
+import gc
+import importlib
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from circuitopt.cli.arguments import build_parser
@@ -19,6 +22,13 @@ _NEEDS = {
     **dict.fromkeys(["via_diameter", "feed_widths"], ("board",)),
     **dict.fromkeys(["via_inductance", "pad_capacitance"], ("library", "package")),
     **dict.fromkeys(["centre", "yield_return_loss", "samples", "seed", "envelope"], ("tolerance",)),
+}
+#: The module and the function of each command that does not end in a design.
+_COMMANDS = {
+    "limit": ("loads", "limit"),
+    "deembed": ("loads", "deembed"),
+    "solve": ("fullwave", "solve"),
+    "line": ("lines", "line"),
 }
 #: What -o may write, where that is not a design; and what it writes if it is not given.
 _OUTPUT_FORMATS = {"deembed": (".s1p",), "limit": PICTURES, "solve": (".s2p",)}
@@ -39,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if flag in flags and not flags.given(*needed):
             parser.error(f"--{flag.replace('_', '-')} needs --{' or --'.join(needed)}")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _rare_collections():
             warnings.showwarning = lambda message, *_, **__: note(
                 f"warning: {flags.reworded(message)}"
             )
@@ -59,26 +69,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     return BAD_INPUT
 
 
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Collect garbage less often. Imports make many objects, and free none."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(20_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
 def _run(flags: Flags) -> int:
     _check_targets(flags)
-    from circuitopt.cli import (  # only now, as they bring numpy and scikit-rf
-        designing,
-        fullwave,
-        lines,
-        loads,
-    )
-
-    if flags["command"] == "limit":
-        loads.limit(flags)
-    elif flags["command"] == "deembed":
-        loads.deembed(flags)
-    elif flags["command"] == "solve":
-        fullwave.solve(flags)
-    elif flags["command"] == "line":
-        lines.line(flags)
-    elif not designing.run(flags):
-        return MISSED
-    return 0
+    module, function = _COMMANDS.get(flags["command"], ("designing", "run"))
+    # Only now, and only this one: importing numpy and the library takes longer than most jobs.
+    run = getattr(importlib.import_module(f"circuitopt.cli.{module}"), function)
+    return MISSED if run(flags) is False else 0
 
 
 def _check_targets(flags: Flags) -> None:

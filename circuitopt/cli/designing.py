@@ -1,30 +1,30 @@
 """The commands that end in a design: make it, build it, analyse it, print it and write it."""
 
-import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import circuitopt as co
 from circuitopt.circuit.variables import is_free
 from circuitopt.cli import values
 from circuitopt.cli.console import note, show, show_json
-from circuitopt.cli.example import run_example
 from circuitopt.cli.flags import Flags
-from circuitopt.cli.netlists import read_netlist
-from circuitopt.cli.summary import summary
 from circuitopt.design.ranges import within_search_ranges
 from circuitopt.errors import InputError, require_count
 from circuitopt.results.report import OSCILLATION, misses
-from circuitopt.results.saving import View
 from circuitopt.specs.specification import Specification
 
+if TYPE_CHECKING:
+    from circuitopt.results.saving import View
+
 #: Flags that each write one view of the design.
-VIEWS: tuple[View, ...] = "smith", "path", "s22", "schematic", "layout", "bom", "positions"
+VIEWS: "tuple[View, ...]" = "smith", "path", "s22", "schematic", "layout", "bom", "positions"
 
 
 def run(flags: Flags) -> bool:
     """Carry out the command; return whether the design meets its goals."""
     ranking, spread, stresses = None, None, None
     if flags["command"] == "example":
+        from circuitopt.cli.example import run_example
+
         design, text = run_example()
     else:
         ranking = SEARCHES[flags["command"]](flags) if flags["command"] in SEARCHES else None
@@ -39,9 +39,12 @@ def run(flags: Flags) -> bool:
         blocks = title, design, stresses if is_new else None, spread
         text = "\n\n".join(str(block) for block in blocks if block is not None)
     try:
-        show_json(summary(design, ranking, spread, stresses)) if "json" in flags else show(
-            flags.reworded(text)
-        )
+        if "json" in flags:
+            from circuitopt.cli.summary import summary
+
+            show_json(summary(design, ranking, spread, stresses))
+        else:
+            show(flags.reworded(text))
     finally:  # the files are wanted even if nobody reads the text
         _write(design, ranking, spread, flags)
     if not design.result.success and design.result.status is not co.minimax.Status.EVALUATED:
@@ -64,7 +67,7 @@ def _search_options(flags: Flags) -> dict[str, Any]:
         options |= {"parts": flags.library, **flags.mounting}
     if "board" in flags:
         options |= {"board": flags.made(flags["board"]), **flags.board_options}
-    return options | {"goals": flags.goals, "progress": sys.stderr.isatty()}
+    return options | {"goals": flags.goals}
 
 
 def _is_centred_by_search(flags: Flags) -> bool:
@@ -117,7 +120,12 @@ def _first_design(flags: Flags, ranking: co.Ranking | None) -> co.Design:
     if "balanced" in flags and "circuit" not in flags:
         raise InputError("--balanced is for --circuit; a netlist has its own wires")
     free = flags["command"] == "optimize"
-    circuit = _cascade(flags, free=free) if "circuit" in flags else read_netlist(flags)
+    if "circuit" in flags:
+        circuit: co.Cascade | co.Circuit = _cascade(flags, free=free)
+    else:
+        from circuitopt.cli.netlists import read_netlist
+
+        circuit = read_netlist(flags)
     run = co.optimize if free else co.evaluate
     options = flags.efficiency | flags.medium | flags.given("objective")
     return run(circuit, band=flags["band"], goals=flags.goals, **options)
@@ -156,20 +164,19 @@ def _built(design: co.Design, flags: Flags, *, searched: bool) -> co.Design:
     return design if library is None else co.snap(design, library, **flags.mounting)
 
 
-def _analysed(design: co.Design, flags: Flags) -> co.Spread | None:
+def _analysed(design: co.Design, flags: Flags) -> "co.Spread | None":
     if "tolerance" not in flags:
         return None
     return co.analyze_tolerance(
         design,
         flags["tolerance"],
         return_loss=flags["yield_return_loss"],
-        progress=sys.stderr.isatty(),
         **flags.given("samples", "seed"),
     )
 
 
 def _write(
-    design: co.Design, ranking: co.Ranking | None, spread: co.Spread | None, flags: Flags
+    design: co.Design, ranking: co.Ranking | None, spread: "co.Spread | None", flags: Flags
 ) -> None:
     for name in flags["output"] or ():
         on_page = spread if name.lower().endswith(".html") else None

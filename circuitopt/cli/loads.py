@@ -7,7 +7,6 @@ import circuitopt as co
 from circuitopt.circuit.terminations import Terminations
 from circuitopt.cli.console import note, show, show_json
 from circuitopt.cli.flags import Flags
-from circuitopt.cli.summary import limit_summary
 from circuitopt.design.bandwidths import data_span, widest_band_painter
 from circuitopt.errors import InputError
 from circuitopt.files.atomic import write_atomically
@@ -28,6 +27,8 @@ def limit(flags: Flags) -> None:
         centres = [math.sqrt(lo * hi) for lo, hi in flags["band"]]
         widest = [co.widest_band(flags.load, f, return_loss=target, **source) for f in centres]
     if "json" in flags:
+        from circuitopt.cli.summary import limit_summary
+
         bands = [{"lo": lo, "hi": hi, "return_loss": target} for lo, hi in widest]
         show_json({"limit": limit_summary(found), "widest_bands": bands})
     elif found is None:

@@ -11,7 +11,6 @@ such level, so the bound rises to the limit as the basis grows.
 """
 
 import numpy as np
-import scipy
 
 from circuitopt.arrays import Numbers
 from circuitopt.limit.discs import Discs
@@ -45,35 +44,33 @@ def unreachable_level(rule: Quadrature, discs: Discs, start: float) -> tuple[flo
 def slack_share(rule: Quadrature, discs: Discs, u: Numbers, level: float) -> float:
     """Return about how much SLACK lowers the level that `u` proves, as a share of it."""
     _, radii = discs.factors(level)
-    return SLACK / max(float(rule.projection @ radii @ np.abs(u) ** 2), SLACK)
+    return SLACK / max(float(rule.projection.forth(radii) @ np.abs(u) ** 2), SLACK)
 
 
 def _best_function(rule: Quadrature, discs: Discs, level: float) -> Numbers:
     """Return, at the nodes, the u of norm 1 with the greatest ratio of the two sides."""
     centres, radii = discs.at(level)
     parts = rule.basis.view(float)  # a real product of these is Re(x conj(y))
-    left = (rule.basis * _project(rule, centres)).conj().view(float) @ parts.T
-    removed = np.repeat(rule.weights - rule.projection @ radii, 2)
+    left = (rule.basis * rule.projection.forth(centres)).conj().view(float) @ parts.T
+    removed = np.repeat(rule.weights - rule.projection.forth(radii), 2)
     right = (1 + SLACK) * np.eye(len(parts)) - (parts * removed) @ parts.T
     try:
-        ratios, vectors = scipy.linalg.eigh(left, right, check_finite=False)
-    except scipy.linalg.LinAlgError:  # radii near 0 have left the right side short of positive
-        right += 2 * (SLACK - scipy.linalg.eigvalsh(right)[0]) * np.eye(len(parts))
-        ratios, vectors = scipy.linalg.eigh(left, right, check_finite=False)
-    best = vectors[:, np.abs(ratios).argmax()]
+        factor = np.linalg.cholesky(right)
+    except np.linalg.LinAlgError:  # radii near 0 have left the right side short of positive
+        lift = 2 * (SLACK - np.linalg.eigvalsh(right)[0])
+        factor = np.linalg.cholesky(right + lift * np.eye(len(parts)))
+    inverse = np.linalg.inv(factor)
+    ratios, vectors = np.linalg.eigh(inverse @ left @ inverse.T)
+    best = vectors[:, np.abs(ratios).argmax()] @ inverse
     return np.asarray(best / np.linalg.norm(best) @ parts).view(complex)
-
-
-def _project(rule: Quadrature, values: Numbers) -> Numbers:
-    return np.asarray(rule.projection @ values.real + 1j * (rule.projection @ values.imag))
 
 
 def _level_proved(rule: Quadrature, discs: Discs, u: Numbers) -> float:
     """Return the level below which `u`, of norm 1, breaks the inequality."""
-    square, power, back = u * u, np.abs(u) ** 2, rule.projection.T
+    square, power, back = u * u, np.abs(u) ** 2, rule.projection.back
     outside = 1 + SLACK - rule.weights @ power
-    left = discs.ideal.real * (back @ square.real) - discs.ideal.imag * (back @ square.imag)
-    right = back @ power
+    left = discs.ideal.real * back(square.real) - discs.ideal.imag * back(square.imag)
+    right = back(power)
 
     def excess(level: float) -> float:
         shrinkage, radii = discs.factors(level)

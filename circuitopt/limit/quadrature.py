@@ -9,10 +9,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 from numpy.polynomial import legendre
 
-from circuitopt.arrays import Floats, Numbers
+from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.limit.basis import Poles
 from circuitopt.units import Band
 
@@ -26,15 +25,35 @@ _RULE, _SHORT_RULE = legendre.leggauss(ORDER), legendre.leggauss(4)
 _TO_LAGRANGE = np.linalg.inv(legendre.legvander(_RULE[0], ORDER - 1))
 
 
+class Projection:
+    """A sparse matrix from samples to nodes. A sample counts for the nodes of its own panel alone.
+
+    `entries` has a row for each sample, and `panels` gives each one's panel, in ascending order.
+    """
+
+    def __init__(self, entries: Floats, panels: Indices) -> None:
+        self._entries, self._panels = entries, panels
+        self._starts = np.flatnonzero(np.diff(panels, prepend=-1))
+
+    def forth(self, at_samples: Numbers) -> Numbers:
+        """Multiply by the matrix."""
+        return np.add.reduceat(self._entries * at_samples[:, None], self._starts).ravel()
+
+    def back(self, at_nodes: Floats) -> Floats:
+        """Multiply by its transpose."""
+        own = at_nodes.reshape(-1, ORDER)[self._panels]
+        return np.asarray(np.einsum("ij,ij->i", self._entries, own))
+
+
 class Quadrature(NamedTuple):
-    """The integral of y phi_i phi_k is the sum over the nodes of (projection @ y(f)) phi_i phi_k.
+    """The integral of y phi_i phi_k is the sum of projection.forth(y(f)) phi_i phi_k.
 
     `basis` has a column for each node, and `weights` is the projection of y = 1. Both count the
     negative frequencies too, if the real part of the sum is taken.
     """
 
     f: Floats
-    projection: "scipy.sparse.csc_array"
+    projection: Projection
     basis: Numbers
     weights: Floats
 
@@ -43,20 +62,18 @@ class Quadrature(NamedTuple):
         cls, bands: Sequence[Band], cells: Sequence[Floats], knots: Sequence[Floats], poles: Poles
     ) -> "Quadrature":
         """Build the rule. `cells` and `knots`, the corners, are offsets from each band's edge."""
-        f, projections, basis, weights = [], [], [], []
+        f, entries, owners, basis, weights, count = [], [], [], [], [], 0
         for band, edges, corners in zip(bands, cells, knots, strict=True):
             panels = _panels(band.lo, edges, poles)
             nodes, own_weights = _gauss(panels[:-1], panels[1:], _RULE)
-            samples, projection = _projection(panels, corners)
+            samples, own_entries, panel = _projection(panels, corners)
             f.append(band.lo + samples)
-            projections.append(projection)
+            entries.append(own_entries)
+            owners.append(count + panel)
+            count += panels.size - 1
             basis.append(poles.functions(band.lo, nodes))
             weights.append(own_weights)
-        whole = (
-            projections[0]
-            if len(bands) == 1
-            else scipy.sparse.block_diag(projections, format="csc")
-        )
+        whole = Projection(np.vstack(entries), np.concatenate(owners))
         return cls(np.concatenate(f), whole, np.hstack(basis), np.concatenate(weights))
 
 
@@ -77,8 +94,8 @@ def _gauss(lo: Floats, hi: Floats, rule: tuple[Floats, Floats]) -> tuple[Floats,
     return (lo[:, None] + width * (rule[0] + 1) / 2).ravel(), (width * rule[1]).ravel()
 
 
-def _projection(panels: Floats, corners: Floats) -> "tuple[Floats, scipy.sparse.csc_array]":
-    """Return samples, and the matrix that integrates them against each node's polynomial."""
+def _projection(panels: Floats, corners: Floats) -> tuple[Floats, Floats, Indices]:
+    """Return samples, their weights against each node's polynomial, and each one's panel."""
     breaks, widths = np.union1d(panels, corners), np.diff(panels)
     lo, hi = breaks[:-1], breaks[1:]
     owner = np.searchsorted(panels, lo, side="right") - 1
@@ -88,7 +105,5 @@ def _projection(panels: Floats, corners: Floats) -> "tuple[Floats, scipy.sparse.
     panel = np.concatenate([np.repeat(owner[own], rule[0].size) for own, rule in groups])
     position = 2 * (samples - panels[panel]) / widths[panel] - 1
     entries = legendre.legvander(position, ORDER - 1) @ _TO_LAGRANGE * weights[:, None]
-    rows = ORDER * panel[:, None] + np.arange(ORDER)
-    columns = ORDER * np.arange(samples.size + 1)
-    shape = ORDER * widths.size, samples.size
-    return samples, scipy.sparse.csc_array((entries.ravel(), rows.ravel(), columns), shape=shape)
+    order = panel.argsort(kind="stable")
+    return samples[order], entries[order], panel[order]

@@ -1,6 +1,8 @@
-"""Reading measured loads from the files that instruments, simulators and people write."""
+"""Reading measured loads from the files that instruments, simulators and people write.
 
-from circuitopt.loads.efficiency import read_efficiency
-from circuitopt.loads.reader import parse_two_port, read_load, read_network, read_two_port
+The readers are listed in `__init__.pyi`, and load on first use: many jobs read no file.
+"""
 
-__all__ = ["parse_two_port", "read_efficiency", "read_load", "read_network", "read_two_port"]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

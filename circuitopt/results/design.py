@@ -17,15 +17,13 @@ from circuitopt.errors import InputError
 from circuitopt.limit.matching import Limit, limit_of, quick_limit_of
 from circuitopt.minimax import Result
 from circuitopt.parts.part import Part
-from circuitopt.results import archive, pictures, saving
+from circuitopt.results import pictures
 from circuitopt.results.performance import Performance, holds
 from circuitopt.results.pictures import Scale, SpreadLike
 from circuitopt.results.presented import presented
 from circuitopt.results.provenance import Provenance
 from circuitopt.results.report import design_blocks, heading
-from circuitopt.results.saving import View
 from circuitopt.results.stress import Stresses
-from circuitopt.results.tuning import start_tuning
 from circuitopt.solving.exchange import Solution
 from circuitopt.specs.goals import Goal
 from circuitopt.specs.objectives import MostDifferentialGain
@@ -35,6 +33,7 @@ from circuitopt.tables import Displayable, Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from circuitopt.results.saving import View
     from circuitopt.tuning.widget import Tuner
 
 
@@ -333,6 +332,7 @@ class Design(Displayable):
         Tuner
             Its ``.design`` is the tuned `Design`. This one is not changed.
         """
+        from circuitopt.results.tuning import start_tuning
         from circuitopt.tuning.widget import Tuner
 
         return Tuner(start_tuning(self, library), heading(self.circuit, self.specification))
@@ -342,7 +342,7 @@ class Design(Displayable):
         path: str | os.PathLike[str],
         *,
         frequencies: ArrayLike | None = None,
-        view: View = "response",
+        view: "View" = "response",
         scale: Scale | None = None,
         spread: SpreadLike | None = None,
         transient: bool = False,
@@ -376,6 +376,8 @@ class Design(Displayable):
         pathlib.Path
             The file.
         """
+        from circuitopt.results import saving
+
         return saving.save(self, path, saving.Options(frequencies, view, scale, spread, transient))
 
     def _figure_html(self) -> str:
@@ -402,6 +404,8 @@ def read_design(path: str | os.PathLike[str]) -> Design:
     InputError
         If the file is damaged, or from a newer version of the format.
     """
+    from circuitopt.results import archive
+
     return Design(*archive.from_json(Path(path)))
 
 

@@ -7,12 +7,12 @@ from functools import cached_property
 
 import skrf
 
+from circuitopt import loads
 from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.chain import TwoPort, from_scattering
 from circuitopt.circuit.description import Description
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.scattering import Scattering, fixed, renormalised
-from circuitopt.loads import read_network
 from circuitopt.loads.fillers import one_path_fault
 from circuitopt.loads.measured import Measured
 
@@ -36,7 +36,7 @@ class Block(Element):
 
     def __init__(self, network: skrf.Network | str | os.PathLike[str]) -> None:
         if isinstance(network, str | os.PathLike):
-            network = read_network(network)
+            network = loads.read_network(network)
         object.__setattr__(self, "network", network)
         object.__setattr__(self, "network", self.measured.network(self.network.name))
         if fault := one_path_fault(self.measured.s):  # a file with this fault is refused
