@@ -24,8 +24,9 @@ def perfect_matches(finisher: Finisher, level: Sequence[Candidate], f: float) ->
     for ladder in dict.fromkeys(c.ladder for c in level if c.objective < NEARLY_PERFECT):
         own = [c for c in level if c.ladder == ladder and c.objective < NEARLY_PERFECT]
         seen: list[BaseCircuit] = []
-        for candidate in own:
-            if any(_same(finisher.start(candidate), circuit, NEARLY_PERFECT) for circuit in seen):
+        for candidate in {c.positions.round(3).tobytes(): c for c in own}.values():
+            start = finisher.start(candidate)
+            if any(_same(start, circuit, NEARLY_PERFECT) for circuit in seen):
                 continue
             solution = finisher.solved(candidate)
             seen.append(solution.circuit)

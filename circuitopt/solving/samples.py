@@ -158,6 +158,8 @@ class Samples:
                 own_slopes = own_slopes * np.tile(factors, own.size // factors.shape[1])
             rows.append(own)
             jacobians.append(own_slopes.T)
+        if len(rows) == 1:  # the usual case, and small circuits would notice the joining
+            return Linearisation(rows[0], jacobians[0], np.empty(0), np.empty((0, values.size)))
         errors = np.concatenate([[], *rows[self.traded :]])
         error_jacobian = np.vstack([np.empty((0, values.size)), *jacobians[self.traded :]])
         return Linearisation(
