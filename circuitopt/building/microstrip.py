@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable
 
 from circuitopt.building.parts import PartChoice, redrawn
-from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board, as_strips
+from circuitopt.circuit.board.synthesis import Board, as_strips
 from circuitopt.circuit.board.validity import too_thick
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
@@ -16,6 +16,7 @@ from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.junctions import VIA_DIAMETER
 from circuitopt.circuit.variables import ANGLE, IMPEDANCE, LENGTH, WIDTH
 from circuitopt.errors import InputError
+from circuitopt.media.medium import MIN_WIDTH
 from circuitopt.media.substrate import Substrate
 from circuitopt.minimax import Status
 from circuitopt.parts.library import as_library

@@ -13,26 +13,32 @@ from circuitopt.units import Band
 CircuitT = TypeVar("CircuitT", bound=BaseCircuit)
 
 
-def made_of(circuit: CircuitT, medium: Medium, span: Band, *, adjust: bool) -> CircuitT:
-    """Return the circuit with all its lines made of a medium, for use over `span`.
-
-    Free impedances are bounded by what the medium can give. One that is outside that range is an
-    error, unless it is free and may be moved into it, with `adjust`.
-    """
+def made_of(circuit: CircuitT, medium: Medium, span: Band) -> CircuitT:
+    """Return the circuit with all its lines made of a medium, for use over `span`."""
     require_medium(medium).require_wave(span)
     if not any(hasattr(element, "medium") for element in circuit.elements):
         raise InputError("the circuit has no ideal line or stub to make of the medium")
-    bounded: dict[Var, Var] = {}
-    for line in (each for each in circuit.elements if isinstance(each, IdealLine)):
-        if not (adjust and is_free(line.z0)):
-            medium.require_impedance(float(line.z0), line.f0)
-        if isinstance(line.z0, Var) and is_free(line.z0):
-            var, factor = bounded.get(line.z0.base, line.z0.base), line.z0.factor
-            asked = var.limits[0] * factor, var.limits[1] * factor
-            lower, upper = (z0 / factor for z0 in medium.narrowed(asked, line.f0))
-            bounded[line.z0.base] = Var(min(max(var.value, lower), upper), lower, upper)
+    for line in _lines(circuit):
+        medium.require_impedance(float(line.z0), line.f0)
     made: dict[str, Any] = {"medium": medium, "loss": 0.0, "velocity_factor": 1.0}
     return circuit.with_elements(
         dataclasses.replace(each, **made) if hasattr(each, "medium") else each
-        for each in circuit.with_variables(bounded).elements
+        for each in circuit.elements
     )
+
+
+def within_medium(circuit: CircuitT, medium: Medium, min_width: float) -> CircuitT:
+    """Bound each free impedance by what can be made of a medium, and move it into that range."""
+    require_medium(medium)
+    bounded: dict[Var, Var] = {}
+    for line in _lines(circuit):
+        if isinstance(line.z0, Var) and is_free(line.z0):
+            var, factor = bounded.get(line.z0.base, line.z0.base), line.z0.factor
+            asked = var.limits[0] * factor, var.limits[1] * factor
+            lower, upper = (z0 / factor for z0 in medium.narrowed(asked, line.f0, min_width))
+            bounded[line.z0.base] = Var(min(max(var.value, lower), upper), lower, upper)
+    return circuit.with_variables(bounded)
+
+
+def _lines(circuit: BaseCircuit) -> list[IdealLine]:
+    return [each for each in circuit.elements if isinstance(each, IdealLine)]

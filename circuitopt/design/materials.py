@@ -1,6 +1,7 @@
 """What a match may be made of, and the search that goes with it."""
 
 import dataclasses
+import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -52,6 +53,7 @@ class Materials:
     mounting: Mounting
     board: Board | None
     medium: Medium | None
+    min_width: float
     q: dict[str, float]
     reactance_range: tuple[float, float] | None
     z0_range: tuple[float, float] | None
@@ -155,9 +157,11 @@ class Materials:
         asked = self.z0_range or IMPEDANCES
         if self.medium is None:
             return asked
-        lowest, highest = own = self.medium.impedance_range(f)
+        lowest, highest = own = self.medium.narrowed((0, math.inf), f, self.min_width)
         is_apart = lowest > asked[1] or highest < asked[0]
-        return own if is_apart and self.z0_range is None else self.medium.narrowed(asked, f)
+        if is_apart and self.z0_range is None:
+            return own
+        return self.medium.narrowed(asked, f, self.min_width)
 
 
 def _made_of(choice: Choice, medium: Medium) -> Choice:

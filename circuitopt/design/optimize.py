@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from circuitopt.circuit.base import BaseCircuit, as_frequencies
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.variables import is_free
-from circuitopt.design.lines import made_of
+from circuitopt.design.lines import made_of, within_medium
 from circuitopt.design.posing import EfficienciesLike, parse_efficiencies
 from circuitopt.errors import InputError, require_count
-from circuitopt.media.medium import Medium
+from circuitopt.media.medium import MIN_WIDTH, Medium
 from circuitopt.minimax import Status
 from circuitopt.minimax.objective import Callback
 from circuitopt.results.board_report import board_caution
@@ -43,6 +43,7 @@ def optimize(
     objective: ObjectiveName | None = None,
     tolerance: ToleranceLike | None = None,
     medium: Medium | None = None,
+    min_width: float = MIN_WIDTH,
     method: Method = "minimize",
     maxfun: int = MAX_EVALUATIONS,
     callback: Callback | None = None,
@@ -73,6 +74,8 @@ def optimize(
     medium : Medium, optional
         What the ideal lines are made of. They get its dispersion and loss, their impedances stay
         within its range, and the table gives their dimensions.
+    min_width : float
+        The narrowest strip, in m, if the medium is a `Substrate`.
     method : {"minimize", "mini5w"}
         The default engine, or the method of 1981 with the controls of its report.
     maxfun : int
@@ -113,7 +116,7 @@ def optimize(
 
     specification = _pose(circuit, band, frequencies, goals, objective, tolerance)
     if medium is not None:
-        start = made_of(start, medium, specification.span, adjust=True)
+        start = made_of(within_medium(start, medium, min_width), medium, specification.span)
     maxfun = require_count("maxfun", maxfun)
     found = solve(start, specification, method=method, maxfun=maxfun, callback=callback)
     if found.result.success and (other := solve_for_gain_instead(found, start, specification)):
@@ -168,7 +171,8 @@ def evaluate(
     chosen = _circuit(circuit, "evaluate")
     specification = _pose(circuit, band, frequencies, goals, objective, None)
     if medium is not None:
-        chosen = made_of(chosen, medium, specification.span, adjust=False)
+        chosen = made_of(chosen, medium, specification.span)
+        chosen = within_medium(chosen, medium, medium.widths[0])  # for a later optimisation
     if efficiency is not None:
         if not isinstance(chosen, Cascade):
             raise InputError(

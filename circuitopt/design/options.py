@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from typing import TypedDict, TypeVar
 
 from circuitopt.circuit.base import BaseCircuit
-from circuitopt.circuit.board.synthesis import MIN_WIDTH, Board
+from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.junctions import VIA_DIAMETER
 from circuitopt.design.materials import Materials, PartsLike, QLike, parse_q
 from circuitopt.design.ranges import DEGREES
 from circuitopt.errors import InputError, require_count, require_positive, require_range
-from circuitopt.media.medium import Medium, require_medium
+from circuitopt.media.medium import MIN_WIDTH, Medium, require_medium
 from circuitopt.media.substrate import Substrate
 from circuitopt.parts.library import as_library
 from circuitopt.search.choices import parse_kinds
@@ -99,7 +99,7 @@ def parse_options(
         In place of a board: make the lines of a `Cable`, a `Coax` or any other medium, with its
         dispersion and loss but no junctions. The parts are then lines and stubs by default.
     min_width, via_diameter, feed_widths : optional
-        For the board, in m, as in `to_board`.
+        For the board, in m, as in `to_board`. `min_width` also holds for a `Substrate` as `medium`.
     parts : {"lumped", "lines", "all", "traps"}, a list of element classes, or a Library
         Series and shunt L and C; lines with open and shorted stubs; both; or L, C and LC traps.
         With a library, or a list of its parts, the search is exact up to four parts.
@@ -146,6 +146,7 @@ def parse_options(
         mounting,
         None if board is None else Board(board, **making, feed_widths=feed_widths),
         None if medium is None else require_medium(medium),
+        min_width,
         parse_q(q),
         None if reactance_range is None else require_range("reactance_range", reactance_range),
         None if z0_range is None else require_range("z0_range", z0_range),

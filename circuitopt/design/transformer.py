@@ -13,7 +13,7 @@ from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.lines import Line
 from circuitopt.circuit.variables import Var
 from circuitopt.errors import InputError, require_count, require_positive, require_range
-from circuitopt.media.medium import Medium, require_medium
+from circuitopt.media.medium import MIN_WIDTH, Medium, require_medium
 from circuitopt.results.design import Design
 from circuitopt.search.choices import Range
 from circuitopt.solving.exchange import Solution, solve
@@ -43,6 +43,7 @@ def design_transformer(
     z0_range: Sequence[float] | None = None,
     free_lengths: bool = False,
     medium: Medium | None = None,
+    min_width: float = MIN_WIDTH,
     objective: ObjectiveName | None = None,
 ) -> Design:
     """Design the quarter-wave transformer with the least worst-case reflection.
@@ -66,6 +67,8 @@ def design_transformer(
         Whether to optimise the lengths too, from 0 to 180 degrees.
     medium : Medium, optional
         What the sections are made of, such as a `Coax`. The table then gives their dimensions.
+    min_width : float
+        The narrowest strip, in m, if the medium is a `Substrate`.
     objective : {"reflection", "gain"}, optional
         What later steps are to make best, once the lines have loss. Ideal lines serve both alike.
 
@@ -101,7 +104,7 @@ def design_transformer(
     specification = Specification(bands, goals=goals)
     kept = specification.aimed_at(bare, objective)
     if medium is not None:
-        limits = _limits_in(medium, limits, bare, specification)
+        limits = _limits_in(medium, min_width, limits, bare, specification)
         specification = kept  # with loss, the most gain is not the least reflection
 
     @functools.cache
@@ -136,11 +139,15 @@ def _target(return_loss: float | None, vswr: float | None) -> float:
 
 
 def _limits_in(
-    medium: Medium, limits: Range | None, bare: Cascade, specification: Specification
+    medium: Medium,
+    min_width: float,
+    limits: Range | None,
+    bare: Cascade,
+    specification: Specification,
 ) -> Range:
     """Return the impedances that are both allowed and possible."""
     require_medium(medium).require_wave(specification.span)
-    lower, upper = medium.narrowed(limits or (0, math.inf), specification.centre)
+    lower, upper = medium.narrowed(limits or (0, math.inf), specification.centre, min_width)
     least, most = sorted((bare.source, bare.load))
     if lower == upper and not least < lower < most:
         raise InputError(

@@ -22,6 +22,9 @@ from circuitopt.units import (
     parse_frequency,
 )
 
+#: The narrowest strip that most makers offer, in m.
+MIN_WIDTH = 1e-4
+
 
 class Medium(ABC):
     """What a line is made of: its impedance, speed and loss as functions of one dimension.
@@ -133,8 +136,13 @@ class Medium(ABC):
             span = f"{lowest:.4g} to {highest:.4g}" if lowest < highest else f"only {lowest:g}"
             raise InputError(f"the medium ({self}) cannot give {z0:.4g} ohm; it gives {span} ohm")
 
-    def narrowed(self, impedances: tuple[float, float], f: float) -> tuple[float, float]:
-        """Return the part of a range of impedances, in ohms, that there is at `f` Hz."""
+    def narrowed(
+        self, impedances: tuple[float, float], f: float, min_width: float = MIN_WIDTH
+    ) -> tuple[float, float]:
+        """Return the part of a range of impedances, in ohms, that there is at `f` Hz.
+
+        `min_width` is the narrowest strip that can be etched, in m. Only a board has strips.
+        """
         (lower, upper), (lowest, highest) = impedances, self.impedance_range(f)
         if lower > highest or upper < lowest:
             self.require_impedance(lower if lower > highest else upper, f)

@@ -9,7 +9,7 @@ import numpy as np
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
 from circuitopt.media import microstrip, solved
-from circuitopt.media.medium import Medium, differences, one_frequency
+from circuitopt.media.medium import MIN_WIDTH, Medium, differences, one_frequency
 from circuitopt.media.pairs import Pair, pair_of_impedances, pair_of_size
 from circuitopt.media.stack import (
     AS_DRAWN,
@@ -20,6 +20,7 @@ from circuitopt.media.stack import (
     Statics,
     require_tan_delta,
 )
+from circuitopt.units import format_si
 
 #: No board is thicker, in metres: such a height was meant in millimetres.
 MAX_HEIGHT = 0.05
@@ -89,6 +90,25 @@ class Substrate(Stack, Medium):
     def widths(self) -> tuple[float, float]:
         """The narrowest and the widest strip that the models cover, in m."""
         return NARROWEST * self.height, WIDEST * self.height
+
+    def narrowest(self, min_width: float) -> float:
+        """Return the narrowest strip that can be both etched and modelled, in m."""
+        if require_positive("min_width", min_width) >= self.widths[1]:
+            raise InputError(f"min_width is too wide; give it in metres, not {min_width:g}")
+        return max(min_width, self.widths[0])
+
+    def narrowed(
+        self, impedances: tuple[float, float], f: float, min_width: float = MIN_WIDTH
+    ) -> tuple[float, float]:
+        """Return the part of a range of impedances, in ohms, whose strips can be etched."""
+        lower, upper = super().narrowed(impedances, f)
+        highest, _ = self.at(self.narrowest(min_width), f)
+        if lower > highest * (1 + 1e-9):
+            raise InputError(
+                f"a strip of {lower:.4g} ohm is narrower than {format_si(min_width, 'm')}, which "
+                f"has {highest:.4g} ohm; allow a lower impedance, or give a smaller min_width"
+            )
+        return min(lower, highest), min(upper, highest)
 
     def constants(
         self, width: Values, f: Floats, deviation: Deviation = AS_DRAWN

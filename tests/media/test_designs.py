@@ -10,6 +10,7 @@ from skrf.media import Coaxial, RectangularWaveguide
 import circuitopt as co
 from circuitopt.cli import main
 
+THIN = co.Substrate(4.3, 0.21e-3)
 CABLE = co.Cable(50, velocity_factor=0.66)
 F = np.linspace(8e9, 12e9, 5)
 SWEEP = skrf.Frequency.from_f(F, unit="Hz")
@@ -97,6 +98,18 @@ def test_a_users_medium_is_searched_and_saved_once_it_is_registered(tmp_path):
     assert str(co.read_design(design.save(tmp_path / "guide.json"))) == str(design)
 
 
+@pytest.mark.parametrize(("options", "least"), [({}, 0.1e-3), ({"min_width": 0.2e-3}, 0.2e-3)])
+def test_strips_of_a_medium_can_be_etched(options, least):
+    options = {"band": 2e9, "medium": THIN, **options}
+    for design in (
+        co.design_match(300, parts=[co.Line], max_elements=1, **options)[0],
+        co.design_transformer(50, 300, sections=1, **options),
+        co.optimize(co.Cascade([co.Line(co.Var(120), 90, 2e9)], 50, 300), **options),
+    ):
+        (line,) = design.circuit.elements
+        assert THIN.line(2e9, z0=float(line.z0)).width == pytest.approx(least)
+
+
 def test_optimize_keeps_to_what_the_medium_can_give():
     coax = co.Coax(7e-3)
     start = co.Cascade([co.Line(co.Var(500), 90, 1e9)], 50, 5000)
@@ -111,6 +124,8 @@ def test_optimize_keeps_to_what_the_medium_can_give():
     [
         (lambda: co.Cable(50, velocity_factor=66), "at most 1"),
         (lambda: co.Cable(50, loss=0.1), "needs the frequency"),
+        (lambda: co.design_match(30, 1e9, medium=THIN, z0_range=(100, 120)), "smaller min_width"),
+        (lambda: co.design_match(30, 1e9, medium=THIN, min_width=0.15), "in metres"),
         (lambda: co.Coax(7), "in metres"),
         (lambda: CABLE.line(1e9, z0=75), "only 50 ohm"),
         (lambda: CABLE.line(1e9, width=1e-3), "none to choose"),

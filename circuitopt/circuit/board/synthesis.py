@@ -19,13 +19,12 @@ from circuitopt.circuit.elements.microstrip import (
 from circuitopt.circuit.junctions import FEED_IMPEDANCE, VIA_DIAMETER, Junctions
 from circuitopt.circuit.terminations import Termination
 from circuitopt.circuit.variables import Value, Var, is_free
-from circuitopt.errors import InputError, require_positive
-from circuitopt.media.stack import NARROWEST, WIDEST
+from circuitopt.errors import InputError
+from circuitopt.media.medium import MIN_WIDTH
+from circuitopt.media.stack import WIDEST
 from circuitopt.media.substrate import Substrate
 from circuitopt.units import NEPERS_PER_DB, format_si
 
-#: The narrowest strip that most makers offer, in m.
-MIN_WIDTH = 1e-4
 #: A length may move this far from the ideal line's, relatively. That is ample for dispersion, and
 #: too little for the optimiser to hide a mismatch behind a long lossy line.
 LENGTH_SLACK = 0.25
@@ -45,15 +44,14 @@ class Board:
     def __post_init__(self) -> None:
         if not isinstance(self.substrate, Substrate):
             raise InputError(f"a board needs a Substrate, not {self.substrate!r:.40}")
-        if require_positive("min_width", self.min_width) >= WIDEST * self.substrate.height:
-            raise InputError(f"min_width is too wide; give it in metres, not {self.min_width:g}")
+        self.substrate.narrowest(self.min_width)  # refuses one that is in millimetres
         checked = Junctions(via_diameter=self.via_diameter, feed_widths=self.feed_widths)
         object.__setattr__(self, "feed_widths", checked.feed_widths)
 
     @property
     def narrowest(self) -> float:
         """The narrowest strip that can be both made and modelled."""
-        return max(self.min_width, NARROWEST * self.substrate.height)
+        return self.substrate.narrowest(self.min_width)
 
     def impedance(self, width: float, f: float) -> float:
         """Return a strip's impedance, in ohms."""
