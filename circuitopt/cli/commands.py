@@ -18,7 +18,7 @@ from circuitopt.files.atomic import FORMATS, PICTURES, checked_target
 BAD_INPUT, MISSED, INTERRUPTED = 1, 3, 130
 #: Flags that mean nothing without one of some others.
 _NEEDS = {
-    "min_width": ("board", "microstrip"),
+    "min_width": ("board", "microstrip", "medium"),
     **dict.fromkeys(["via_diameter", "feed_widths"], ("board",)),
     **dict.fromkeys(["via_inductance", "pad_capacitance"], ("library", "package")),
     **dict.fromkeys(["centre", "yield_return_loss", "samples", "seed", "envelope"], ("tolerance",)),

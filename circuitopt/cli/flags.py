@@ -100,8 +100,11 @@ class Flags:
 
     @property
     def medium(self) -> dict[str, Any]:
-        """The option for what the lines are made of."""
-        return {name: self.made(call) for name, call in self.given("medium").items()}
+        """The options for what the lines are made of, and how narrow a chosen strip may be."""
+        if "medium" not in self:
+            return {}
+        least = {} if self["command"] == "evaluate" else self.given("min_width")
+        return {"medium": self.made(self["medium"]), **least}
 
     @property
     def efficiency(self) -> dict[str, Any]:

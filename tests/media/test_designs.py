@@ -150,6 +150,11 @@ def test_bad_input_names_its_cure(call, message):
         ("line --medium diameter=7mm --frequency 1GHz --z0 50", "3.0404 mm"),
         ("line --board er=4.2,height=0.2mm,above=0.2mm --frequency 1GHz --width 0.2mm", "48.9"),
         ("line --board er=4.2,height=0.2mm,above=0.2mm --band 1GHz --z-even 60 --z-odd 40", "gap"),
+        (
+            "transformer --load 400 --band 2GHz --sections 1 "
+            "--medium er=4.3,height=0.2mm --min-width 0.15mm",
+            "0.150 mm",
+        ),
         ("match 28-22j --band 145MHz --medium z0=50,velocity_factor=0.66", "24.292 cm"),
         ("evaluate 50 --band 1GHz --circuit Line=50:90deg@1GHz --medium diameter=7mm", "3.040 mm"),
         (
