@@ -43,8 +43,10 @@ def plot_ranking(
         ax.annotate(text(best[n]), (n, best[n]), (5, 5), textcoords="offset points", size=8)
     others = [e[:2] for e in entries if e.met and e.height > best[e.parts]]
     missed = [e[:2] for e in entries if not e.met]
+    # If the bare load is better than every design, it misses a goal, as with a filter.
+    bare = [(0, before)] * (before >= min(entry.height for entry in entries))
     for label, marker, colour, points in (
-        ("no network", "s", figures.BEFORE, [(0, before)]),
+        ("no network", "s", figures.BEFORE, bare),
         ("other designs", ".", figures.BEFORE, others),
         ("misses a goal", "x", figures.WORST, missed),
     ):
@@ -54,9 +56,9 @@ def plot_ranking(
         label = f"physical limit {text(floor)}"
         ax.axhline(floor, linestyle="-.", color=figures.PHYSICAL_LIMIT, label=label)
         ax.axhspan(0, floor, color=figures.PHYSICAL_LIMIT, alpha=0.08, linewidth=0)
-    heights = [before, *(entry.height for entry in entries)]
+    heights = [*(height for _, height in bare), *(entry.height for entry in entries)]
     ax.set_ylim(min(0, 1.1 * min(heights)), 1.1 * max(*heights, 1e-3))
-    ax.set_xlim(-0.3, max(entry.parts for entry in entries) + 0.8)
+    ax.set_xlim(-0.3, 1.25 * max(entry.parts for entry in entries) + 0.3)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="Parts", ylabel="Worst transducer loss (dB)" if in_db else "Worst reflection |ρ|")
     ax.grid(alpha=0.3)

@@ -17,7 +17,7 @@ from circuitopt.units import Band, si_prefix
 #: How a panel shows magnitudes. "gain" is dB about the values that matter, and "plain" is as given.
 Axis = Literal["linear", "db", "vswr", "gain", "plain"]
 
-#: A dB axis goes this far below the lowest value that matters, and no further into a null.
+#: A dB axis follows a null down to this far below the lowest value that matters.
 DB_DEPTH = 20.0
 #: A band of less than this share of its panel is too narrow for a line to show.
 _NARROW = 0.02
@@ -248,7 +248,9 @@ def _range(panels: Sequence[Panel]) -> tuple[float, float]:
     if axis == "vswr":
         return 1.0, 1 + 2 * max(high - 1, 1e-6)
     if axis == "db":
-        return min([low - DB_DEPTH, *scaled(bounds, axis) - 2]), max(min(highest, 0.0), high) + 3
+        lowest = float(scaled(min(np.min(c.values) for p in panels for c in p.curves), axis))
+        bottom = float(np.clip(lowest - 3, low - DB_DEPTH, low - 3))
+        return min([bottom, *scaled(bounds, axis) - 2]), max(min(highest, 0.0), high) + 3
     if axis == "plain" and high > low:  # its measure has left room, in its own unit
         return low - 0.1 * (high - low), high + 0.1 * (high - low)
     room = max(0.25 * (high - low), 0.1)

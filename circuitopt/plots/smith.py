@@ -1,7 +1,7 @@
 """The Smith chart."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +18,11 @@ GRID = (0.2, 0.5, 1.0, 2.0, 5.0)
 _LABEL_SIZE, _LABEL_DISTANCES = (0.15, 0.04), (1.15, 2.2, 3.5)
 #: An arc that is shorter than this, in rho, would be hidden by its arrow.
 _LEAST_ARROW = 0.1
+_ON_WHITE: dict[str, Any] = {
+    "ha": "center",
+    "va": "center",
+    "bbox": {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5},
+}
 
 
 class Locus(NamedTuple):
@@ -142,12 +147,6 @@ def _circle(ax: Axes, circle: Circle) -> None:
         x, y, style, color=circle.colour, lw=0.9, ms=9, label=circle.label, zorder=1.5
     )
     line.set_clip_path(rim)
-    if circle.text:
-        at = circle.rho[np.argmin(circle.rho.imag)]
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
-        ax.text(
-            at.real, at.imag, circle.text, ha="center", va="center", size=7, bbox=box
-        ).set_color(circle.colour)
     if circle.shaded is not None:
         curves = [Path(np.column_stack([x, y]))]
         if not curves[0].contains_point((circle.shaded.real, circle.shaded.imag)):
@@ -161,17 +160,22 @@ def _circle(ax: Axes, circle: Circle) -> None:
 
 
 def _labels(ax: Axes, chart: Chart) -> None:
-    """Label the loci's ends and the path's steps, each in the clearest place nearby."""
+    """Label the circles, the loci's ends and the path's steps, each where it is clearest."""
     loci = [*chart.loci, *chart.targets]
     wanted = [
         (format_si(locus.f[k], "Hz", 5), locus.rho[k], locus.colour)
         for locus in loci
         for k in sorted({0, locus.f.size - 1})
-        if locus.annotated
+        if locus.annotated and (locus.f.size == 1 or not np.allclose(locus.rho, locus.rho[0]))
     ] + [(arc.text, arc.rho[_halfway(arc), 0], arc.colour) for arc in chart.path if arc.text]
     lines = [*(locus.rho for locus in loci), *(arc.rho[:, 0] for arc in chart.path)]
     curves = np.concatenate([rho[:: rho.size // 100 + 1] for rho in lines])
     labels = np.array([complex((r - 1) / (r + 1) - 0.04, 0.03) for r in GRID])
+    for circle in (circle for circle in chart.circles if circle.text):
+        clearance = abs(circle.rho[:, None] - np.append(curves, labels)).min(axis=1)
+        place = circle.rho[np.argmax(np.minimum(clearance, 1 - abs(circle.rho)))]
+        labels = np.append(labels, place)
+        ax.text(place.real, place.imag, circle.text, size=7, color=circle.colour, **_ON_WHITE)
     half_width, half_height = _LABEL_SIZE
     half_width *= max((len(text) + 1 for text, *_ in wanted), default=0) / 10
     turns = np.exp(2j * np.pi * np.arange(12) / 12)
@@ -193,12 +197,10 @@ def _labels(ax: Axes, chart: Chart) -> None:
             text,
             (point.real, point.imag),
             (place.real, place.imag),
-            ha="center",
-            va="center",
             size=8,
             color=colour,
-            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5},
             arrowprops={"arrowstyle": "-", "color": colour, "lw": 0.5, "shrinkA": 0},
+            **_ON_WHITE,
         )
 
 
