@@ -15,7 +15,6 @@ from circuitopt.results.report import (
     misses,
     tolerance_in_words,
 )
-from circuitopt.search.needless import AS_GOOD
 from circuitopt.solving import bandwidth
 from circuitopt.solving.peaks import highest
 from circuitopt.specs.goals import Balance, Rating
@@ -26,6 +25,8 @@ from circuitopt.units import Band, format_si, loss_db
 #: A design's own table shows every band, and every state of the load. A ranking has room for this
 #: many columns of them.
 MOST_SHOWN = 4
+#: A design with fewer parts is pointed out if it is within this many dB of the first.
+AS_GOOD = 0.05
 #: With typical parts, the first design is a bad choice if another delivers this many dB more.
 BAD_CHOICE = 0.3
 

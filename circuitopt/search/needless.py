@@ -1,6 +1,5 @@
 """Runners-up that nobody would build, such as those with a capacitor that stands for a link."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,7 +10,7 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lumped import Reactive, SeriesL, ShuntC
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.variables import is_free
-from circuitopt.search.job import Job, Match, is_within
+from circuitopt.search.job import Job, Match
 from circuitopt.solving.peaks import highest
 from circuitopt.specs.goal import holds
 from circuitopt.units import LEAST_FREQUENCY, loss_db
@@ -21,8 +20,6 @@ from circuitopt.units import LEAST_FREQUENCY, loss_db
 SLIGHT = 0.025
 #: In a good match less than that counts, so the change must also be below this share of its |rho|.
 SHARE_OF_REFLECTION = 0.25
-#: A network with fewer parts is as good as another if it is within this many dB of it.
-AS_GOOD = 0.05
 
 #: What takes a part's place when it is left out, so that nodes and junctions stay as they are.
 _NOTHING = {"series": SeriesL(1e-15), "shunt": ShuntC(1e-18)}
@@ -30,28 +27,8 @@ _NOTHING = {"series": SeriesL(1e-15), "shunt": ShuntC(1e-18)}
 
 def worth_listing(ranked: Sequence[Match], job: Job) -> list[Match]:
     """Return the first of some matches, and those of the others that somebody might build."""
-    return [
-        match
-        for rank, match in enumerate(ranked)
-        if not rank
-        or not (
-            _splits_a_part(match, ranked, job) or _has_needless_part(match.solution.circuit, job)
-        )
-    ]
-
-
-def _splits_a_part(match: Match, ranked: Sequence[Match], job: Job) -> bool:
-    """Whether it has two like parts side by side, and a network with fewer parts is as good."""
-    circuit, decibels = match.solution.circuit, job.specification.objective.decibels
-    kinds = [(k, part.connection, part.letters) for k, part in _chosen_parts(circuit, job)]
-    if not any((k + 1, *kind) == after for (k, *kind), after in itertools.pairwise(kinds)):
-        return False
-    return any(
-        len(other.circuit.elements) < len(circuit.elements)
-        and is_within(other.circuit, circuit)
-        and decibels(other.survey.objective) < decibels(match.solution.survey.objective) + AS_GOOD
-        for other, _ in ranked
-    )
+    runners_up = (m for m in ranked[1:] if not _has_needless_part(m.solution.circuit, job))
+    return [*ranked[:1], *runners_up]
 
 
 def _has_needless_part(circuit: BaseCircuit, job: Job) -> bool:

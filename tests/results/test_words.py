@@ -110,12 +110,6 @@ def test_a_coil_that_stands_for_nothing_is_left_out():
         assert "270 nH" not in str(design)
 
 
-def test_two_parts_side_by_side_that_do_no_more_than_one_are_left_out():
-    text = str(co.design_match(ANTENNA, BANDS, parts=PARTS, footprint="pi"))
-    assert "shunt 1.8 pF, (0 ohm), (do not fit)" in text
-    assert "(0 ohm), shunt" not in text
-
-
 def test_a_one_port_has_no_gain_in_the_json(tmp_path, capsys):
     path = tmp_path / "one.cir"
     path.write_text("one\nV1 in 0 dc 0 ac 1 portnum 1 z0 50\nR1 in 0 150\n.end\n")
