@@ -9,6 +9,7 @@ import numpy as np
 import skrf
 
 from circuitopt.arrays import Floats
+from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.block import Block
@@ -90,15 +91,16 @@ def deembed(measured: skrf.Network | str | os.PathLike[str], through: Through) -
     return network
 
 
-def _as_circuit(through: Through) -> Cascade:
-    if isinstance(through, Design | Cascade):
-        return through.circuit if isinstance(through, Design) else through
+def _as_circuit(through: Through) -> BaseCircuit:
+    circuit = through.circuit if isinstance(through, Design) else through
+    if isinstance(circuit, BaseCircuit) and circuit.terminations.port_count == 2:
+        return circuit
     if isinstance(through, Element):
         return Cascade([through])
     if isinstance(through, skrf.Network | str | os.PathLike):
         return Cascade([Block(through)])
     raise InputError(
-        f"deembed takes a Cascade, a Design, a two-port network or a file, not {through!r:.60}"
+        f"deembed takes a two-port: a circuit, a design, a network or a file, not {through!r:.60}"
     )
 
 

@@ -61,7 +61,7 @@ class Grading(NamedTuple):
 
 
 def _logistic(x: Floats) -> Floats:
-    return 1 / (1 + np.exp(-x))
+    return np.asarray(1 / (1 + np.exp(-x)))
 
 
 def count(cells: Sequence[Floats]) -> int:

@@ -136,6 +136,7 @@ class Problem:
         if self.suits_least_pth and x.size >= MANY_VARIABLES:
             most, dx = SHORT_ROUND, min(dx, 0.01)
             if not self.is_constrained:  # the engine then only measures the point
+                assert isinstance(self.coordinates, Logarithmic)
                 bounds = np.array(self.coordinates.bounds)
                 points = least_pth_points(self._residuals, x, bounds, POWERS[-2:])
                 x, most = self._lowest(itertools.islice(points, left - 1), x, math.inf), 1
