@@ -2,11 +2,12 @@
 
 import operator
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from circuitopt.circuit.board import expansion, geometry, packages, validity
-from circuitopt.circuit.board.clearances import DRAWING_TOLERANCE, Clearance as Clearance, rules
+from circuitopt.circuit.board.clearances import DRAWING_TOLERANCE, Clearance as Clearance
+from circuitopt.circuit.board.editions import EDITIONS, LATEST, Edition
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.microstrip import Strip
 from circuitopt.circuit.elements.part_traps import PartTrap
@@ -50,6 +51,8 @@ class Junctions:
     feed_widths: tuple[float, float] | None = None
     substrate: Substrate | None = None
     empty_places: tuple[EmptyPlace, ...] = ()
+    #: The release whose rules and models the board keeps. Only a saved design has an earlier one.
+    release: int = field(default=LATEST.release, repr=False)
 
     def __post_init__(self) -> None:
         diameter = _size("via_diameter", self.via_diameter, MAX_VIA_DIAMETER)
@@ -67,6 +70,13 @@ class Junctions:
         if not isinstance(self.substrate, Substrate | None):
             raise InputError(f"substrate must be a Substrate, not {self.substrate!r:.40}")
         object.__setattr__(self, "empty_places", _empty_places(self.empty_places))
+        if self.release not in EDITIONS:
+            raise InputError(f"the board's rules are of an unknown release, {self.release!r:.40}")
+
+    @property
+    def edition(self) -> Edition:
+        """The board's drawing rules and model terms."""
+        return EDITIONS[self.release]
 
     def substrate_of(self, elements: Sequence[Element]) -> Substrate | None:
         """Return the one substrate that the elements stand on, or None if nothing tells it."""
@@ -87,15 +97,16 @@ class Junctions:
         """Return the board's nodes, with the empty places; there are none without a substrate."""
         if (substrate := self.substrate_of(elements)) is None:
             return []
-        filled = with_stand_ins(elements, self.empty_places)
-        return geometry.nodes(filled, substrate, self.via_diameter, self.feeds(substrate))
+        filled = with_stand_ins(list(map(self.edition.as_known, elements)), self.empty_places)
+        feeds, has_leads = self.feeds(substrate), self.edition.has_leads
+        return geometry.nodes(filled, substrate, self.via_diameter, feeds, has_leads=has_leads)
 
     def expanded(self, elements: Sequence[Element]) -> tuple[Element, ...]:
         """Return the two-ports that model the elements and their junctions."""
         if (substrate := self.substrate_of(elements)) is None:
             return tuple(elements)
         nodes, feeds = self.nodes(elements), self.feeds(substrate)
-        return tuple(expansion.stages(nodes, substrate, self.via_diameter, feeds))
+        return tuple(expansion.stages(nodes, substrate, self.via_diameter, feeds, self.edition))
 
     def clearances(self, elements: Sequence[Element]) -> list[Clearance]:
         """Return the rules that keep the shapes apart."""
@@ -121,7 +132,7 @@ class Junctions:
 
     def _rules(self, elements: Sequence[Element]) -> Iterator[tuple[Clearance, str]]:
         if (substrate := self.substrate_of(elements)) is not None:
-            yield from rules(
+            yield from self.edition.rules(
                 self.nodes(elements), substrate, self.via_diameter, self.feeds(substrate)
             )
 

@@ -2,8 +2,8 @@
 
 import dataclasses
 import itertools
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 import skrf
@@ -29,6 +29,12 @@ from circuitopt.media.substrate import Substrate
 from circuitopt.parts.data import require_passive
 from circuitopt.parts.models import Model
 from circuitopt.parts.part import Part, Tolerance
+
+T = TypeVar("T")
+
+
+class UnregisteredError(InputError):
+    """A file names a kind that is not registered. The message goes on from the file's name."""
 
 
 def encode_circuits(circuit: BaseCircuit, initial: BaseCircuit) -> dict[str, Any]:
@@ -110,13 +116,15 @@ def _encode_element(element: Element, index: dict[Var, int]) -> dict[str, Any]:
             "formulas": dict(element.formulas),
             "inputs": {name: _encode_argument(x, index) for name, x in element.inputs.items()},
         }
+    kind = type(element).__name__
     if type(element) not in KINDS.values():
         raise InputError(
-            f"a {type(element).__name__} has no form in JSON; save the design as Touchstone"
+            f"a {kind} has no form in JSON until you call register({kind}); or save the design "
+            "as Touchstone"
         )
     values = {field.name: getattr(element, field.name) for field in dataclasses.fields(element)}
     encoded = {name: _encode_argument(value, index) for name, value in values.items()}
-    return {"kind": type(element).__name__, **encoded}
+    return {"kind": kind, **encoded}
 
 
 def _encode_argument(value: Any, index: dict[Var, int]) -> Any:
@@ -168,6 +176,7 @@ def _decode_junctions(fields: dict[str, Any] | None) -> Junctions | None:
         feed_widths=fields["feed_widths"],
         substrate=substrate,
         empty_places=fields.get("empty_places", ()),
+        release=fields["release"],
     )
 
 
@@ -184,7 +193,15 @@ def _decode_element(data: dict[str, Any], variables: Sequence[Var]) -> Any:
             {name: _decode_argument(x, variables) for name, x in data["inputs"].items()},
         )
     arguments = {name: _decode_argument(x, variables) for name, x in data.items() if name != "kind"}
-    return KINDS[data["kind"]](**arguments)
+    return _registered(KINDS, data["kind"], "element")(**arguments)
+
+
+def _registered(kinds: Mapping[str, type[T]], name: str, noun: str) -> Callable[..., T]:
+    if name not in kinds:
+        raise UnregisteredError(
+            f"has an unknown {noun}, {name!r:.40}; define that class and register it first"
+        )
+    return kinds[name]
 
 
 def encode_value(value: Any) -> Any:
@@ -216,7 +233,8 @@ def decode_value(data: Any) -> Any:
         case {"substrate": fields}:
             return Substrate(**fields)
         case {"medium": {"kind": str(kind), "fields": dict(fields)}}:
-            return _decode_medium(kind, fields)
+            arguments = {name: _decode_argument(value, ()) for name, value in fields.items()}
+            return _registered(MEDIA, kind, "medium")(**arguments)
         case {"network": {"name": str() | None} as fields}:
             return _decode_network(fields)
     raise InputError(f"{data!r:.40} is not a value")
@@ -228,12 +246,6 @@ def _encode_medium(medium: Any) -> dict[str, Any]:
         raise InputError(f"a {kind} has no form in JSON until you call register({kind})")
     names = [field.name for field in dataclasses.fields(medium)]
     return {"kind": kind, "fields": {n: _encode_argument(getattr(medium, n), {}) for n in names}}
-
-
-def _decode_medium(kind: str, fields: dict[str, Any]) -> Medium:
-    if kind not in MEDIA:
-        raise InputError(f"its medium, {kind!r:.40}, is unknown; define the class and register it")
-    return MEDIA[kind](**{name: _decode_argument(value, ()) for name, value in fields.items()})
 
 
 def _encode_network(network: skrf.Network) -> dict[str, Any]:

@@ -44,7 +44,7 @@ def draw(shapes: Shapes, junctions: Junctions, places: Sequence[Place]) -> None:
         edge, sides = max(map(float, node.widths(feeds))) / 2, iter(geometry.SIDES)
         for element, place in zip(node.elements, waiting, strict=False):
             if isinstance(element, geometry.Branch):
-                _draw_branch(shapes, place, x, edge, next(sides))
+                _draw_branch(shapes, place, x, edge, next(sides), junctions.edition.via_ring)
             else:
                 x = _draw_in_series(shapes, place, x)
         if (line := node.after) is not None:
@@ -77,8 +77,8 @@ def _draw_in_series(shapes: Shapes, place: Place, x: int) -> int:
     return x + common_gap
 
 
-def _draw_branch(shapes: Shapes, place: Place, x: int, edge: float, side: int) -> None:
-    """Draw a stub or parts in shunt at `x`, on a main line whose `edge` is that far out, in m."""
+def _draw_branch(shapes: Shapes, place: Place, x: int, edge: float, side: int, ring: float) -> None:
+    """Draw a stub or parts in shunt at `x`. The main line's `edge` and a via's `ring` are in m."""
     via = shapes.via_diameter / 1e6
 
     def add(name: str, role: Role, width: float, *reach: float) -> Rectangle:
@@ -113,9 +113,9 @@ def _draw_branch(shapes: Shapes, place: Place, x: int, edge: float, side: int) -
         start = end - packages.pads(last).length
         end = start + to_via
         add(name, "link", width, start, end + geometry.via_overhang(via))
-    y, land = side * micrometres(end), geometry.via_land(via)
+    y, land = side * micrometres(end), via + 2 * ring
     _add(shapes, "link", name, _across(land, x), _across(land, y))
-    shapes.vias.append(Via(x, y, shapes.via_diameter))
+    shapes.vias.append(Via(x, y, shapes.via_diameter, micrometres(ring)))
 
 
 def _draw_supply(shapes: Shapes, bypass: str) -> None:

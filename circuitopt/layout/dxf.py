@@ -19,7 +19,7 @@ def dxf(shapes: Shapes) -> str:
         for piece in pieces:
             points = [(millimetres(x), millimetres(y)) for x, y in corners(piece)]
             space.add_lwpolyline(points, close=True, dxfattribs={"layer": layer})
-    for x, y, diameter in copper.vias:
+    for x, y, diameter, _ in copper.vias:
         centre = millimetres(x), millimetres(y)
         space.add_circle(centre, millimetres(diameter) / 2, dxfattribs={"layer": "VIAS"})
     text = io.StringIO()

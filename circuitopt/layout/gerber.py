@@ -82,7 +82,7 @@ def _excellon(copper: Copper) -> str:
     """Return the vias as plated holes, in mm with decimal points. They all have one diameter."""
     function = f"; #@! TF.FileFunction,Plated,1,{len(copper_layers(copper.shapes.substrate))},PTH"
     tool = f"T1C{millimetres(copper.shapes.via_diameter):.3f}"
-    holes = [f"X{millimetres(x):.3f}Y{millimetres(y):.3f}" for x, y, _ in copper.vias]
+    holes = [f"X{millimetres(x):.3f}Y{millimetres(y):.3f}" for x, y, *_ in copper.vias]
     return "\n".join(["M48", function, "METRIC", tool, "%", "G90", "G05", "T1", *holes, "M30", ""])
 
 

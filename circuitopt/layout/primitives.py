@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from circuitopt.circuit.board.geometry import VIA_RING
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.footprint import Unfitted
 from circuitopt.media.substrate import Substrate
@@ -79,11 +80,12 @@ class Rectangle(NamedTuple):
 
 
 class Via(NamedTuple):
-    """A plated hole to the ground plane."""
+    """A plated hole to the ground plane, with a `ring` of copper round it."""
 
     x: int
     y: int
     diameter: int
+    ring: int = round(VIA_RING * 1e6)
 
     @property
     def point(self) -> shapely.Point:

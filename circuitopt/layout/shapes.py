@@ -40,7 +40,8 @@ def board_shapes(circuit: Cascade, f: float) -> Shapes:
             "a library for any L and C"
         )
     junctions = circuit.junctions or Board(substrate).junctions(circuit, f)
-    elements = with_stand_ins(circuit.elements, junctions.empty_places)
+    known = list(map(junctions.edition.as_known, circuit.elements))
+    elements = with_stand_ins(known, junctions.empty_places)
     fitted = circuit.netlist.arrangement.pieces(elements, Cascade(elements).designators)
     places = list(map(_place, fitted))
     if faults := junctions.faults(circuit.elements):

@@ -72,7 +72,7 @@ def _draw_copper(ax: Axes, copper: Copper) -> None:
         fill(piece, GROUND)
     for piece in copper.shapes.islands:
         fill(piece, COPPER)
-    for x, y, diameter in copper.vias:
+    for x, y, diameter, _ in copper.vias:
         centre, radius = (millimetres(x), millimetres(y)), millimetres(diameter) / 2
         ax.add_patch(Circle(centre, radius, facecolor="white", edgecolor=EDGE, linewidth=0.5))
     for component in copper.shapes.components:

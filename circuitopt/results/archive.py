@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.board.editions import RELEASE_2
 from circuitopt.errors import InputError, require_count
-from circuitopt.files.circuit_json import decode_circuits, encode_circuits
+from circuitopt.files.circuit_json import UnregisteredError, decode_circuits, encode_circuits
 from circuitopt.minimax import Result, Status
 from circuitopt.results import archive_fields as fields
 from circuitopt.results.provenance import Provenance
@@ -92,6 +93,8 @@ def _parsed(data: bytes, name: str) -> Contents:
             migrate(document)
         with np.errstate(over="raise", invalid="raise"):
             return _decoded(document)
+    except UnregisteredError as error:
+        raise InputError(f"{name} {error}") from None
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise InputError(f"{name} is damaged ({cause}); save the design again") from None
@@ -113,12 +116,15 @@ def _migrate_from_version_1(document: dict[str, Any]) -> None:
 
 
 def _migrate_from_version_2(document: dict[str, Any]) -> None:
-    """Name the objective, which version 2 gave as switches."""
+    """Name the objective, which version 2 gave as switches, and the rules that its boards keep."""
     old = document["specification"]
     by_gain, amplifies = _switch(old["by_gain"]), _switch(old["amplifies"])
     name = "match" if not by_gain else "amplification" if amplifies else "gain"
     old["objective"] = name if old["bands"] or old["frequencies"] else "goals"
     document["presents"] = old["presents"]
+    for circuit in document["circuit"], document["initial"]:
+        if circuit.get("junctions"):
+            circuit["junctions"]["release"] = RELEASE_2.release
 
 
 def _switch(value: object) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from circuitopt.circuit.board import geometry
+from circuitopt.circuit.board.editions import LATEST
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.elements.microstrip import MicrostripOpenStub, Strip
@@ -29,6 +30,8 @@ def board_blocks(performance: Performance) -> Iterator[str | Table]:
     elif substrate := circuit.junctions.substrate_of(circuit.elements):
         rows = list(_junctions(circuit, circuit.junctions, substrate))
         yield Table(("junction", "at", "dimensions"), rows)
+        if circuit.junctions.edition is not LATEST:
+            yield _earlier_rules(circuit, circuit.junctions.release)
         if caution := board_caution(performance):
             yield f"WARNING: {caution}."
 
@@ -38,6 +41,14 @@ def board_caution(performance: Performance) -> str:
     circuit, top = performance.circuit, performance.specification.span.hi
     cautions = circuit.junctions.cautions(circuit.elements, top) if circuit.junctions else []
     return ".\nAlso, ".join(cautions)
+
+
+def _earlier_rules(circuit: Cascade, release: int) -> str:
+    what = "it" if circuit.netlist.correction is None else "the uncorrected design"
+    return (
+        f"This board keeps the rules and models of circuitopt {release}, so its .kicad_pcb may not "
+        f"pass today's design rule check;\nto_board redraws {what}."
+    )
 
 
 def _with_junctions(circuit: Cascade, specification: Specification, substrate: Substrate) -> str:

@@ -129,14 +129,15 @@ class Guide:
         dipole = self.openness * (self.beta * self.substrate.height) ** 2
         return np.asarray(15 * form / eps * dipole)
 
-    def via_impedance(self, diameter: float) -> Numbers:
+    def via_impedance(self, diameter: float, *, counts_width: bool = True) -> Numbers:
         """Return the impedance in which it ends at a via's centre, in ohms.
 
         The post's inductance is from Goldfarb and Pucel, IEEE Microwave and Guided Wave Letters 1
         (1991), 135-137. In a wide strip the current also crowds towards the post, which adds an
         inductance that grows as the logarithm of the width; its factor is fitted. A stripline's via
         joins both planes, as two posts in parallel. The current does not wait for the centre of a
-        via whose radius is over 0.3 heights, which saves up to a radius of the strip.
+        via whose radius is over 0.3 heights, which saves up to a radius of the strip if the model
+        `counts_width`.
         """
 
         def to_plane(h: float) -> Floats:
@@ -149,7 +150,7 @@ class Guide:
             inductance = 1 / (1 / inductance + 1 / to_plane(above))
         h = self.substrate.plate_height
         saved = r * min(_FITTED.wide_via * max(r / h - 0.3, 0), 1) * self.height / self.span
-        inductance = inductance + _FITTED.via * self.poured * h - 2 * math.pi * saved
+        inductance = inductance + _FITTED.via * self.poured * h - 2 * math.pi * saved * counts_width
         return np.asarray(self.radiation_resistance + 1j * self.f * MU_0 * inductance)
 
 

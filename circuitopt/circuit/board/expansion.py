@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 
 from circuitopt.circuit.board.discontinuities import body_capacitance
+from circuitopt.circuit.board.editions import Edition
 from circuitopt.circuit.board.geometry import SIDES, Branch, Node, branch_width, pads
 from circuitopt.circuit.board.stages import Cross, End, Step, Tee
 from circuitopt.circuit.element import Element
@@ -13,19 +14,23 @@ from circuitopt.media.substrate import Substrate
 
 
 def stages(
-    nodes: Sequence[Node], substrate: Substrate, via_diameter: float, feeds: tuple[float, float]
+    nodes: Sequence[Node],
+    substrate: Substrate,
+    via_diameter: float,
+    feeds: tuple[float, float],
+    edition: Edition,
 ) -> Iterator[Element]:
     """Yield each node's junction and elements, and the line that follows it."""
     for k, node in enumerate(nodes):
         before, after = node.widths(feeds)
         if node.branches:
-            yield from _forks(node, before, after, substrate, via_diameter)
+            yield from _forks(node, before, after, substrate, via_diameter, edition)
         else:
             if node.is_step and before != after:
                 back = _beyond(nodes[k - 1], 0, feeds) if node.before else (0.0, before)
                 ahead = _beyond(nodes[k + 1], 1, feeds) if node.after else (0.0, after)
                 yield Step(substrate, before, after, *back, *ahead)
-            yield from (_on_pads(element, substrate) for element in node.elements)
+            yield from (_on_pads(element, substrate, edition) for element in node.elements)
         if node.after:
             yield node.after
 
@@ -38,7 +43,12 @@ def _beyond(far: Node, side: int, feeds: tuple[float, float]) -> tuple[Value, Va
 
 
 def _forks(
-    node: Node, before: Value, after: Value, substrate: Substrate, via_diameter: float
+    node: Node,
+    before: Value,
+    after: Value,
+    substrate: Substrate,
+    via_diameter: float,
+    edition: Edition,
 ) -> Iterator[Element]:
     """Yield a node's elements, with its branches in tees and crosses.
 
@@ -51,7 +61,7 @@ def _forks(
         parted = element is None or element.connection != "shunt"
         if len(waiting) == len(SIDES) or (waiting and parted):
             first, *second = map(_arguments, waiting)
-            common = substrate, before, after, via_diameter
+            common = substrate, before, after, via_diameter, edition
             yield Cross(*common, *first, *second[0]) if second else Tee(*common, *first)
             before, waiting = after, []
         if element is not None and not isinstance(element, Branch):
@@ -65,9 +75,9 @@ def _arguments(branch: Branch) -> tuple[End, Value, Value]:
     return branch.far_end, branch.width, branch.length
 
 
-def _on_pads(element: Element, substrate: Substrate) -> Element:
+def _on_pads(element: Element, substrate: Substrate, edition: Edition) -> Element:
     """Return a part with its body's capacitance to the board, in place of its own allowance."""
     if isinstance(element, SeriesPart):
-        capacitance = body_capacitance(substrate, pads(element))
+        capacitance = body_capacitance(substrate, pads(element)) * edition.models_bodies
         return dataclasses.replace(element, pad_capacitance=capacitance)
     return element

@@ -128,12 +128,15 @@ def nodes(
     substrate: Substrate,
     via_diameter: float,
     feeds: tuple[float, float],
+    *,
+    has_leads: bool,
 ) -> list[Node]:
     """Return the nodes from source to load. The pads of parts in series count as lines."""
 
     def pad(part: SeriesPart, neighbours: Iterable[Element], feed: float) -> Pad:
         length, width, _ = pads(part)
-        return Pad(width, length + _lead(part, neighbours, feed, via_diameter), substrate)
+        lead = _lead(part, neighbours, feed, via_diameter) if has_leads else 0.0
+        return Pad(width, length + lead, substrate)
 
     with_pads = list[Element]()
     for k, each in enumerate(elements):

@@ -12,6 +12,7 @@ import numpy as np
 from circuitopt.arrays import Floats, Values
 from circuitopt.circuit.board import discontinuities as models
 from circuitopt.circuit.board.discontinuities import Guide, guides
+from circuitopt.circuit.board.editions import Edition
 from circuitopt.circuit.board.geometry import PART_SPACING, ground_pad, least_via_width, pads
 from circuitopt.circuit.board.ladder import (
     Ladder,
@@ -117,6 +118,7 @@ class Tee(Junction):
     """
 
     via_diameter: float
+    edition: Edition
     end: End
     width: Value
     size: Value
@@ -147,12 +149,12 @@ class Tee(Junction):
             return Segment(z0, per_metre * length + per_metre.real * extra)
 
         def via(guide: Guide) -> Series:
-            return Series(guide.via_impedance(self.via_diameter) * self.deviation.height)
+            z = guide.via_impedance(self.via_diameter, counts_width=self.edition.models_wide_vias)
+            return Series(z * self.deviation.height)
 
         def body(part: ShuntPart, value: Values) -> Ladder:
-            end = Shunt(
-                2j * math.pi * strip.f * models.body_capacitance(self.substrate, pads(part))
-            )
+            capacitance = models.body_capacitance(self.substrate, pads(part))
+            end = Shunt(2j * math.pi * strip.f * capacitance * self.edition.models_bodies)
             return end, Series(1 / part.two_port(strip.f, value).matrix.c, part), end
 
         def to_ground(part: ShuntPart) -> Ladder:
@@ -163,7 +165,7 @@ class Tee(Junction):
         def through_land() -> Ladder:
             """Return a stub's via. In a narrow stub, the via's land stands for the last of it."""
             least = least_via_width(self.via_diameter)
-            if np.all(strip.width >= least):
+            if not self.edition.models_lands or np.all(strip.width >= least):
                 return (via(strip),)
             land = Guide(self.substrate, np.maximum(strip.width, least), strip.f)
             return line(strip, -least / 2, 0.0), line(land, least / 2, 0.0), via(land)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from circuitopt.circuit.board.geometry import LEAST_FEATURE, via_land
+from circuitopt.circuit.board.geometry import LEAST_FEATURE
 from circuitopt.layout.primitives import (
     Box,
     Shapes,
@@ -84,7 +84,7 @@ def font(size: float) -> str:
 
 def land(via: Via) -> float:
     """Return the diameter of a via's ring, in mm."""
-    return millimetres(micrometres(via_land(via.diameter / 1e6)))
+    return millimetres(via.diameter + 2 * via.ring)
 
 
 def least_clearance(shapes: Shapes) -> float:
