@@ -4,6 +4,8 @@ import dataclasses
 from typing import Any, TypeVar
 
 from circuitopt.circuit.base import BaseCircuit
+from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.dependent import Dependent, plain
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.variables import Var, is_free
 from circuitopt.errors import InputError
@@ -16,15 +18,18 @@ CircuitT = TypeVar("CircuitT", bound=BaseCircuit)
 def made_of(circuit: CircuitT, medium: Medium, span: Band) -> CircuitT:
     """Return the circuit with all its lines made of a medium, for use over `span`."""
     require_medium(medium).require_wave(span)
-    if not any(hasattr(element, "medium") for element in circuit.elements):
+    if not any(hasattr(plain(element), "medium") for element in circuit.elements):
         raise InputError("the circuit has no ideal line or stub to make of the medium")
     for line in _lines(circuit):
         medium.require_impedance(float(line.z0), line.f0)
+    return circuit.with_elements(_made_of(element, medium) for element in circuit.elements)
+
+
+def _made_of(element: Element, medium: Medium) -> Element:
+    if isinstance(element, Dependent):
+        return Dependent(_made_of(element.element, medium), element.formulas, element.inputs)
     made: dict[str, Any] = {"medium": medium, "loss": 0.0, "velocity_factor": 1.0}
-    return circuit.with_elements(
-        dataclasses.replace(each, **made) if hasattr(each, "medium") else each
-        for each in circuit.elements
-    )
+    return dataclasses.replace(element, **made) if hasattr(element, "medium") else element
 
 
 def within_medium(circuit: CircuitT, medium: Medium, min_width: float) -> CircuitT:
@@ -41,4 +46,4 @@ def within_medium(circuit: CircuitT, medium: Medium, min_width: float) -> Circui
 
 
 def _lines(circuit: BaseCircuit) -> list[IdealLine]:
-    return [each for each in circuit.elements if isinstance(each, IdealLine)]
+    return [each for each in map(plain, circuit.elements) if isinstance(each, IdealLine)]

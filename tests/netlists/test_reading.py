@@ -155,6 +155,7 @@ REFUSED = {
     ".ends": "ends no subcircuit",
     ".if (1)": "not known",
     ".include nowhere.lib": "not there",
+    "V3 in 0 portnum 3 z0 0": "a z0 of 0",
     "V3 in 0 portnum 2": "should be port 3",
     "V3 x 0 AC 1\nR2 x in 5": "signal source",
     "R2 in out {2^2}\n.backanno": "no power",
@@ -186,7 +187,8 @@ def test_a_refusal_gives_the_line_and_the_cause(tmp_path, lines):
         (QUCS, {"vary": ["XSUB1.R1"]}, "2 instances at once; vary section.R1"),
         (QUCS, {"vary": ["section.L1"]}, "another value in each instance"),
         (QUCS, {"vary": {"T1": (1, 2)}}, r"T1\.z0 and for T1\.nl"),
-        (QUCS, {"vary": {"c": (1, 2)}}, "c is 3e-12.*outside its bounds"),
+        (QUCS, {"vary": {"c": (1, 2)}}, "c starts at 3e-12, outside its bounds"),
+        (QUCS, {"vary": {"c": ("small", 2)}}, "must be numbers"),
         (QUCS, {"vary": {"c": 5}}, r"\(lowest, highest\)"),
         (QUCS, {"vary": ["c", "C"]}, "same value"),
         (QUCS, {"vary": ["w", "f0", "T1.f"]}, "f0, but no part"),
@@ -198,6 +200,22 @@ def test_a_refusal_gives_the_line_and_the_cause(tmp_path, lines):
 def test_other_refusals(tmp_path, text, options, cause):
     with pytest.raises(co.InputError, match=cause):
         read(tmp_path, text, **options)
+
+
+def test_a_misspelt_parameter_of_an_instance_gets_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="sets lz, which section does not use.*are ls, cp"):
+        read(tmp_path, QUCS.replace("Ls=8N", "Lz=8N"))
+    undeclared = f"t\n{PORTS}.subckt s a b\nR1 a b {{r}}\n.ends\nX1 in out s r=100\n"
+    assert read(tmp_path, undeclared).reflection(1e9) == pytest.approx(0.5)
+
+
+def test_a_balance_finds_its_nodes_in_any_case_and_without_the_slash(tmp_path):
+    circuit = read(tmp_path, KICAD, vary=["zq"])
+    exact, loose = (
+        co.optimize(circuit, goals=co.Balance("1 GHz", nodes, at_least=10), maxfun=3).margins
+        for nodes in [("/p", "/n"), ("P", "/N")]
+    )
+    assert loose == exact
 
 
 VARIED = ["c", "f0", "KTr1", "XSUB1.Ls", "XSUB2.Ls", "R1", "TLine2", "T1.z0"]

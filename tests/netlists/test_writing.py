@@ -41,6 +41,17 @@ def test_only_the_values_change(tmp_path, encoding):
     assert saved == LTSPICE.replace("cs 3.3p", "cs 0.47p").replace("0.012µ", "15n").encode(encoding)
 
 
+@pytest.mark.parametrize("vary", [["zq"], ["zq", "f0"]])
+def test_lines_of_a_medium_are_written_as_they_are_at_their_own_frequency(tmp_path, vary):
+    board = co.Substrate(4.4, 1.6e-3, tan_delta=0.02)
+    design = co.optimize(co.read_circuit(DIVIDER, vary=vary), band="0.9-1.1 GHz", medium=board)
+    with pytest.warns(UserWarning, match="T1, T2, without the medium's loss"):
+        again = co.read_circuit(design.save(tmp_path / "b.cir"), vary=vary)
+    assert again.varied == pytest.approx(design.circuit.varied)
+    assert "mm wide" in str(design)
+    assert abs(design.circuit.transmission(1e9)) < abs(again.transmission(1e9)) * 0.995
+
+
 @needs_ngspice
 def test_every_kind_of_value_is_written_where_ngspice_finds_it(tmp_path):
     circuit = read(tmp_path, QUCS, vary=VARIED)

@@ -133,6 +133,11 @@ class Dependent(Element):
         return self.element.letters
 
 
+def plain(element: Element) -> Element:
+    """Return an element without any formulas, with the values that they now give."""
+    return element.element if isinstance(element, Dependent) else element
+
+
 def with_formulas_untied(circuit: BaseCircuit) -> BaseCircuit:
     """Return the circuit with a free variable in place of each formula for an L, a C or an R."""
     elements = list(circuit.elements)

@@ -8,7 +8,12 @@ from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.netlist import Netlist
 from circuitopt.circuit.nodal.branches import Branch, TerminalLike, parse_branch, parse_terminal
-from circuitopt.circuit.nodal.connections import check_connections, depth, require_node
+from circuitopt.circuit.nodal.connections import (
+    check_connections,
+    depth,
+    own_spelling,
+    require_node,
+)
 from circuitopt.circuit.nodal.evaluator import BLOCK_ENTRIES, NodalEvaluator
 from circuitopt.circuit.nodal.wiring import Wiring
 from circuitopt.circuit.ports import Ports
@@ -106,6 +111,7 @@ class Circuit(BaseCircuit):
 
     def require_voltage(self, node: str, user: str) -> None:
         """Raise an error unless the `node` that `user` names has a voltage against ground."""
+        node = own_spelling(node, self.wiring.nodes)
         require_node(node, self.wiring.nodes, user)
         if any(node in piece for piece in self.wiring.floating):
             raise InputError(

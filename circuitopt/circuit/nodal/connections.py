@@ -36,6 +36,18 @@ def check_connections(branches: Sequence[Branch], ports: Sequence[Terminal]) -> 
             )
 
 
+def own_spelling(node: str, nodes: Collection[str]) -> str:
+    """Return the one of `nodes` that `node` means, or else `node` itself.
+
+    SPICE ignores letter case, and KiCad puts a slash before a label.
+    """
+    if node in nodes:
+        return node
+    alike = [each for each in nodes if each.lower() == node.lower()]
+    alike = alike or [each for each in nodes if each.lower().lstrip("/") == node.lower()]
+    return alike[0] if len(alike) == 1 else node
+
+
 def require_node(node: str, nodes: Collection[str], user: str) -> None:
     """Raise an error unless the `node` that `user` names is ground, or one of `nodes`."""
     if node != GROUND and node not in nodes:

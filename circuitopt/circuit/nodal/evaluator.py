@@ -169,8 +169,8 @@ class NodalResponse(Response):
 
     def voltage(self, node: str, source: int) -> Numbers:
         """Return a node's RMS voltage, for 1 W available at the port `source`."""
-        volts = self.drive(source) * self._transfer(Terminal(node), self.wiring.ports[source])
-        return self._shaped(volts)
+        transfer = self._transfer(self.wiring.to_ground(node), self.wiring.ports[source])
+        return self._shaped(self.drive(source) * transfer)
 
     def branch(self, number: int, source: int) -> tuple[Numbers, Numbers]:
         """Return the RMS voltages and the currents into a branch, with a row for each terminal.
@@ -254,7 +254,8 @@ class NodalSlopes(Slopes):
 
     def voltage(self, node: str, source: int) -> Numbers:
         """Return the derivatives of a node's voltage."""
-        return self._scaled(Terminal(node), source, self.response.drive(source))
+        response = self.response
+        return self._scaled(response.wiring.to_ground(node), source, response.drive(source))
 
     def _scaled(self, across: Terminal, source: int, factor: Numbers) -> Numbers:
         response, wiring, points = self.response, self.response.wiring, self.response.points

@@ -9,6 +9,7 @@ import scipy
 from circuitopt.arrays import Indices
 from circuitopt.circuit.netlist import Netlist
 from circuitopt.circuit.nodal.branches import GROUND, Branch, Terminal
+from circuitopt.circuit.nodal.connections import own_spelling
 from circuitopt.circuit.nodal.groups import Group, group_key
 from circuitopt.circuit.nodal.reduction import Split
 from circuitopt.circuit.nodal.system import Topology
@@ -74,6 +75,10 @@ class Wiring:
             terminals = [*terminals, *(np.transpose([each]) for each in ends)]
             count += len(inner)
         return Topology(terminals, ground)
+
+    def to_ground(self, node: str) -> Terminal:
+        """Return the terminal from a node, as a goal may spell it, to ground."""
+        return Terminal(own_spelling(node, self.nodes))
 
     def numbers(self, terminal: Terminal) -> tuple[int, int]:
         """Return the numbers of a terminal's two nodes."""

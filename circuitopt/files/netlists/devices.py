@@ -1,6 +1,7 @@
 """A netlist's parts, with every subcircuit written out."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -106,7 +107,9 @@ class Flattener:
             with card.place.blamed():
                 scope.reading.step()
                 if card.kind == "x":
-                    yield from self._walk(*_instance(card, scope, node))
+                    inner, inner_pins = _instance(card, scope, node)
+                    yield from self._walk(inner, inner_pins)
+                    _warn_of_stray_options(card, inner)
                 else:
                     yield self._device(card, scope, node)
 
@@ -138,6 +141,19 @@ class Flattener:
         is_signal = is_source and bool(is_driven or _WAVEFORM.search(card.whole.text))
         name = printable(scope.path + card.name)
         return Device(name, letter, tuple(nodes), values, card.place, is_signal)
+
+
+def _warn_of_stray_options(card: Card, inner: Scope) -> None:
+    """Warn of an instance's parameter that its subcircuit neither declares nor uses."""
+    declared = inner.definition.defaults | inner.definition.parameters
+    for option in card.options:
+        is_stray = option not in (*declared, "m") and not inner.has_used(option)
+        if is_stray and not inner.reading.varied:  # that pass repeats one with nothing varied
+            warnings.warn(
+                f"{card.place} sets {option}, which {inner.definition.name} does not use; check "
+                f"the spelling. Its parameters are {', '.join(declared) or 'none'}",
+                stacklevel=2,
+            )
 
 
 def _fields(card: Card, words: list[Field]) -> dict[str, Field]:

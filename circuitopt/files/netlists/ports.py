@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from circuitopt.circuit.nodal.branches import GROUND, Terminal, TerminalLike
-from circuitopt.circuit.nodal.connections import require_node
+from circuitopt.circuit.nodal.branches import GROUND, Terminal, TerminalLike, parse_node
+from circuitopt.circuit.nodal.connections import own_spelling, require_node
 from circuitopt.circuit.terminations import PORT_IMPEDANCE, LoadLike
 from circuitopt.errors import InputError
 from circuitopt.files.netlists.cards import Card
@@ -54,17 +54,14 @@ def _nodes(devices: Iterable[Device]) -> dict[str, None]:
 def _named(name: str | Sequence[str], number: int, devices: Sequence[Device]) -> Port:
     """Find a node, a pair of nodes, or a source or a resistor that is to be the port."""
     nodes = _nodes(devices)
-    # KiCad puts a slash before a label.
-    spelled = {key: node for node in nodes for key in (node.lower().lstrip("/"), node.lower())}
-    spelled |= dict.fromkeys(["0", "gnd", GROUND], GROUND)
     given = [str(each) for each in (name if isinstance(name, tuple | list) else [name])]
     if len(given) not in (1, 2):
         raise InputError(f"port {number} must be a node or a pair of nodes, not {name!r:.40}")
-    if len(given) == 1 and given[0].lower() not in spelled:
+    terminal = Terminal(*(own_spelling(parse_node(each), nodes) for each in given))
+    if len(given) == 1 and terminal.plus not in (*nodes, GROUND):
         for device in devices:
             if device.name.lower() == given[0].lower() and device.letter in "vir":
                 return _in_place_of(device, _nodes(d for d in devices if d.letter == "v"))
-    terminal = Terminal(*(spelled.get(each.lower(), each) for each in given))
     for node in terminal:
         require_node(node, nodes.keys() - {GROUND}, f"port {number}")
     for device in devices:
@@ -75,7 +72,9 @@ def _named(name: str | Sequence[str], number: int, devices: Sequence[Device]) ->
 
 def _in_place_of(device: Device, cold: Collection[str] = ()) -> Port:
     """Put a port where a part was. A resistor's end among the `cold` nodes is the port's minus."""
-    own = device.constant("value") or device.constant("z0") or device.constant("rser")
+    if (z0 := device.constant("z0")) is not None and z0 <= 0:
+        raise device.place.error(f"gives its port a z0 of {z0:g}; give it a positive one")
+    own = device.constant("value") or z0 or device.constant("rser")
     plus, minus = device.nodes
     is_upside_down = device.letter != "v" and plus in (GROUND, *cold) and minus != GROUND
     terminal = Terminal(minus, plus) if is_upside_down else Terminal(plus, minus)

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.dependent import Dependent
+from circuitopt.circuit.elements.dependent import Dependent, plain
+from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.expressions import NUMBER, as_multiple, evaluate
 from circuitopt.errors import InputError
@@ -34,7 +35,7 @@ def varied_values(assembly: Assembly, elements: Sequence[Element]) -> dict[str, 
 
 
 def _numbers(element: Element) -> dict[str, float]:
-    own = element.element if isinstance(element, Dependent) else element
+    own = plain(element)
     return dict(zip(own.parameters, map(float, own.values), strict=True))
 
 
@@ -51,19 +52,29 @@ def rewritten(deck: Deck, assembly: Assembly, elements: Sequence[Element]) -> by
         if not _is_same(values[name], each.written)
     }
     changes |= _departures(_needs(assembly, elements, values))
-    pairs = zip(assembly.plans, elements, strict=True)
-    if bought := [plan.designator for plan, element in pairs if isinstance(element, Mounted)]:
-        warnings.warn(
-            f"the netlist gets the nominal values of {', '.join(bought[:8])}, without the parts' "
-            "loss and self-resonance; for the true response, save the design as Touchstone",
-            stacklevel=2,
-        )
+    _warn_of_idealising(assembly, elements)
     text = deck.text
     for field in sorted(changes, key=lambda field: field.start, reverse=True):
         written = field.label + format_value(changes[field], field.text)
         text = text[: field.start] + written + text[field.end :]
     _require_faithful(dataclasses.replace(deck, text=text), assembly, elements)
     return text.encode(deck.encoding)
+
+
+def _warn_of_idealising(assembly: Assembly, elements: Sequence[Element]) -> None:
+    """Warn of what a netlist's plain values leave out of library parts, and of lines' media."""
+    left_out: dict[str, list[str]] = {}
+    for plan, element in zip(assembly.plans, map(plain, elements), strict=True):
+        if isinstance(element, Mounted):
+            left_out.setdefault("the parts' loss and self-resonance", []).append(plan.designator)
+        elif isinstance(element, IdealLine) and element.medium is not None:
+            left_out.setdefault("the medium's loss and dispersion", []).append(plan.designator)
+    for what, names in left_out.items():
+        warnings.warn(
+            f"the netlist gets the nominal values of {', '.join(names[:8])}, without {what}; for "
+            "the true response, save the design as Touchstone",
+            stacklevel=3,
+        )
 
 
 class _Need(NamedTuple):
@@ -131,9 +142,11 @@ def _require_faithful(deck: Deck, assembly: Assembly, elements: Sequence[Element
 
 
 def _physical(element: Element) -> dict[str, float]:
-    """Return an element's values, with a line's length as it is at one fixed frequency."""
-    numbers = _numbers(element)
-    return numbers | ({"degrees": element.radians(1.0)} if "degrees" in numbers else {})
+    """Return an element's values, with a line's length in degrees per hertz."""
+    numbers, own = _numbers(element), plain(element)
+    if isinstance(own, IdealLine):
+        numbers["degrees"] /= own.f0
+    return numbers
 
 
 def _is_same(a: float, b: float) -> bool:

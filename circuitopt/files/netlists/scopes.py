@@ -131,6 +131,10 @@ class Scope:
         elif found[0] in self.parameters and (outer := self.parameters[found[0]][1]) is not self:
             yield from outer.handed_down(self.parameters[found[0]][0])
 
+    def has_used(self, name: str) -> bool:
+        """Whether any value so far has needed one of its own parameters."""
+        return name in self._known
+
     def subcircuit(self, name: str) -> Definition | None:
         """Find a subcircuit by its name in lower case."""
         own = self.definition.subcircuits.get(name)

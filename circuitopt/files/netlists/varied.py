@@ -1,6 +1,7 @@
 """The values of a netlist that the user frees, and their bounds."""
 
 import difflib
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -105,13 +106,19 @@ def _variable(name: str, written: float, bounds: BoundsLike) -> Var:
             f"the bounds of {name} must be (lowest, highest) or (start, lowest, highest), not "
             f"{bounds!r:.40}"
         )
+    start, lowest, highest = [written, *(_bound(name, each) for each in given)][-3:]
     try:
-        return Var(*[written, *map(_bound, given)][-3:])
-    except InputError as error:
-        raise InputError(f"{name} is {written:g}, and {error}") from None
+        return Var(start, lowest, highest)
+    except InputError:
+        raise InputError(
+            f"{name} starts at {start!r:.20}, outside its bounds of {lowest!r:.20} and "
+            f"{highest!r:.20}; give the lowest first, and widen them or put a start before them"
+        ) from None
 
 
-def _bound(given: object) -> Any:
-    """Read text as SPICE does. Whatever is no number is left for `Var` to refuse."""
-    number = parse_number(given.strip()) if isinstance(given, str) else None
-    return given if number is None else number
+def _bound(name: str, given: Any) -> Any:
+    """Return a number, or None for no bound. Text is read as SPICE does."""
+    number = parse_number(given.strip()) if isinstance(given, str) else given
+    if given is not None and not isinstance(number, numbers.Real):
+        raise InputError(f"the bounds of {name} must be numbers, such as 4.7p, not {given!r:.40}")
+    return None if number is None else float(number)
