@@ -6,7 +6,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.board.geometry import Branch, Pad
-from circuitopt.circuit.board.ladder import Ladder, Segment, Series, Spur, input_state
+from circuitopt.circuit.board.ladder import Ladder, Segment, Series, Shunt, Spur, input_state
 from circuitopt.circuit.board.stages import Junction, Tee, is_grounded
 from circuitopt.circuit.chain import Entry
 from circuitopt.circuit.dual import Dual, lifted, plain
@@ -62,7 +62,8 @@ def _branch(spur: Spur, volts: Entry) -> list[tuple[Entry, Entry, Entry]]:
         if isinstance(part, Series) and part.part is not None:
             amps = np.abs(input_state(ladder[k:], *far_end)[1]) ** 2
             found.append((amps * np.abs(part.z) ** 2, amps, amps * part.z.real))
-    _, line, body, *_ = ladder  # every spur begins with its turn and a line
+    _, line, *rest = ladder  # every spur begins with its turn and a line
+    body = next((each for each in rest if not isinstance(each, Shunt)), None)
     if not isinstance(body, Series) or body.part is None:
         assert isinstance(line, Segment)
         v, i = crests(*map(Dual, (*input_state(ladder[1:], *far_end), *line)))
