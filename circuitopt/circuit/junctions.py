@@ -20,7 +20,8 @@ from circuitopt.media.substrate import MAX_HEIGHT, Substrate
 VIA_DIAMETER = 0.3e-3
 FEED_IMPEDANCE = 50.0
 TRAP_PADS = (
-    "a trap's pads are in the layout but not in the figures; check the board with solve_board"
+    "a trap's pads and via are in the figures, but not its tee or the copper that makes room for "
+    "it; check the board with solve_board"
 )
 #: No via or feed is wider, in m: such a size was meant in millimetres.
 MAX_VIA_DIAMETER, MAX_FEED_WIDTH = 0.01, 4 * MAX_HEIGHT

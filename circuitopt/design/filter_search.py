@@ -44,7 +44,7 @@ class FilterSearch:
         if not job.has_lossy_parts:
             self.job = job._replace(specification=dataclasses.replace(job.specification, bands=()))
         if materials.library is not None:
-            # A board's model has no pads for a trap, so it gets one only where nothing else serves.
+            # A board's model has no tee for a trap, so it gets one only where nothing else serves.
             has_traps = materials.board is None or mask.has_stop_band_between
             kinds = FAMILIES["traps" if has_traps else "lumped"]
             materials = dataclasses.replace(materials, kinds=kinds)

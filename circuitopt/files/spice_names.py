@@ -6,6 +6,7 @@ from circuitopt.circuit.board.stages import Junction, Tee, is_grounded
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.connected import Bypassed
+from circuitopt.circuit.elements.part_traps import PartTrap
 from circuitopt.circuit.elements.parts import Mounted
 from circuitopt.circuit.footprint import with_stand_ins
 from circuitopt.files.spice_junctions import SUPPLY
@@ -20,7 +21,8 @@ def stage_names(circuit: Cascade, stages: Iterable[Element]) -> Iterator[str]:
     drawn = Cascade(with_stand_ins(circuit.elements, places))
     named = list(zip(drawn.elements, drawn.designators, strict=True))
     # A board models each part by a copy, so those are known by their order.
-    parts = (name for element, name in named if isinstance(element, Mounted))
+    parts = iter([name for element, name in named if isinstance(element, Mounted)])
+    traps = iter([name for element, name in named if isinstance(element, PartTrap)])
     fitted = circuit.netlist.arrangement.pieces(drawn.elements, drawn.designators)
     bypass = [piece.designator for pieces in fitted for piece in pieces[1:]]
 
@@ -35,6 +37,8 @@ def stage_names(circuit: Cascade, stages: Iterable[Element]) -> Iterator[str]:
         own = next((i for i, (element, _) in enumerate(named) if element is stage), None)
         if isinstance(stage, Mounted):
             return next(parts)
+        if isinstance(stage, PartTrap):
+            return next(traps)
         if own is not None:
             return named.pop(own)[1]
         if isinstance(stage, Junction):

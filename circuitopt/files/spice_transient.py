@@ -20,6 +20,7 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lines import Line, OpenStub, ShortStub
 from circuitopt.circuit.elements.lumped import SeriesL, ShuntC
 from circuitopt.circuit.elements.microstrip import Strip
+from circuitopt.circuit.elements.part_traps import PartTrap
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
 from circuitopt.units import NEPERS_PER_DB, Band, overlap
 
@@ -54,13 +55,14 @@ def positive_stages(
     """
     assert circuit.junctions is not None
     model, pieces = circuit.corrected(None), list[_Fitted]()
+    traps = (stage for stage in circuit.netlist.stages if isinstance(stage, PartTrap))  # with vias
     for node in circuit.junctions.nodes(circuit.elements):
         radians = node.before.radians(f) if node.before else 0.0
         if node.before and radians * span.hi / f >= SHORTEST_LINE:
             pieces += _piece(node.before, f), *_section(f, REFERENCE, 0.0)
         else:
             pieces += _section(f, _impedance(node.before, f) if node.before else REFERENCE, radians)
-        pieces += [_piece(element, f) for element in node.elements]
+        pieces += [_piece(next(traps) if isinstance(e, PartTrap) else e, f) for e in node.elements]
     known = [Band(span.hi / 20, 2 * span.hi), *(each.span for each in model.netlist.measured_data)]
     grid = np.r_[np.linspace(*span, 21), np.linspace(*overlap(known), 21)]
     weights, wanted = np.repeat([1, OUTSIDE], 21)[:, None, None], model.to_network(grid).s

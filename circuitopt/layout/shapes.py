@@ -9,7 +9,7 @@ from circuitopt.circuit.board import packages, spacing
 from circuitopt.circuit.board.synthesis import Board
 from circuitopt.circuit.cascade import Cascade
 from circuitopt.circuit.element import Element
-from circuitopt.circuit.elements.lumped import Lumped
+from circuitopt.circuit.elements.lumped import Lumped, Reactive
 from circuitopt.circuit.elements.microstrip import Microstrip, Strip
 from circuitopt.circuit.elements.part_traps import PartTrap
 from circuitopt.circuit.elements.parts import Mounted, SeriesPart, ShuntPart
@@ -58,12 +58,16 @@ def board_shapes(circuit: Cascade, f: float) -> Shapes:
 
 def _cautions(circuit: Cascade) -> Iterator[str]:
     """Say where the layout is not what the design's figures are for."""
-    if circuit.junctions is None or any(
-        isinstance(e, Lumped | IdealTrap) for e in circuit.elements
-    ):
+    named = list(zip(circuit.designators, circuit.elements, strict=True))
+    if circuit.junctions is None or any(isinstance(e, Reactive | IdealTrap) for _, e in named):
         yield (
             "the layout has junctions or pads that the design's figures leave out; use to_board, "
             "with a library for any L and C"
+        )
+    elif others := [name for name, element in named if isinstance(element, Lumped)]:
+        yield (
+            f"the layout has pads for {', '.join(others)} that the design's figures leave out; "
+            "check the board with solve_board"
         )
     if any(isinstance(element, PartTrap) for element in circuit.elements):
         yield TRAP_PADS

@@ -119,6 +119,40 @@ def test_a_board_without_a_tolerance_is_told_of_its_own():
     assert co.analyze_tolerance(design, {"etch": 20e-6}).worst > design.worst
 
 
+@pytest.mark.parametrize("substrate", [BOARD, FR4])
+def test_a_traps_pads_and_via_lower_its_notch_as_those_of_a_bypassed_coil_do(substrate):
+    coil, capacitor = co.typical_parts("0402", inductances=[2.2e-9], capacitances=[1.5e-12])
+    junctions, f = co.Junctions(substrate=substrate), np.linspace(0.5e9, 4e9, 351)
+    trap = co.Cascade([co.ShuntPartTrap(coil, capacitor)], junctions=junctions)
+    same = co.Cascade([co.ShuntPart(coil)], junctions=junctions, bypass=co.ShuntPart(capacitor))
+    assert trap.to_network(f).s == pytest.approx(same.to_network(f).s, abs=0.04)
+
+
+def test_a_series_traps_pads_load_the_line_as_strips_of_their_size_do():
+    coil, capacitor = co.typical_parts("0402", inductances=[2.2e-9], capacitances=[1.5e-12])
+    thin, f = co.Substrate(4.3, 0.21e-3), np.linspace(0.5e9, 2e9, 16)
+    trap, junctions = co.SeriesPartTrap(coil, capacitor), co.Junctions(substrate=thin)
+    pad = co.Microstrip(1.5e-3, 0.5e-3 + 0.225e-3, thin)  # to the middle of the bodies
+    drawn, modelled, bare = (
+        each.to_network(f).s
+        for each in (
+            co.Cascade([pad, trap, pad]),
+            co.Cascade([trap], junctions=junctions),
+            co.Cascade([trap]),
+        )
+    )
+    assert abs(modelled - drawn).max() < 0.15 * abs(bare - drawn).max()
+
+
+def test_each_part_on_a_board_has_its_own_stress():
+    (coil,) = co.typical_parts("0402", inductances=[3.3e-9], capacitances=[])
+    elements = [co.ShuntPart(coil), co.Microstrip(1e-3, 2e-3, BOARD), co.SeriesR(10)]
+    design = co.evaluate(co.Cascade(elements, junctions=co.Junctions()), band=1e9)
+    inductor, _, resistor = design.stress(power=1)
+    assert inductor.volts / inductor.amps == pytest.approx(2**0.5 * 2 * np.pi * 3.3, rel=0.03)
+    assert resistor.volts / resistor.amps == pytest.approx(2**0.5 * 10)
+
+
 def test_variables_to_spare_do_not_prolong_the_optimisation():
     lines = (co.OpenStub, 118, 51), (co.Line, 111, 19), (co.Line, 32, 123), (co.OpenStub, 20, 35)
     ideal = co.Cascade(

@@ -7,13 +7,30 @@ from circuitopt.circuit.board.discontinuities import body_capacitance
 from circuitopt.circuit.board.editions import Edition
 from circuitopt.circuit.board.geometry import SIDES, Branch, Node, branch_width, pads
 from circuitopt.circuit.board.stages import Cross, End, Step, Tee
+from circuitopt.circuit.board.traps import trap_stages
 from circuitopt.circuit.element import Element
+from circuitopt.circuit.elements.part_traps import PartTrap
 from circuitopt.circuit.elements.parts import SeriesPart, ShuntPart
 from circuitopt.circuit.variables import Value
 from circuitopt.media.substrate import Substrate
 
 
 def stages(
+    nodes: Sequence[Node],
+    substrate: Substrate,
+    via_diameter: float,
+    feeds: tuple[float, float],
+    edition: Edition,
+) -> Iterator[Element]:
+    """Yield the two-ports of the nodes, with each trap on its own copper."""
+    for stage in _of_nodes(nodes, substrate, via_diameter, feeds, edition):
+        if isinstance(stage, PartTrap):
+            yield from trap_stages(stage, substrate, via_diameter, min(feeds))
+        else:
+            yield stage
+
+
+def _of_nodes(
     nodes: Sequence[Node],
     substrate: Substrate,
     via_diameter: float,
