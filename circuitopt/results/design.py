@@ -403,6 +403,13 @@ def read_design(path: str | os.PathLike[str]) -> Design:
     ------
     InputError
         If the file is damaged, or from a newer version of the format.
+
+    Examples
+    --------
+    >>> import circuitopt as co
+    >>> design = co.design_transformer(50, 25, "2-3 GHz", sections=1)
+    >>> co.read_design(design.save("transformer.json")).worst == design.worst
+    True
     """
     from circuitopt.results import archive
 
