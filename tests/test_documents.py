@@ -41,7 +41,12 @@ def checkout(tmp_path, monkeypatch):
 
 
 def by_name(paths):
-    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)
+    """Run a test for each file. Those of the manual take long together, so they are left to CI."""
+    cases = [
+        pytest.param(path, id=path.name, marks=[pytest.mark.slow] * (path.parent != ROOT))
+        for path in paths
+    ]
+    return pytest.mark.parametrize("path", cases)
 
 
 @by_name([page for page in PAGES if blocks(page, "python")])

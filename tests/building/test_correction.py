@@ -29,6 +29,7 @@ def on_the_bench(design):
     return co.evaluate(as_built(design), band=design.bands).worst
 
 
+@pytest.mark.slow
 def test_each_correction_brings_the_bench_nearer_to_the_promise(tmp_path, board):
     as_built(board).to_network(SWEEP).write_touchstone(tmp_path / "built.s2p")
     once = co.correct(board, tmp_path / "built.s2p")

@@ -24,6 +24,7 @@ def test_an_ideal_coil_beside_a_stub_is_drawn_with_room_for_its_pads(tmp_path, c
     assert stub.box.distance(shapes.components[0].extent.polygon) >= 99
 
 
+@pytest.mark.slow
 def test_a_board_has_room_for_parts_that_are_given_with_it_or_later(coil_and_stub):
     library = co.typical_parts("0603")
     later = co.snap(co.to_board(coil_and_stub, BOARD), library)

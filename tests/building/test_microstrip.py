@@ -49,6 +49,7 @@ def test_an_impossible_impedance_names_the_possible_range():
         co.to_microstrip(co.design_transformer(50, 500, "1-2 GHz", sections=3), BOARD)
 
 
+@pytest.mark.slow
 def test_a_lossy_board_does_not_win_by_burning_power():
     ideal = co.design_match(ANTENNA, "2.4-2.5 GHz", parts="lines", max_elements=3)[0]
     design = co.to_microstrip(ideal, co.Substrate(4.4, 1.6e-3, thickness=35e-6, tan_delta=0.02))

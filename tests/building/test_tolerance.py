@@ -38,6 +38,7 @@ def test_centring_reaches_the_known_optimum(transformer):
     assert "0.26612" in str(co.optimize(transformer, tolerance=0.05))
 
 
+@pytest.mark.slow
 def test_centring_twelve_variables():
     nominal = co.design_transformer(1, 10, "0.4-1.6 GHz", sections=6, free_lengths=True)
     centred = co.optimize(nominal, tolerance=0.03)

@@ -81,6 +81,7 @@ def test_a_batch_agrees_with_single_circuits():
         assert response.voltage("n", 1)[row] == pytest.approx(own.voltage("n", 1))
 
 
+@pytest.mark.slow
 def test_present_is_what_the_chip_sees():
     design = search(band=9e8, present=80 + 60j, max_elements=8, count=1)[0]
     assert design.part_count == 4  # two complex equations

@@ -42,6 +42,7 @@ def assert_holds(design):
     assert in_skrf(elements, np.linspace(2e9, 2.4e9, 200)).s21.s_db.max() < -35
 
 
+@pytest.mark.slow
 def test_the_search_meets_the_limits_in_skrf(design):
     assert_holds(design)
 

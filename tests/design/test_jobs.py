@@ -37,6 +37,7 @@ def at_dc(design):
     return oracles.network(design.circuit.elements, np.array([1e-3])).s[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [TRANSMITTER, *third_party_cases("best_constrained.json")])
 def test_it_reaches_the_best_known_constrained_results(case):
     load = co.read_load(case["load"]) if "detune" in case else case["load"]

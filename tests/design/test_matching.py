@@ -25,6 +25,7 @@ def kinds(design):
     return tuple(type(element) for element in design.circuit.elements)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", KNOWN + third_party_cases("best_known.json"))
 def test_it_reaches_the_best_known_results(case):
     options = {"parts": case["parts"], "max_elements": case["max_elements"], "progress": False}

@@ -46,6 +46,7 @@ def test_bounds_hold(method, bounds, z0):
     assert float(design.circuit.elements[0].z0) == pytest.approx(z0, rel=1e-3)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(circuits(most=4))
 def test_worst_is_the_true_maximum_and_never_above_the_start(circuit):

@@ -21,6 +21,7 @@ def test_scikit_rf_finds_the_chebyshev_ripple(sections, ratio, bandwidth):
     assert oracles.worst(design.circuit, [band(bandwidth)], 1000) == pytest.approx(known, rel=1e-5)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(1, 40), st.floats(1.02, 100), st.floats(0.02, 1.8), st.booleans())
 def test_any_transformer_reaches_the_closed_form_or_rounding_error(sections, ratio, width, down):
@@ -37,6 +38,7 @@ def test_a_ripple_of_a_billionth_is_still_exact():
     assert design.worst == pytest.approx(oracles.chebyshev_ripple(40, 100, 1.3), rel=1e-5, abs=0)
 
 
+@pytest.mark.slow
 def test_rounding_hides_no_peak_of_so_low_a_ripple():
     for ratio in 100 * (1 + 2.3e-16 * np.arange(1, 25)):
         design = co.design_transformer(1, ratio, band(1.3), sections=40)

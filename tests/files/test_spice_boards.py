@@ -61,6 +61,7 @@ boards = st.builds(
 )
 
 
+@pytest.mark.slow
 @settings(reuses_folder, max_examples=8)
 @given(boards)
 @example(board(BOARDS[0], 0, "lc"))
@@ -74,6 +75,7 @@ def test_a_board_runs_and_is_its_model_in_the_middle_of_the_band(tmp_path, desig
         assert designator[0] not in "LC" or re.search(rf"^{designator} ", text, re.M)
 
 
+@pytest.mark.slow
 @settings(reuses_folder, max_examples=3)
 @given(boards)
 @example(board(BOARDS[1], 0, "os-lc"))

@@ -156,6 +156,7 @@ def test_the_command_writes_the_two_port_and_compares(stand_in, tmp_path, capsys
     assert main(["show", str(saved), "--correct", str(tmp_path / "line_solved.s2p")]) == 0
 
 
+@pytest.mark.slow
 def test_the_command_clears_up_when_it_is_told_to_end(stand_in, line, tmp_path):
     stand_in.behave("silent")
     command = [sys.executable, "-m", "circuitopt", "solve", line.save(tmp_path / "line.json")]

@@ -15,6 +15,7 @@ from tests.layout.boards import COPLANAR, F, ignoring_traps, random_design
 from tests.parts.synthetic import measured_part
 
 
+@pytest.mark.slow
 @ignoring_traps
 @settings(max_examples=20, derandomize=True, deadline=None)
 @given(st.integers(0, 10**6))

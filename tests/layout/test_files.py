@@ -86,6 +86,7 @@ def lit(path):
     return (columns + 0.5) / 100 - 11.43, (rows + 0.5) / 100 - 8.89
 
 
+@pytest.mark.slow
 @needs("gerbv")
 def test_gerbv_draws_the_fabricators_set(tmp_path, board):
     def network(name):

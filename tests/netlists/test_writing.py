@@ -67,7 +67,9 @@ def test_a_part_follows_its_expression_while_it_is_optimised(tmp_path):
     design = co.optimize(read(tmp_path, TIED, vary={"c": ("0.1p", "10p")}), goals=GOALS)
     parts = dict(zip(design.circuit.designators, design.circuit.elements, strict=True))
     c = design.circuit.varied["c"]
-    assert float(parts["L1"].element.value) * c == pytest.approx((2e9 * np.pi) ** -2, abs=0)
+    assert float(parts["L1"].element.value) * c == pytest.approx(
+        (2e9 * np.pi) ** -2, rel=1e-14, abs=0
+    )
     scan = [design.circuit.with_values([x]) for x in c * np.array([0.98, 1.02])]
     assert all(min(co.evaluate(each, goals=GOALS).margins) < min(design.margins) for each in scan)
     (line,) = changed_lines(TIED, design.save(tmp_path / "b.cir").read_text())

@@ -102,6 +102,7 @@ def test_the_tuner_moves_a_multiple_with_its_variable(balun):
     assert len(balun.tune().view["charts"]) == 2
 
 
+@pytest.mark.slow
 def test_centring_raises_the_margin_at_the_worst_corner(divider):
     tolerance = {"z0": 0.02, "R": 0.05}
     spread = co.analyze_tolerance(divider, tolerance, samples=200, progress=False)

@@ -71,6 +71,7 @@ def test_the_envelope_reaches_the_worst_corner(transformer):
     assert y[(x >= 0.5) & (x <= 1.5)].max() == pytest.approx(spread.worst, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_saving_leaves_no_figure_or_style_behind(tmp_path, transformer, monkeypatch):
     monkeypatch.setattr(plt, "show", lambda *_, **__: pytest.fail("plt.show was called"))
     style = dict(matplotlib.rcParams)

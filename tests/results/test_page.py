@@ -51,6 +51,7 @@ def test_the_page_opens_with_a_verdict_and_has_the_runners_up_and_the_packages(t
     assert f"{designs[-1].return_loss:.2f} dB" in text[text.index("Runners-up") :]
 
 
+@pytest.mark.slow
 def test_a_later_step_keeps_the_runners_up_and_a_saved_file_does_not(tmp_path, ranking):
     snapped = co.snap(ranking[1], "E12")
     assert (
@@ -61,6 +62,7 @@ def test_a_later_step_keeps_the_runners_up_and_a_saved_file_does_not(tmp_path, r
     assert "Runners-up" not in Page(reopened.save(tmp_path / "y.html")).headings
 
 
+@pytest.mark.slow
 def test_a_board_shows_its_layout_on_the_page_and_in_a_notebook(tmp_path):
     strip = co.Microstrip(1.5e-3, 9e-3, co.Substrate(4.4, 0.8e-3))
     design = co.evaluate(co.Cascade([strip], junctions=co.Junctions()), band="2-2.1 GHz")

@@ -30,6 +30,7 @@ def test_impedances_that_the_board_cannot_make_are_refused():
         co.design_match(ANTENNA, BAND, board=FR4, z0_range=(200, 300))
 
 
+@pytest.mark.slow
 def test_strips_mix_with_library_parts_on_their_pads():
     library = co.typical_parts("0402")[::3]
     job = {"board": FR4, "max_elements": 2, "count": 3, "progress": False}

@@ -58,6 +58,7 @@ def amplifier(resistor, **options):
     return co.design_match(50, "1.9-2.1 GHz", footprint=footprint, progress=False, **options)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"parts": FEW_PARTS}])
 def test_a_free_resistor_is_searched_over_its_range(options):
     from_stable, from_unstable = (amplifier(co.Var(r, 20, 2000), **options) for r in (25, 1900))

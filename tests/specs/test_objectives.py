@@ -86,6 +86,7 @@ def test_a_search_makes_best_what_it_is_asked_to(parts):
     assert by_reflection.worst_gain < by_gain.worst_gain
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("objective", ["reflection", "gain"])
 def test_every_step_keeps_the_objective(objective, tmp_path):

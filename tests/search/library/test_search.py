@@ -137,6 +137,7 @@ def test_a_return_loss_takes_the_fewest_parts_that_reach_it():
     assert db(best) == pytest.approx(enough, abs=SLACK)
 
 
+@pytest.mark.slow
 def test_five_parts_beat_four_and_are_called_a_heuristic():
     library, footprint = typical(4, 4), ["shunt", "series"] * 2 + ["shunt"]
     goals = [co.InsertionLoss("4.6-5.2 GHz", at_least=35, load=50)]
