@@ -1,5 +1,6 @@
 """The substrate that a copper layer of the user's own board stands on."""
 
+import dataclasses
 import math
 import os
 import warnings
@@ -67,7 +68,8 @@ def read_stackup(
         signal = _position(layer, stack, renamed)
         given = [_position(plane, stack, renamed) for plane in planes if plane is not None]
         sides = [stack[min(signal, k) + 1 : max(signal, k)] for k in _planes(signal, given, stack)]
-        return _substrate(stack[signal], sides, _mask(signal, stack), gap)
+        substrate = _substrate(stack[signal], sides, _mask(signal, stack))
+    return dataclasses.replace(substrate, gap=gap)  # a bad gap is no fault of the file
 
 
 def _position(name: object, stack: Sequence[Layer], renamed: Mapping[str, str]) -> int:
@@ -100,7 +102,6 @@ def _substrate(
     strip: Layer,
     sides: Sequence[Sequence[Layer]],
     mask: tuple[float, float] | None,
-    gap: float | None,
 ) -> Substrate:
     """Return the substrate of a strip that has these layers between it and each of its planes."""
     for each in strip, *(layer for side in sides for layer in side):
@@ -128,7 +129,6 @@ def _substrate(
         _tidy(heights[0]),
         thickness=_tidy(strip.thickness),
         tan_delta=_tidy(abs(er.imag) / er.real),
-        gap=gap,
         mask=mask and (_tidy(mask[0]), mask[1]),
         above=_tidy(heights[1]) if len(heights) > 1 else None,
     )

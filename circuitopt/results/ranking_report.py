@@ -23,7 +23,7 @@ from circuitopt.tables import Table
 from circuitopt.units import Band, format_si, loss_db
 
 #: A design's own table shows every band, and every state of the load. A ranking has room for this
-#: many columns of them.
+#: many columns of them, and takes the states that the first design matches worst.
 MOST_SHOWN = 4
 #: A design with fewer parts is pointed out if it is within this many dB of the first.
 AS_GOOD = 0.05
@@ -100,7 +100,9 @@ def _columns(designs: Sequence[Design]) -> Iterator[tuple[str, Callable[[Design]
 
 
 def _bands_and_states(first: Design) -> Iterator[tuple[str, Callable[[Design], str]]]:
-    states = first.circuit.terminations.state_names[:MOST_SHOWN]
+    names = first.circuit.terminations.state_names
+    worst = sorted(names, key=lambda name: -first.after.states[name].worst)[:MOST_SHOWN]
+    states = [name for name in names if name in worst]
     if len(first.after.bands) + len(states) <= MOST_SHOWN:
         figure = "gain" if first.specification.objective.counts_loss else "RL"
         for band in first.after.bands:

@@ -42,6 +42,8 @@ def test_the_top_layer_stands_on_the_nearest_plane(read):
     assert read() == read(layer="top rf") == read(reference="In1.Cu") == TOP
     assert read(BOARD.replace("4.4", "4,4").replace("\n", "\r\n"), "utf-16") == TOP
     assert read(gap=0.2e-3).gap == 0.2e-3
+    with pytest.raises(co.InputError, match=r"^gap is 0\.2 m"):
+        read(gap=0.2)
 
 
 def test_a_deeper_plane_adds_the_cleared_copper(read):

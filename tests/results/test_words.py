@@ -163,3 +163,10 @@ def test_data_without_a_name_and_data_de_embedded_twice_read_well():
     line = co.Line(50, 10, 1e9)
     twice = co.deembed(co.deembed(ANTENNA, line), line)
     assert twice.name == "synthetic_antenna.s1p (de-embedded)"
+
+
+def test_a_ranking_with_many_states_shows_the_worst_of_them():
+    states = {f"s{k}": 50 + 10j * k for k in range(6)} | {"far": 10 - 40j}
+    text = str(co.design_match(states, "1-1.1 GHz", max_elements=1))
+    assert "RL far" in text
+    assert text.count("RL s") == 3

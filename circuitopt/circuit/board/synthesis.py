@@ -43,7 +43,10 @@ class Board:
 
     def __post_init__(self) -> None:
         if not isinstance(self.substrate, Substrate):
-            raise InputError(f"a board needs a Substrate, not {self.substrate!r:.40}")
+            raise InputError(
+                f"a board needs a Substrate, not {self.substrate!r:.40}; give one such as "
+                'Substrate(4.3, 1.6e-3), or read_stackup("radio.kicad_pcb")'
+            )
         self.substrate.narrowest(self.min_width)  # refuses one that is in millimetres
         checked = Junctions(via_diameter=self.via_diameter, feed_widths=self.feed_widths)
         object.__setattr__(self, "feed_widths", checked.feed_widths)
