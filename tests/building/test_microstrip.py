@@ -53,7 +53,10 @@ def test_an_impossible_impedance_names_the_possible_range():
 def test_a_lossy_board_does_not_win_by_burning_power():
     ideal = co.design_match(ANTENNA, "2.4-2.5 GHz", parts="lines", max_elements=3)[0]
     design = co.to_microstrip(ideal, co.Substrate(4.4, 1.6e-3, thickness=35e-6, tan_delta=0.02))
-    assert design.worst_gain > 1.12 * co.optimize(design.circuit, band="2.4-2.5 GHz").worst_gain
+    assert (
+        design.worst_gain
+        > 1.12 * co.optimize(design.circuit, band="2.4-2.5 GHz", objective="reflection").worst_gain
+    )
     assert "Optimised for the worst gain" in str(design)
 
 

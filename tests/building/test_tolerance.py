@@ -15,7 +15,9 @@ from tests.conftest import ANTENNA, low_pass
 @pytest.fixture(scope="module")
 def resistor():
     """25 ohm in series with a 25 ohm load, whose |rho| is |R - 25| / (R + 75)."""
-    return co.optimize(co.Cascade([co.SeriesR(co.Var(20))], load=25), band="1-2 GHz")
+    return co.optimize(
+        co.Cascade([co.SeriesR(co.Var(20))], load=25), band="1-2 GHz", objective="reflection"
+    )
 
 
 def test_the_worst_corner_agrees_with_scikit_rf(transformer):

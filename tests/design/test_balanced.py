@@ -88,7 +88,7 @@ def test_a_pair_is_two_parts_through_every_step(tmp_path):
     rows = csv.DictReader(design.save(tmp_path / "b.csv", view="bom").read_text().splitlines())
     names = [row["designator"] for row in rows]
     assert names == ["L1A", "L1B", "C1"]
-    assert "2 x SeriesL" in str(ranking)
+    assert "2 x series 10.533 nH" in str(ranking)
     assert all(name in str(design) for name in names)
     assert {text.get_text().split()[0] for text in design.plot_schematic().texts} >= set(names)
     assert abs(differential(design.circuit)[0]).max() == pytest.approx(design.worst, rel=1e-3)

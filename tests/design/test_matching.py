@@ -120,7 +120,7 @@ def test_with_loss_the_ranking_is_by_gain():
     best = designs[0]
     known = np.abs(oracles.response(best.circuit, np.linspace(*BAND, 601))[1]).min() ** 2
     assert best.worst_gain == pytest.approx(known, rel=1e-5)
-    burning = co.optimize(best.circuit, band=BAND)
+    burning = co.optimize(best.circuit, band=BAND, objective="reflection")
     assert burning.worst < best.worst
     assert burning.worst_gain < best.worst_gain
     assert "worst gain" in str(designs)

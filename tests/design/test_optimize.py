@@ -52,7 +52,7 @@ def test_bounds_hold(method, bounds, z0):
 def test_worst_is_the_true_maximum_and_never_above_the_start(circuit):
     assume(circuit.variables)
     bands = [(0.8e9, 1.1e9), (1.6e9, 1.9e9)]
-    design = co.optimize(circuit, band=bands, maxfun=60)
+    design = co.optimize(circuit, band=bands, maxfun=60, objective="reflection")
     assert design.worst <= design.initial_worst * (1 + 1e-9)
     dense = np.abs(design.circuit.reflection(np.linspace(*np.transpose(bands), 20_001))).max()
     assert dense * (1 - 1e-8) <= design.worst <= dense * (1 + 1e-4) + 1e-12
@@ -64,6 +64,7 @@ def test_a_narrow_resonance_between_samples_counts():
     assert design.worst == pytest.approx(49 / 51)
 
 
+@pytest.mark.filterwarnings("ignore:.*too sparse")
 def test_every_measured_point_counts():
     s = np.full(5001, 0.1)
     s[1234] = 0.7

@@ -170,7 +170,7 @@ def test_a_layout_that_the_figures_leave_out_is_warned_of(tmp_path):
     ("elements", "cause"),
     [
         ([co.SeriesL(1e-9)], "on no board"),
-        ([ELEMENTS[0], co.Line(50, 10, 1e9)], "TL2, a Line, has no shape"),
+        ([ELEMENTS[0], co.Line(50, 10, 1e9)], "the line TL2 has no shape"),
         ([co.MicrostripOpenStub(5 * MM, 0.2 * MM, BOARD)], "cannot be drawn"),
     ],
 )

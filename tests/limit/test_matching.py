@@ -199,6 +199,7 @@ def test_a_circuit_has_its_terminations_limit_unless_it_amplifies():
     assert limit_of(passive, []) is None
 
 
+@pytest.mark.filterwarnings("ignore:.*must be tuned out")
 @settings(max_examples=12)
 @given(
     st.floats(2.05e9, 2.5e9),
