@@ -1,6 +1,7 @@
 """Where a circuit's variables stand, and which of its elements can be computed together."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -95,7 +96,7 @@ class Netlist:
         self.values: Floats = np.array([var.value for var in self.uses])
         self._groups: dict[int, list[Group]] = {}
 
-    @property
+    @cached_property
     def measured_data(self) -> list[Measured]:
         """The tabulated data that the elements and the correction depend on."""
         elements = *self.elements, *self.arrangement.added

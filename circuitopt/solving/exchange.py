@@ -26,6 +26,9 @@ VIOLATION_AGREEMENT = 1e-4
 RESERVE_COST = 1e-4
 #: The tolerance of the first round.
 ROUGH = 0.1
+#: Once the true peaks are within this share of the samples' level, the rounds are made at full
+#: accuracy. More spends evaluations on samples that will change; less adds a round to confirm.
+NEAR = 0.03
 #: A reflection is computed to about this absolute accuracy.
 ROUNDING = 2e-14
 #: Above this objective, a goal is missed or nearly all power reflected: start again elsewhere.
@@ -145,7 +148,7 @@ def _exchange(problem: Problem, x: Floats, best: Iterate | None, *, warm: bool) 
         gain = abs(earlier.survey.objective / best.survey.objective - 1)
         if is_cut_short and best.survey.is_feasible and earlier is not latest and gain < SETTLED:
             return _Outcome(best, result, Status.SETTLED)
-        tol = max(accuracy, min(tol / 100, gap**2)) if gap > ROUGH / 30 else accuracy
+        tol = max(accuracy, min(tol / 100, gap**2)) if gap > NEAR else accuracy
         level = best.survey.objective
         worse = latest.survey.objective > SETBACK * level or result.fun > level
         worse = best.survey.is_feasible and (worse or result.status is Status.INFEASIBLE)

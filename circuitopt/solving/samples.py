@@ -148,11 +148,12 @@ class Samples:
 
     def linearise(self, values: Floats) -> Linearisation:
         """Evaluate at the variables' `values`. The Jacobians have a column for each."""
-        response, slopes = self._evaluator.linearise(at_corners(values[:, None], self.factors))
+        _, slopes = self._evaluator.linearise(at_corners(values[:, None], self.factors))
         rows, jacobians = [], []
         for k, (criterion, points) in enumerate(zip(self.criteria, self.points, strict=True)):
             linearised = criterion.residual_rows if k < self.traded else criterion.rows
-            own, own_slopes = linearised(response.at(points), slopes.at(points))
+            part = slopes.at(points)
+            own, own_slopes = linearised(part.response, part)
             if self.specification.tolerance is not None:
                 factors = self.factors[: values.size, points]
                 own_slopes = own_slopes * np.tile(factors, own.size // factors.shape[1])

@@ -1,5 +1,6 @@
 """Frequency grids fine enough for a given circuit."""
 
+import functools
 import math
 
 import numpy as np
@@ -17,9 +18,14 @@ MAX_RIPPLES = 2000
 
 def clustered(band: Band, count: int) -> Floats:
     """Return points that crowd towards the band's edges, as equal ripples do."""
-    points = band.lo + (band.hi - band.lo) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2
+    points = band.lo + (band.hi - band.lo) * _shares(count)
     points[-1] = band.hi
     return np.asarray(points)
+
+
+@functools.lru_cache(maxsize=32)
+def _shares(count: int) -> Floats:
+    return np.sin(np.linspace(0, np.pi / 2, count)) ** 2
 
 
 def ripples(circuit: BaseCircuit, band: Band) -> int:
@@ -37,7 +43,10 @@ def ripples(circuit: BaseCircuit, band: Band) -> int:
 def measured_points(circuit: BaseCircuit, band: Band) -> Floats:
     """Return the frequencies inside `band` at which the circuit's data is tabulated."""
     tables = [data.f for data in circuit.measured_data]
-    f = np.concatenate([[], *tables, *(each.f for each in circuit.terminations.efficiencies)])
+    tables += [each.f for each in circuit.terminations.efficiencies]
+    if not tables:
+        return np.empty(0)
+    f = np.concatenate(tables)
     return np.unique(f[(f > band.lo) & (f < band.hi)])
 
 

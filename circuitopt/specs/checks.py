@@ -41,12 +41,14 @@ def _require_terminations(circuit: BaseCircuit, criterion: Criterion) -> None:
     spans = [*criterion.bands, *([(samples[0], samples[-1])] if samples.size else [])]
     for lo, hi in spans:
         terminated.require_cover(lo, hi)
+    spread = np.concatenate([samples, *(np.linspace(*band, 101) for band in criterion.bands)])
     for end in terminated.terminations.all:
-        known = [np.linspace(*band, 101) for band in criterion.bands]
-        if end.measured is not None:
+        if end.measured is None:
+            end.require_passive(spread)
+        else:
             f = end.measured.f
             known = [np.r_[lo, f[(f > lo) & (f < hi)], hi] for lo, hi in criterion.bands]
-        end.require_passive(np.concatenate([samples, *known]))
+            end.require_passive(np.concatenate([samples, *known]))
 
 
 def _require_consistent(circuit: BaseCircuit, specification: Specification) -> None:

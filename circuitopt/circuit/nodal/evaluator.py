@@ -17,6 +17,7 @@ import numpy as np
 
 from circuitopt.arrays import Floats, Indices, Numbers
 from circuitopt.circuit.nodal.branches import GROUND, Terminal
+from circuitopt.circuit.nodal.ends import PortEnds
 from circuitopt.circuit.nodal.groups import Scattered
 from circuitopt.circuit.nodal.interior import NodalInterior
 from circuitopt.circuit.nodal.pieces import PiecewiseResponse
@@ -33,6 +34,7 @@ from circuitopt.errors import InputError
 MOST_ENTRIES, BLOCK_ENTRIES = 10_000_000, 150_000
 #: A sweep with fewer numbers than this costs less than finding the points that it repeats.
 FEWEST_SPARED = 20_000
+_ALL = slice(None)
 
 
 class NodalEvaluator:
@@ -44,11 +46,7 @@ class NodalEvaluator:
     def __init__(self, wiring: Wiring, ports: Ports, values: Floats) -> None:
         self.wiring, self.ports, self._values = wiring, ports, values
         self._shape = 1, ports.size // ports.f.size, ports.f.size
-        z = np.full((wiring.topology.terminals[0].shape[-1], *self._shape), REFERENCE, complex)
-        for row, impedance in zip(z, ports.impedances, strict=False):
-            row[:] = np.where(impedance == 0, 1e-30, impedance)
-        #: The ports' impedances, and the ratio of power wave to voltage that each gives.
-        self.z, self.per_volt = z, np.sqrt(np.maximum(z.real, 0)) / z
+        self.ends = PortEnds(ports, wiring.topology.terminals[0].shape[-1], self._shape)
 
     @property
     def size(self) -> int:
@@ -108,10 +106,9 @@ class NodalEvaluator:
     @cached_property
     def _fixed(self) -> tuple[list[Scattered], list[Stamps], FixedPart | None]:
         """The groups with no variable, the stamps of the ports and of those, and any reduction."""
-        wiring, z, constant = self.wiring, self.z, np.empty((0, 1, 1, 1))
+        wiring, constant = self.wiring, np.empty((0, 1, 1, 1))
         fixed = [group.scatter(self.ports.f, constant) for group in wiring.groups[: wiring.fixed]]
-        ends = Stamps(((1 + REFERENCE / z) / 2)[None, None], np.zeros(len(z), bool))
-        stamped = [ends, *(stamps(each.s) for each in fixed)]
+        stamped = [self.ends.stamps, *(stamps(each.s) for each in fixed)]
         return fixed, stamped, wiring.split and FixedPart(wiring.split, stamped, self._shape)
 
     @cached_property
@@ -120,13 +117,13 @@ class NodalEvaluator:
 
         Goals at different ports tend to share their bands, and so their samples.
         """
-        f = self.ports.f
+        f, z = self.ports.f, self.ends.z
         if f.size * self.wiring.entries < FEWEST_SPARED or (f[1:] > f[:-1]).all():
             return None
         _, first, places = np.unique(f, return_index=True, return_inverse=True)
-        if first.size > 0.8 * f.size or not np.array_equal(self.z[..., first[places]], self.z):
+        if first.size > 0.8 * f.size or not np.array_equal(z[..., first[places]], z):
             return None
-        ports = Ports(f[first], tuple(z[..., first] for z in self.ports.impedances))
+        ports = Ports(f[first], tuple(each[..., first] for each in self.ports.impedances))
         return NodalEvaluator(self.wiring, ports, self._values), places
 
 
@@ -145,32 +142,32 @@ class NodalResponse(Response):
         shape: tuple[int, ...],
     ) -> None:
         self.wiring, self.groups, self.shape = evaluator.wiring, groups, shape
-        self._evaluator, self._system, self._stamped = evaluator, system, stamped
-        self.points: Points = slice(None)
+        self.ends, self._system, self._stamped = evaluator.ends, system, stamped
+        self.points: Points = _ALL
+        self._numbers = np.arange(shape[-1])  # of its points
         self._states: dict[tuple[Terminal, bool], State | ReducedState] = {}
         self._known: dict[object, Numbers] = {}  # shared by all the parts that `at` makes
 
     def at(self, points: Points) -> "NodalResponse":
         """Return the response at some of its points. It shares the solutions."""
         part = copy.copy(self)
-        every = np.arange(self._evaluator.ports.f.size)[self.points][points]
-        is_whole = isinstance(self.points, slice) and self.points == slice(None)
-        part.points = points if is_whole else every  # a slice stays one, which copies nothing
-        part.shape = *self.shape[:-1], every.size
+        part._numbers = self._numbers[points]
+        part.points = points if self.points is _ALL else part._numbers  # a slice copies nothing
+        part.shape = *self.shape[:-1], part._numbers.size
         return part.opened_by(self._opener_at(points))
 
     def s(self, to: int, source: int) -> Numbers:
         """Return the wave that leaves the port `to`, for a unit wave into the port `source`."""
         if (to, source) not in self._known:
-            ports, z = self.wiring.ports, self._evaluator.z[to]
-            s = self.coupling(to, source) * self._transfer(ports[to], ports[source])
-            self._known[to, source] = s - z.conj() / z if to == source else s
+            ports = self.wiring.ports
+            s = self.ends.coupling(to, source) * self._transfer(ports[to], ports[source])
+            self._known[to, source] = s + self.ends.shorted[to] if to == source else s
         return self._shaped(self._known[to, source])
 
     def voltage(self, node: str, source: int) -> Numbers:
         """Return a node's RMS voltage, for 1 W available at the port `source`."""
         transfer = self._transfer(self.wiring.to_ground(node), self.wiring.ports[source])
-        return self._shaped(self.drive(source) * transfer)
+        return self._shaped(self.ends.drives[source] * transfer)
 
     def branch(self, number: int, source: int) -> tuple[Numbers, Numbers]:
         """Return the RMS voltages and the currents into a branch, with a row for each terminal.
@@ -178,7 +175,7 @@ class NodalResponse(Response):
         They are for 1 W available at the port `source`.
         """
         s, a = self._waves(number, self.state(self.wiring.ports[source]))
-        return self._volts_and_amps(s, self.drive(source) * a)
+        return self._volts_and_amps(s, self.ends.drives[source] * a)
 
     def adjoint_branch(self, number: int, to: int) -> tuple[Numbers, Numbers]:
         """Return the same in the adjoint circuit, for 1 W available at the port `to`.
@@ -187,7 +184,7 @@ class NodalResponse(Response):
         series with the terminal, positive towards its node, sends the wave I E / 2.
         """
         s, a = self._waves(number, self.state(self.wiring.ports[to], adjoint=True))
-        return self._volts_and_amps(s.swapaxes(0, 1), self.drive(to) * a)
+        return self._volts_and_amps(s.swapaxes(0, 1), self.ends.drives[to] * a)
 
     @property
     def phase(self) -> Numbers:
@@ -203,16 +200,6 @@ class NodalResponse(Response):
             currents = dict(zip(self.wiring.numbers(terminal), (1.0, -1.0), strict=True))
             self._states[key] = self._system.solve(currents, adjoint=key[1])
         return self._states[key]
-
-    def drive(self, source: int) -> Numbers:
-        """Return the multiple of a unit current that makes 1 W available at a port."""
-        return np.asarray(2 * REFERENCE * self._evaluator.per_volt[source])
-
-    def coupling(self, to: int, source: int) -> Numbers:
-        """Return the S-parameter for each volt that a unit current at `source` makes at `to`."""
-        if to == source:  # this holds for a negative resistance too
-            return np.asarray(2 * REFERENCE * (z := self._evaluator.z[to]).real / z**2)
-        return np.asarray(self.drive(source) * self._evaluator.per_volt[to])
 
     def _transfer(self, across: Terminal, driven: Terminal) -> Numbers:
         state, (plus, minus) = self.state(driven), self.wiring.numbers(across)
@@ -250,12 +237,12 @@ class NodalSlopes(Slopes):
     def s(self, to: int, source: int) -> Numbers:
         """Return the derivatives of an S-parameter."""
         response = self.response
-        return self._scaled(response.wiring.ports[to], source, response.coupling(to, source))
+        return self._scaled(response.wiring.ports[to], source, response.ends.coupling(to, source))
 
     def voltage(self, node: str, source: int) -> Numbers:
         """Return the derivatives of a node's voltage."""
         response = self.response
-        return self._scaled(response.wiring.to_ground(node), source, response.drive(source))
+        return self._scaled(response.wiring.to_ground(node), source, response.ends.drives[source])
 
     def _scaled(self, across: Terminal, source: int, factor: Numbers) -> Numbers:
         response, wiring, points = self.response, self.response.wiring, self.response.points
@@ -264,10 +251,10 @@ class NodalSlopes(Slopes):
         if (across, source) not in self._found:
             forward, adjoint = response.state(wiring.ports[source]), response.state(across, True)
             parts = []
-            for k in (k for k, group in enumerate(wiring.groups) if group.columns):
+            for k in wiring.varied:
                 if k not in self._changes:
                     self._changes[k] = response.groups[k].slopes()
-                b, a = (state.waves(1 + k)[..., points] for state in (adjoint, forward))
+                b, a = adjoint.waves(1 + k)[..., points], forward.waves(1 + k)[..., points]
                 part = np.einsum(
                     "cij...,ij...->c...", self._changes[k][..., points], b[:, None] * a
                 )
@@ -276,4 +263,4 @@ class NodalSlopes(Slopes):
             self._found[across, source] = (wiring.chain_rule @ terms.view(float)).view(complex)
         factor = 2 * factor[..., points]
         found = self._found[across, source].reshape(-1, *factor.shape[1:])
-        return np.reshape(found * factor, (-1, *response.shape))
+        return np.asarray(found * factor).reshape(-1, *response.shape)

@@ -13,6 +13,7 @@ import numpy as np
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.dual import Dual, lifted, plain
 from circuitopt.circuit.netlist_interior import NetlistInterior
+from circuitopt.circuit.nodal.ends import PortEnds
 from circuitopt.circuit.nodal.system import ROUNDING, Stamps, State, System
 from circuitopt.circuit.nodal.wiring import Wiring
 from circuitopt.circuit.ports import Ports
@@ -44,10 +45,8 @@ class NodalInterior(NetlistInterior):
     def _driven(self, port: int, *, adjoint: bool) -> list[Ends]:
         """Return the state for 1 W available at a port, of the circuit or of its adjoint."""
         topology, size = self._wiring.by_element, int(np.prod(self.shape))
-        z = np.full((topology.terminals[0].shape[-1], *self.shape), REFERENCE, complex)
-        for row, impedance in zip(z, self.ports.impedances, strict=False):
-            row[:] = np.where(impedance == 0, 1e-30, impedance)
-        groups = [Stamps((1 + REFERENCE / z).reshape(1, 1, -1, size) / 2, np.zeros(len(z), bool))]
+        ends = PortEnds(self.ports, topology.terminals[0].shape[-1], self.shape)
+        groups = [ends.stamps._replace(matrix=ends.stamps.matrix.reshape(1, 1, -1, size))]
         matrices = []
         for stage, terminals in zip(self.stages, topology.terminals[1:], strict=True):
             count = terminals.shape[1]
@@ -61,7 +60,7 @@ class NodalInterior(NetlistInterior):
         state = system.solve(dict(zip(nodes, (1.0, -1.0), strict=True)), adjoint=False)
         waves = [self._waves(state, k) for k in range(1, len(groups))]
         changes = self._wave_slopes(system, matrices, waves)
-        drive = 2 * REFERENCE * np.sqrt(np.maximum(z[port].real, 0)) / z[port]
+        drive = ends.drives[port]
         return [
             _ends(s, [Dual(*pair) * drive for pair in zip(a, slopes, strict=True)])
             for s, a, slopes in zip(matrices, waves, changes, strict=True)

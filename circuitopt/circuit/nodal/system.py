@@ -10,6 +10,7 @@ The unknowns are ordered by reverse Cuthill-McKee, so that the matrix is banded.
 the frequencies lie along the diagonal of one band, which LAPACK factorises in a single call.
 """
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -42,7 +43,8 @@ class Stamps(NamedTuple):
     @property
     def is_symmetric(self) -> bool:
         """Whether the branches are exactly reciprocal."""
-        return np.array_equal(self.matrix, self.matrix.swapaxes(0, 1))
+        pairs = itertools.combinations(range(len(self.matrix)), 2)
+        return all((self.matrix[i, j] == self.matrix[j, i]).all() for i, j in pairs)
 
     def denominator(self) -> Numbers:
         """Return the phase that these branches add to the determinant's, as unit phasors.
@@ -67,10 +69,11 @@ def stamps(s: Numbers) -> Stamps:
     matrix.reshape(count**2, -1)[:: count + 1] += 1
     with np.errstate(all="ignore"):
         inverse = _inverse(matrix)
-        largest = np.abs(inverse.view(float)).reshape(count**2, branches, -1).max(axis=(0, 2))
-    kept = ~(largest < LARGEST_ADMITTANCE / 2)
-    if kept.any():
-        inverse[:, :, kept] = matrix[:, :, kept]
+        sizes = np.abs(inverse.view(float)).reshape(count**2, branches, -1)
+    if sizes.max() < LARGEST_ADMITTANCE / 2:
+        return Stamps(inverse, np.zeros(branches, bool))
+    kept = ~(sizes.max(axis=0).max(axis=1) < LARGEST_ADMITTANCE / 2)
+    inverse[:, :, kept] = matrix[:, :, kept]
     return Stamps(inverse, kept)
 
 
@@ -131,6 +134,9 @@ class Pattern:
             np.argsort(scipy.sparse.csgraph.reverse_cuthill_mckee(graph, symmetric_mode=True)), size
         )
         self.nodes, self.waves = position[nodes], [position[each] for each in waves]
+        #: For each group, the positions of its terminals' nodes, and whether it keeps any waves.
+        self.terminals = [self.nodes[each] for each in topology.terminals]
+        self.keeps = [bool(count) for count in counts]
         rows, columns = position[rows], position[columns]
         self.width = int(np.abs(rows - columns).max())
         #: LAPACK stores this many diagonals: the band's, and room for what pivoting fills in.
@@ -166,7 +172,7 @@ class System:
     def __init__(
         self, topology: Topology, groups: Sequence[Stamps], shape: tuple[int, ...]
     ) -> None:
-        self.topology, self.groups, self.shape = topology, groups, shape
+        self.groups, self.shape = groups, shape
         self.pattern = pattern = topology.pattern([group.kept for group in groups])
         points, width = math.prod(shape), pattern.width
         entries, start = np.empty((pattern.sums.shape[1], *shape), complex), 1
@@ -239,11 +245,11 @@ class State:
     def waves(self, group: int) -> Numbers:
         """Return the waves into a group's branches, on the axes (port, branch)."""
         if group not in self._waves:
-            matrix, kept = self._system.groups[group]
-            plus, minus = self.voltages(self._system.topology.terminals[group])
+            pattern, (matrix, kept) = self._system.pattern, self._system.groups[group]
+            ends = self._unknowns.take(pattern.terminals[group], axis=0)
             matrix = matrix.swapaxes(0, 1) if self._adjoint else matrix
-            waves = (matrix * (plus - minus)).sum(axis=1)
-            if kept.any():
-                waves[:, kept] = self._unknowns[self._system.pattern.waves[group][:, kept]]
+            waves = (matrix * (ends[0] - ends[1])).sum(axis=1)
+            if pattern.keeps[group]:
+                waves[:, kept] = self._unknowns[pattern.waves[group][:, kept]]
             self._waves[group] = waves
         return self._waves[group]

@@ -13,6 +13,7 @@ from circuitopt.circuit.nodal.connections import own_spelling
 from circuitopt.circuit.nodal.groups import Group, group_key
 from circuitopt.circuit.nodal.reduction import Split
 from circuitopt.circuit.nodal.system import Topology
+from circuitopt.circuit.nodal.weights import Weights, weight_matrix
 from circuitopt.errors import InputError
 
 MAX_BAND = 200_000
@@ -40,6 +41,8 @@ class Wiring:
         groups = [Group(members, branches, self.nodes, variables) for members in alike.values()]
         self.groups = sorted(groups, key=lambda group: group.varies)
         self.fixed = sum(not group.varies for group in groups)
+        #: The numbers of the groups that hold variables.
+        self.varied = [k for k, group in enumerate(self.groups) if group.columns]
         ends = [*ports, *(Terminal(min(piece)) for piece in self.floating)]
         terminals: list[Indices] = [
             np.array([[self.numbers(end) for end in ends]]).transpose(2, 0, 1)
@@ -85,7 +88,7 @@ class Wiring:
         return self.nodes[terminal.plus], self.nodes[terminal.minus]
 
 
-def _chain_rule(groups: Sequence[Group], count: int) -> "scipy.sparse.csr_array[np.float64]":
+def _chain_rule(groups: Sequence[Group], count: int) -> Weights:
     """Return the matrix from derivatives by each (group, column, branch) to those by variables."""
     terms, start = [np.empty((3, 0))], 0
     for group in groups:
@@ -94,9 +97,7 @@ def _chain_rule(groups: Sequence[Group], count: int) -> "scipy.sparse.csr_array[
             terms.append(np.array([column.variables, places, column.scaled(np.ones(places.size))]))
             start += len(group.members)
     rows, columns, factors = np.concatenate(terms, axis=1)
-    return scipy.sparse.csr_array(
-        (factors, (rows.astype(int), columns.astype(int))), (count, start)
-    )
+    return weight_matrix(factors, rows.astype(int), columns.astype(int), (count, start))
 
 
 def _floating(
