@@ -8,6 +8,7 @@ import scipy
 
 from circuitopt.arrays import Indices
 from circuitopt.circuit.netlist import Netlist
+from circuitopt.circuit.nodal.banks import Bank, banks
 from circuitopt.circuit.nodal.branches import GROUND, Branch, Terminal
 from circuitopt.circuit.nodal.connections import own_spelling
 from circuitopt.circuit.nodal.groups import Group, group_key
@@ -39,10 +40,10 @@ class Wiring:
             alike.setdefault(group_key(branch), []).append(number)
         variables = {var: k for k, var in enumerate(netlist.uses)}
         groups = [Group(members, branches, self.nodes, variables) for members in alike.values()]
-        self.groups = sorted(groups, key=lambda group: group.varies)
-        self.fixed = sum(not group.varies for group in groups)
+        self.groups = banks(groups)
+        self.fixed = sum(not group.varies for group in self.groups)
         #: The numbers of the groups that hold variables.
-        self.varied = [k for k, group in enumerate(self.groups) if group.columns]
+        self.varied = [k for k, group in enumerate(self.groups) if group.slope_count]
         ends = [*ports, *(Terminal(min(piece)) for piece in self.floating)]
         terminals: list[Indices] = [
             np.array([[self.numbers(end) for end in ends]]).transpose(2, 0, 1)
@@ -88,14 +89,14 @@ class Wiring:
         return self.nodes[terminal.plus], self.nodes[terminal.minus]
 
 
-def _chain_rule(groups: Sequence[Group], count: int) -> Weights:
+def _chain_rule(groups: Sequence[Bank], count: int) -> Weights:
     """Return the matrix from derivatives by each (group, column, branch) to those by variables."""
     terms, start = [np.empty((3, 0))], 0
     for group in groups:
-        for column in group.columns:
-            places = start + np.arange(len(group.members))[column.rows]
-            terms.append(np.array([column.variables, places, column.scaled(np.ones(places.size))]))
-            start += len(group.members)
+        for column, places in group.places():
+            factors = column.scaled(np.ones(places.size))
+            terms.append(np.array([column.variables, start + places, factors]))
+        start += group.slope_count
     rows, columns, factors = np.concatenate(terms, axis=1)
     return weight_matrix(factors, rows.astype(int), columns.astype(int), (count, start))
 
