@@ -50,8 +50,8 @@ def least_margin(case, design, names):
 def divider():
     case = cases.CASES["wilkinson_4"]
     (circuit, names), goals = cases.circuit(case), cases.goals(case)
-    design, own = timed(lambda: co.optimize(circuit, goals=goals), 20)
-    values, peer = timed(lambda: divider_in_scikit_rf(case), 2)
+    design, own = timed(lambda: co.optimize(circuit, goals=goals), 20, time.process_time)
+    values, peer = timed(lambda: divider_in_scikit_rf(case), 2, time.process_time)
     ours, theirs = least_margin(case, design, names), reference.margins(case, values).min()
     text = (
         f"wilkinson_4: {1e3 * own:.0f} ms, {peer / own:.0f} times faster than scikit-rf (50); "
@@ -86,6 +86,7 @@ def large_block():
         lambda: circuit.evaluator(f).linearise()[1].s(3, 2),
         lambda: prepared.linearise()[1].s(3, 2),
         rounds=3,
+        clock=time.process_time,
     )
     text = f"a fixed 24-port: a step takes {1e3 * later:.1f} ms, {first / later:.0f} times less"
     return f"{text} than the first (10)", first / later >= 10
@@ -102,7 +103,8 @@ def multiplexer():
 
 def run():
     yield divider()
-    times = [seconds for _, seconds in raced(ladder(10), ladder(100), ladder(1000), rounds=3)]
+    calls = ladder(10), ladder(100), ladder(1000)
+    times = [seconds for _, seconds in raced(*calls, rounds=3, clock=time.process_time)]
     for branches, ratio in (30, times[1] / times[0]), (300, times[2] / times[1]):
         text = f"from {branches} to {10 * branches} branches: {ratio:.1f} times the time"
         yield text, ratio <= ABOUT_TEN
