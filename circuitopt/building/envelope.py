@@ -39,10 +39,8 @@ def plot_envelope(
     draw = partial(_curves, nominal, corner, spreads)
     columns = columns_of_panels(nominal, specification, draw, axis)
     kinds = zip([*[None] * len(nominal.variables), *BOARD_QUANTITIES], spreads, strict=False)
-    sizes = sorted(
-        {f"±{format_spread(*kind)}" for kind in kinds if kind[1]},
-        key=lambda text: (len(text), text),
-    )
+    ascending = sorted((kind for kind in kinds if kind[1]), key=lambda kind: kind[1])
+    sizes = list(dict.fromkeys(f"±{format_spread(*kind)}" for kind in ascending))
     title = f"With tolerances of {', '.join(sizes[:5] or ['0'])}{', …' * (len(sizes) > 5)}"
     return plot_panels(ax, columns, f"{title}\n{heading(nominal, design.specification)}")
 
