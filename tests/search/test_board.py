@@ -12,6 +12,7 @@ def boards():
     return co.design_match(ANTENNA, BAND, board=FR4, max_elements=2, count=3, progress=False)
 
 
+@pytest.mark.filterwarnings("ignore:a step's widths differ")
 def test_the_ranking_is_by_what_the_board_delivers(boards):
     gains = [each.worst_gain for each in boards]
     assert gains == sorted(gains, reverse=True)
