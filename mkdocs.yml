@@ -2,7 +2,7 @@ site_name: circuitopt
 site_description: Microwave circuits with the least worst-case reflection
 strict: true
 use_directory_urls: false  # so that the site also opens from a folder
-exclude_docs: "*.py"
+exclude_docs: "*.py*"
 hooks: [docs/site.py]
 theme:
   name: readthedocs

@@ -152,8 +152,8 @@ class BaseCircuit(ABC):
         ----------
         frequencies : array_like or skrf.Frequency
             In Hz.
-        of : {"reflection", "transmission"}
-            Which response.
+        of : str
+            Which response: "reflection" or "transmission".
 
         Returns
         -------
