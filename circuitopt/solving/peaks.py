@@ -72,8 +72,8 @@ def _peaks_of_all(
     nominal, count = circuit.netlist.values, circuit.terminations.state_count
     values = None if corners is None else at_corners(nominal[:, None], corners)[:, :, None]
 
-    def sweep(f: Floats) -> Response:
-        return circuit.evaluator(f).sweep(values)
+    def sweep(f: Floats, among: slice = slice(None)) -> Response:
+        return circuit.evaluator(f).sweep(None if values is None else values[:, among])
 
     def curves(f: Floats, runs: Sequence[int]) -> Floats:
         """Return each error on its own run of the frequencies, with a row for each curve."""
@@ -146,7 +146,7 @@ def _split(array: Numbers, runs: Sequence[int]) -> list[Numbers]:
 def _swings(
     circuit: BaseCircuit,
     ripple: Ripple,
-    sweep: Callable[[Floats], Response],
+    sweep: Callable[[Floats, slice], Response],
     grids: Sequence[Floats],
 ) -> tuple[Floats, Floats, Floats, Indices]:
     """Pair the crests of a curve with its troughs, in the states and corners where it varies most.
@@ -154,12 +154,14 @@ def _swings(
     Return each pair's two frequencies, its error and the number of its curve, the highest first.
     """
 
-    def curves(f: Floats) -> Floats:
-        return ripple.measure.values(sweep(f)).reshape(-1, f.size)
+    def curves(f: Floats, corners: slice = slice(None)) -> Floats:
+        return ripple.measure.values(sweep(f, corners)).reshape(-1, f.size)
 
     def extremes(row: int, sign: int) -> Floats:
+        corner, state = divmod(row, circuit.terminations.state_count)
+        alone = slice(corner, corner + 1)
         scans = [(f, sign * own[row]) for f, own in zip(grids, scanned, strict=False)]
-        (found,) = _maxima(circuit, lambda f, _: sign * curves(f)[row], {ripple: scans})
+        (found,) = _maxima(circuit, lambda f, _: sign * curves(f, alone)[state], {ripple: scans})
         return np.array(found)[:, :SWINGS]
 
     scanned = [curves(f) for f in (*grids, np.array(ripple.samples)) if f.size]
