@@ -296,6 +296,27 @@ def test_baluns(tmp_path, seed):
     design.save(tmp_path / f"x{['.s3p', '.cir', '.csv', '.svg', '.html'][seed]}")
 
 
+FILTER = {
+    "parts": (0.5, ["lumped", LIBRARY]),
+    "load": (0.3, [40 + 5j, {"a": 47, "b": 53}]),
+    "tolerance": (0.3, [0.01]),
+    "goals": (0.4, [goal for goal, _ in INNER_GOALS]),
+    "insertion_loss": (0.3, [1.5]),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3, 21])
+def test_filters(tmp_path, seed):
+    stop = [{"4.8-5 GHz": 15}, {"0.9-1.2 GHz": 15}][seed % 2]
+    options = {"return_loss": 12, "max_elements": 6, "count": 1, "progress": False}
+    design = co.design_filter("2.4-2.5 GHz", stop=stop, **options, **drawn(FILTER, seed))[0]
+    assert design.met
+    design = unless_refused(STEPS[seed % len(STEPS)], design) or design
+    assert_true_to_itself(design, tmp_path)
+    design.save(tmp_path / f"x{FILES[seed % 5]}")
+
+
 def test_a_batch_with_only_lumped_parts_at_one_place_has_slopes():
     best = co.design_match(ANTENNA, "2.3-2.6 GHz", parts="all", max_elements=3, progress=False)[0]
     assert best.worst == pytest.approx(oracles.worst(best.circuit, best.bands), rel=1e-6)

@@ -6,6 +6,7 @@ job's own objective and tolerance, and any library's parts, which costs far more
 
 import dataclasses
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -20,6 +21,7 @@ from circuitopt.search.library.rounding import rounded_in_turn
 from circuitopt.search.library.slots import Mounting, PartsInBand
 from circuitopt.search.library.snapping import replaceable, solve_with_library
 from circuitopt.search.library.substitutes import Substitutes
+from circuitopt.search.needless import idle_parts
 from circuitopt.solving.exchange import Solution, as_given, solve
 from circuitopt.specs.specification import Specification
 
@@ -64,7 +66,18 @@ class Builder:
         return True
 
     def draft(self, elements: Sequence[Element]) -> Solution:
-        """Return the network with the greatest margin that can be reached from these elements."""
+        """Return the network with the greatest margin that can be reached from these elements.
+
+        A part that comes to do next to nothing is left out, if the goals can be met without it.
+        """
+        found = self._optimised(elements)
+        if self.is_promising(found) and len(kept := found.circuit.elements) > 1:
+            for k in itertools.islice(idle_parts(found.circuit, self.job), 1):
+                if self.is_promising(shorter := self.draft([*kept[:k], *kept[k + 1 :]])):
+                    return shorter
+        return found
+
+    def _optimised(self, elements: Sequence[Element]) -> Solution:
         start = self.job.bare.with_elements(map(self._variable, elements))
         levels: list[float] = []
 

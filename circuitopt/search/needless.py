@@ -33,17 +33,20 @@ def worth_listing(ranked: Sequence[Match], job: Job) -> list[Match]:
 
 def _has_needless_part(circuit: BaseCircuit, job: Job) -> bool:
     """Whether an L or a C does next to nothing, and neither a DC rule nor a goal needs it."""
+    return any(_is_allowed(_without(circuit, k), job) for k in idle_parts(circuit, job))
+
+
+def idle_parts(circuit: BaseCircuit, job: Job) -> Iterator[int]:
+    """Yield the position of each L and C that does next to nothing in the pass bands."""
     f = np.concatenate([np.linspace(*band, 5) for band in job.specification.pass_bands])
     f = np.maximum(f, LEAST_FREQUENCY)
     s = circuit.s(f)
     slight = min(SLIGHT, SHARE_OF_REFLECTION * np.abs(s[..., 0, 0]).max())
     for k, part in _chosen_parts(circuit, job):
-        without = _replaced(circuit, k, _NOTHING[part.connection])
-        passed = without.s(f)[..., 1:, 0]
+        passed = _without(circuit, k).s(f)[..., 1:, 0]
         is_slight = (np.abs(s[..., 1:, 0] - passed) <= slight * np.abs(passed)).all()
-        if (is_slight or _is_past_resonance(part, f)) and _is_allowed(without, job):
-            return True
-    return False
+        if is_slight or _is_past_resonance(part, f):
+            yield k
 
 
 def _is_past_resonance(part: Element, f: Floats) -> bool:
@@ -66,8 +69,9 @@ def _chosen_parts(circuit: BaseCircuit, job: Job) -> Iterator[tuple[int, Element
             yield k, element
 
 
-def _replaced(circuit: BaseCircuit, k: int, element: Element) -> BaseCircuit:
-    return circuit.with_elements([*circuit.elements[:k], element, *circuit.elements[k + 1 :]])
+def _without(circuit: BaseCircuit, k: int) -> BaseCircuit:
+    nothing = _NOTHING[circuit.elements[k].connection]
+    return circuit.with_elements([*circuit.elements[:k], nothing, *circuit.elements[k + 1 :]])
 
 
 def _is_allowed(circuit: BaseCircuit, job: Job) -> bool:

@@ -148,3 +148,12 @@ def test_strips_meet_the_limits_with_their_junctions_and_can_be_drawn(tmp_path):
 def test_what_cannot_be_done_is_explained(options, cause):
     with pytest.raises(co.InputError, match=cause):
         co.design_filter(**LOW_PASS | options)
+
+
+@pytest.mark.slow
+def test_a_part_that_comes_to_do_nothing_is_left_out():
+    flat = co.GroupDelay("0-300 MHz", ripple=60e-12)
+    job = {"stop": {"0.8-2 GHz": 25}, "return_loss": 14, "goals": flat, "count": 1}
+    best = co.design_filter("0-300 MHz", **job, progress=False)[0]
+    assert best.met
+    assert best.part_count <= 7  # the start that meets the goals has eight, one of them of 0.2 pF
