@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from circuitopt.arrays import Indices
+from circuitopt.arrays import Floats, Indices
 from circuitopt.circuit.netlist import Netlist
 from circuitopt.circuit.nodal.banks import Bank, banks
 from circuitopt.circuit.nodal.branches import GROUND, Branch, Terminal
@@ -14,10 +14,11 @@ from circuitopt.circuit.nodal.connections import own_spelling
 from circuitopt.circuit.nodal.groups import Group, group_key
 from circuitopt.circuit.nodal.reduction import Split
 from circuitopt.circuit.nodal.system import Topology
-from circuitopt.circuit.nodal.weights import Weights, weight_matrix
 from circuitopt.errors import InputError
 
 MAX_BAND = 200_000
+#: Up to this many entries, multiplying by all the zeros costs less than a sparse product's set-up.
+MOST_DENSE = 1500
 
 
 class Wiring:
@@ -89,7 +90,9 @@ class Wiring:
         return self.nodes[terminal.plus], self.nodes[terminal.minus]
 
 
-def _chain_rule(groups: Sequence[Bank], count: int) -> Weights:
+def _chain_rule(
+    groups: Sequence[Bank], count: int
+) -> "Floats | scipy.sparse.csr_array[np.float64]":
     """Return the matrix from derivatives by each (group, column, branch) to those by variables."""
     terms, start = [np.empty((3, 0))], 0
     for group in groups:
@@ -98,7 +101,9 @@ def _chain_rule(groups: Sequence[Bank], count: int) -> Weights:
             terms.append(np.array([column.variables, start + places, factors]))
         start += group.slope_count
     rows, columns, factors = np.concatenate(terms, axis=1)
-    return weight_matrix(factors, rows.astype(int), columns.astype(int), (count, start))
+    where = rows.astype(int), columns.astype(int)
+    matrix = scipy.sparse.csr_array((factors, where), (count, start))
+    return matrix.toarray() if count * start <= MOST_DENSE else matrix
 
 
 def _floating(
