@@ -18,5 +18,5 @@ def run():
     for name, (band, stop, chebyshev) in CASES.items():
         design = functools.partial(co.design_filter, band, stop=stop, progress=False)
         (best, *_), seconds = timed(design, 2)
-        text = f"{name}: {best.part_count} parts (<= {chebyshev}) in {seconds:.2f} s (< 2)"
-        yield text, best.met and best.part_count <= chebyshev and seconds < 2
+        text = f"{name}: {best.component_count} parts (<= {chebyshev}) in {seconds:.2f} s (< 2)"
+        yield text, best.met and best.component_count <= chebyshev and seconds < 2

@@ -203,7 +203,15 @@ def analyse(design):
     return co.analyze_tolerance(design, 0.02, return_loss=3, samples=50)
 
 
-@pytest.mark.parametrize("seed", range(40))
+def mostly_slow(cases):
+    """The first eight cases run every time, and the rest with the slow tests."""
+    return [
+        pytest.param(*case, marks=[pytest.mark.slow] if k >= 8 else [])
+        for k, case in enumerate(cases)
+    ]
+
+
+@pytest.mark.parametrize("seed", mostly_slow((seed,) for seed in range(40)))
 def test_the_library(tmp_path, seed):
     try_the_library(tmp_path, seed, {})
 
@@ -251,13 +259,12 @@ def try_the_library(tmp_path, seed, given):
 
 @pytest.mark.parametrize(
     ("seed", "goal"),
-    [
-        *((seed, "") for seed in range(30)),
-        *(
-            pytest.param(k, flag, marks=pytest.mark.slow)
-            for k, (_, flag) in enumerate(INNER_GOALS, start=100)
-        ),
-    ],
+    mostly_slow(
+        [
+            *((seed, "") for seed in range(30)),
+            *((seed, flag) for seed, (_, flag) in enumerate(INNER_GOALS, start=100)),
+        ]
+    ),
 )
 def test_the_command_line(tmp_path, monkeypatch, capsys, seed, goal):
     monkeypatch.chdir(tmp_path)

@@ -86,7 +86,7 @@ def design_filter(
     --------
     >>> import circuitopt as co
     >>> best = co.design_filter("0-1 GHz", stop={"1.6-6 GHz": 40}, return_loss=20)[0]
-    >>> best.part_count, best.met
+    >>> best.component_count, best.met
     (7, True)
     """
     chosen, bands = parse_options("traps", **options), parse_bands(band)
@@ -104,7 +104,7 @@ def design_filter(
 
     filters = FilterSearch(job, chosen.materials, mask)
     ranking = run_search(filters.job, filters.search(), chosen, until_met=True)
-    if met := sorted((design for design in ranking if design.met), key=lambda d: d.part_count):
+    if met := sorted((design for design in ranking if design.met), key=lambda d: d.component_count):
         ranking = linked(Ranking(met, remarks=[*_remarks_on_loss(met), *ranking.remarks]))
     elif (need := filters.unmet_need()) or not ranking:
         nearest = [f"The nearest found misses {'; '.join(misses(d.after))}" for d in ranking]
@@ -174,8 +174,9 @@ def _remarks_on_loss(designs: Sequence[Design]) -> list[str]:
     said = []
     if losses[0] > losses[least] + LESS_LOSS:
         said.append(
-            f"Design 1 loses {losses[0]:.2f} dB in the pass band. With {designs[least].part_count} "
-            f"parts, design {least + 1} loses {losses[least]:.2f} dB."
+            f"Design 1 loses {losses[0]:.2f} dB in the pass band. "
+            f"With {designs[least].component_count} parts, "
+            f"design {least + 1} loses {losses[least]:.2f} dB."
         )
     if losses[0] > MUCH_LOSS:
         said.append("For less loss, limit the insertion loss, or use parts of a higher Q.")

@@ -73,14 +73,14 @@ def split_lines(data: bytes) -> list[Line]:
     for unusual, plain in _PLAIN.items():
         text = text.replace(unusual, plain)
     if any(character in text for character in _CONTROL):
-        raise InputError("it is a binary file, not text; export the load as Touchstone or CSV")
+        raise InputError("it is a binary file, not text; export it again as Touchstone or CSV")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     require_short(text)
     rows = enumerate(text.split("\n"), start=1)
     lines = [Line(number, row) for number, row in rows if row.strip(' \t\f,;"')]
     if not lines:
-        raise InputError("it is empty; export the load again")
+        raise InputError("it is empty; export it again")
     if text.endswith(lines[-1].text) and not text[-1].isspace():
         lines[-1] = lines[-1]._replace(is_ended=False)
     return lines

@@ -85,7 +85,12 @@ class Design(Displayable):
 
     @property
     def part_count(self) -> int:
-        """The number of parts, less any that the footprint had fixed. A trap is two to buy."""
+        """The number of elements, less any that the footprint had fixed."""
+        return len(self.circuit.elements) - self.provenance.fixed_elements
+
+    @property
+    def component_count(self) -> int:
+        """The same with each trap as its two components, which is what a ranking calls parts."""
         fixed = self.initial.elements if self.provenance.fixed_elements else ()
         return count_parts(self.circuit.elements) - count_parts(fixed)
 

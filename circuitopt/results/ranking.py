@@ -67,7 +67,9 @@ class Ranking(Displayable, Sequence[Design]):
         def height(figures: Performance) -> float:
             return loss_db(figures.worst_gain) / 2 if by_gain else figures.worst
 
-        entries = [Entry(design.part_count, height(design.after), design.met) for design in self]
+        entries = [
+            Entry(design.component_count, height(design.after), design.met) for design in self
+        ]
         floor = None if limit is None else loss_db(limit.gain) / 2 if by_gain else limit.worst
         title = heading(first.circuit, first.specification)
         return plot_ranking(ax, entries, height(first.before), floor, title, in_db=by_gain)

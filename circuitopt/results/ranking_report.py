@@ -73,7 +73,7 @@ def _without_a_network(before: Performance) -> str:
 
 def _columns(designs: Sequence[Design]) -> Iterator[tuple[str, Callable[[Design], str]]]:
     specification = designs[0].specification
-    yield "parts", lambda design: str(design.part_count)
+    yield "parts", lambda design: str(design.component_count)
     yield "worst |rho|", lambda design: format_reflection(design.worst)
     yield "return loss", lambda design: format_loss(design.worst)
     if specification.objective.counts_loss:
@@ -143,15 +143,15 @@ def simpler_design(designs: Sequence[Design]) -> Iterator[str]:
     """Point out the design with the fewest parts that is nearly as good as the first, if any is."""
     first = designs[0]
     rivals = [
-        (design.part_count, rank, design.after.merit)
+        (design.component_count, rank, design.after.merit)
         for rank, design in enumerate(designs, start=1)
-        if design.part_count < first.part_count
+        if design.component_count < first.component_count
         and design.after.merit >= first.after.merit - AS_GOOD
         and design.met
     ]
     for parts, rank, merit in sorted(rivals)[:1]:
         yield (
-            f"Design {rank} has fewer parts ({parts}, not {first.part_count}), and is within "
+            f"Design {rank} has fewer parts ({parts}, not {first.component_count}), and is within "
             f"{max(first.after.merit - merit, 0.001):.3f} dB of design 1."
         )
 

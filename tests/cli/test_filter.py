@@ -13,7 +13,7 @@ def test_the_command_gives_the_librarys_filter(stop, tmp_path, capsys):
     assert main([*FILTER, "--stop", stop, "--json", "-o", str(tmp_path / "f.json")]) == 0
     assert json.loads(capsys.readouterr().out)
     design = co.read_design(tmp_path / "f.json")
-    assert (design.part_count, design.met, design.goals[1].at_least) == (7, True, 40)
+    assert (design.component_count, design.met, design.goals[1].at_least) == (7, True, 40)
 
 
 @pytest.mark.parametrize(

@@ -48,8 +48,9 @@ def random_specification(seed):
 def test_random_filters_hold_in_skrf_with_no_more_parts_than_chebyshevs(seed):
     job, chebyshev = random_specification(seed)
     designs = co.design_filter(**job, progress=False)
-    assert designs[0].part_count <= chebyshev
-    assert [each.part_count for each in designs] == sorted(each.part_count for each in designs)
+    assert designs[0].component_count <= chebyshev
+    counts = [each.component_count for each in designs]
+    assert counts == sorted(counts)
     for each in designs[0], designs[-1]:
         assert min(margins_in_skrf(each)) > -1e-6
 
@@ -61,8 +62,10 @@ def low_pass():
 
 def test_a_trap_counts_as_two_parts_and_chebyshevs_ladder_is_an_alternative(low_pass):
     """scipy's orders are 5 for the elliptic filter, which has 7 parts, and 8 for Chebyshev's."""
-    assert low_pass[0].part_count == len(" ".join(low_pass[0].circuit.designators).split()) == 7
-    assert [len(each.circuit.elements) for each in low_pass if each.part_count == 8][-1] == 8
+    designators = " ".join(low_pass[0].circuit.designators).split()
+    assert low_pass[0].component_count == len(designators) == 7
+    assert low_pass[0].part_count == len(low_pass[0].circuit.elements) == 5
+    assert [len(each.circuit.elements) for each in low_pass if each.component_count == 8][-1] == 8
     assert low_pass[0].margins[0] == pytest.approx(low_pass[0].margins[1], abs=1e-4)
     assert "stop-band margin" in str(low_pass)
     assert str(co.design_filter(**LOW_PASS, count=1)[0]) == str(low_pass[0])
@@ -156,4 +159,4 @@ def test_a_part_that_comes_to_do_nothing_is_left_out():
     job = {"stop": {"0.8-2 GHz": 25}, "return_loss": 14, "goals": flat, "count": 1}
     best = co.design_filter("0-300 MHz", **job, progress=False)[0]
     assert best.met
-    assert best.part_count <= 7  # the start that meets the goals has eight, one of them of 0.2 pF
+    assert best.component_count <= 7  # the start has eight, one of them of 0.2 pF

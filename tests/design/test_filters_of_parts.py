@@ -57,7 +57,7 @@ def test_the_parts_list_and_the_saved_design_have_every_part(design, tmp_path):
         csv.DictReader(design.save(tmp_path / "x.csv", view="bom").read_text().splitlines())
     )
     assert [row["designator"] for row in rows] == " ".join(design.circuit.designators).split()
-    assert len(rows) == design.part_count
+    assert len(rows) == design.component_count
     assert all("typical 0402" in row["part"] for row in rows)
     assert co.read_design(design.save(tmp_path / "x.json")).margins == pytest.approx(design.margins)
 
