@@ -1,9 +1,10 @@
 """The options that every topology search takes: what it builds with, and how hard it looks."""
 
+import functools
 import inspect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypedDict, TypeVar
+from typing import ParamSpec, TypedDict, TypeVar
 
 from circuitopt.circuit.base import BaseCircuit
 from circuitopt.circuit.board.synthesis import Board
@@ -24,7 +25,8 @@ from circuitopt.specs.tolerances import ToleranceLike, parse_tolerance
 
 MAX_COUNT, MAX_EFFORT = 100, 30
 
-_Function = TypeVar("_Function", bound=Callable[..., object])
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
 class SearchOptions(TypedDict, total=False):
@@ -172,12 +174,20 @@ def _require_lines(materials: Materials) -> None:
         raise InputError('medium= is what lines are made of; give parts="lines" or parts="all"')
 
 
-def takes_search_options(function: _Function) -> _Function:
-    """Spell out a function's ``**options`` in its signature and its docstring, for `help`."""
+def takes_search_options(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Spell out a function's ``**options`` in its signature, its docstring and its errors."""
     signature, shared = inspect.signature(function), inspect.signature(parse_options)
     *own, _ = signature.parameters.values()
     _, *keywords = shared.parameters.values()
-    vars(function)["__signature__"] = signature.replace(parameters=[*own, *keywords])
+    spelt_out = signature.replace(parameters=[*own, *keywords])
+
+    @functools.wraps(function)
+    def checked(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        for name in sorted(kwargs.keys() - spelt_out.parameters.keys()):
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}")
+        return function(*args, **kwargs)
+
+    vars(checked)["__signature__"] = spelt_out
     text, section = (inspect.getdoc(each) or "" for each in (function, parse_options))
-    function.__doc__ = text.replace("\nReturns\n", section.partition("\n")[2] + "\n\nReturns\n")
-    return function
+    checked.__doc__ = text.replace("\nReturns\n", section.partition("\n")[2] + "\n\nReturns\n")
+    return checked

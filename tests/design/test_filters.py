@@ -160,3 +160,8 @@ def test_a_part_that_comes_to_do_nothing_is_left_out():
     best = co.design_filter("0-300 MHz", **job, progress=False)[0]
     assert best.met
     assert best.component_count <= 7  # the start has eight, one of them of 0.2 pF
+
+
+def test_an_option_of_another_search_is_refused_in_the_name_of_this_one():
+    with pytest.raises(TypeError, match=r"design_filter\(\) .* 'balanced'"):
+        co.design_filter(**LOW_PASS, balanced=True)

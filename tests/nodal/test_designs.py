@@ -222,3 +222,12 @@ def test_goals_that_share_samples_keep_their_own_derivatives(monkeypatch):
     slopes = [(x.jacobian * x.residuals.conj()[:, None]).real * values for x in found]
     assert_allclose(*slopes, atol=1e-5)
     assert_allclose(*(x.excess_jacobian * values for x in found), atol=1e-8)
+
+
+def test_coupled_lines_that_nobody_can_make_say_so():
+    def table(even, odd):
+        branch = co.CoupledLines(even, odd, 90, 1e9), *"abcd"
+        return str(co.evaluate(co.Circuit([branch], dict.fromkeys("abcd", 50)), band="1-2 GHz"))
+
+    assert "cannot be made" in table(40, 60)
+    assert "cannot be made" not in table(60, 40)

@@ -147,6 +147,8 @@ class CoupledLines(Multiport):
         line = Line(1, self.degrees, self.f0, loss=self.loss, velocity_factor=self.velocity_factor)
         impedances = f"{self.z_even:#.5g} ohm even, {self.z_odd:#.5g} ohm odd"
         ideal = line.describe(f)._replace(value=impedances)
+        if float(self.z_odd) > float(self.z_even):
+            return ideal._replace(length=None, loss="cannot be made: z_odd must be below z_even")
         if not isinstance(self.medium, Substrate):
             return ideal
         try:
