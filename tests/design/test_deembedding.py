@@ -46,7 +46,7 @@ def test_too_much_loss_taken_off_is_warned_of():
     ("measured", "through", "cause"),
     [
         (50, PIGTAIL, "one-port"),
-        (LOAD, 5, "takes a Cascade"),
+        (LOAD, 5, "takes a two-port"),
         (LOAD, skrf.Network(f=[1, 2], f_unit="Hz", s=np.ones((2, 2, 2)) / 2), "overlap"),
         (LOAD, skrf.Network(f=[1e9, 4e9], f_unit="Hz", s=np.zeros((2, 2, 2))), "passes nothing"),
     ],
