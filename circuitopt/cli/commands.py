@@ -1,5 +1,6 @@
 """Running one command: its flags checked first, and every failure as one line."""
 
+import atexit
 import gc
 import importlib
 import os
@@ -71,7 +72,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _rare_collections() -> Iterator[None]:
-    """Collect garbage less often. Imports make many objects, and free none."""
+    """Collect garbage less often, and not at exit. Imports make many objects, and free none."""
+    atexit.register(gc.freeze)
     thresholds = gc.get_threshold()
     gc.set_threshold(20_000)
     try:

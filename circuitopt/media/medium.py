@@ -8,10 +8,10 @@ from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
-import scipy
 
 from circuitopt.arrays import Floats, Numbers, Values
 from circuitopt.errors import InputError, require_positive
+from circuitopt.media.curve import SmoothCurve
 from circuitopt.media.line_size import LineSize
 from circuitopt.units import (
     LEAST_FREQUENCY,
@@ -172,8 +172,9 @@ class Medium(ABC):
             return widest, 0.0
         curve, asked = _log_width(self, f), np.log(z0)
         x = np.clip(asked, curve.x[0], curve.x[-1])
-        width = np.exp(curve(x))
-        return width, np.where(x == asked, width * curve(x, 1) / z0, 0.0)
+        log_width, slope = curve.at(x)
+        width = np.exp(log_width)
+        return width, np.where(x == asked, width * slope / z0, 0.0)
 
 
 @lru_cache(maxsize=1024)
@@ -188,10 +189,10 @@ def _at(medium: Medium, width: float, f: float) -> tuple[float, complex]:
 
 
 @lru_cache(maxsize=64)
-def _log_width(medium: Medium, f: float) -> "scipy.interpolate.CubicSpline":
+def _log_width(medium: Medium, f: float) -> SmoothCurve:
     """Return log(width) as a function of log(impedance) at `f` Hz, as far as that is monotonic."""
     medium.require_wave(Band(f, f))
-    widths = np.geomspace(*medium.widths, 400)
+    widths = np.geomspace(*medium.widths, 2000)
     z0, _ = medium.constants(widths[:, None], np.array([f]))
     x = np.log(np.broadcast_to(np.real(z0), (widths.size, 1))).ravel()
     steps = np.diff(x) * np.sign(x[1] - x[0])
@@ -202,7 +203,7 @@ def _log_width(medium: Medium, f: float) -> "scipy.interpolate.CubicSpline":
             "only one, make both of its widths the same"
         )
     order = np.argsort(x[:count])
-    return scipy.interpolate.CubicSpline(x[order], np.log(widths[order]))
+    return SmoothCurve(x[order], np.log(widths[order]))
 
 
 def differences(

@@ -72,7 +72,14 @@ def _statics(
     if stack.thickness:
         widening = t / math.pi * np.log1p(4 * math.e / t * np.tanh(np.sqrt(6.517 * u)) ** 2)
         u, u_in_air = u + widening * (1 + 1 / np.cosh(np.sqrt(er - 1))) / 2, u + widening
-    z_air = mline.hammerstad_zl(u)
+    z_air = _in_air(u)
     eps = mline.hammerstad_er(u, er, *mline.hammerstad_ab(u, er))
     z0 = z_air / np.sqrt(eps)
-    return z0, eps * (mline.hammerstad_zl(u_in_air) / z_air) ** 2 if stack.thickness else eps, u
+    return z0, eps * (_in_air(u_in_air) / z_air) ** 2 if stack.thickness else eps, u
+
+
+def _in_air(u: Numbers) -> Numbers:
+    """Return a thin strip's impedance in air. scikit-rf's own would import much of scipy."""
+    shape = 6 + (2 * math.pi - 6) * np.exp(-((30.666 / u) ** 0.7528))
+    z0: Numbers = FREE_SPACE_IMPEDANCE / (2 * math.pi) * np.log(shape / u + np.sqrt(1 + 4 / u**2))
+    return z0

@@ -6,10 +6,10 @@ import itertools
 import math
 from collections.abc import Iterator
 from functools import partial
+from types import SimpleNamespace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-import scipy
 
 from circuitopt.arrays import Floats, Numbers
 from circuitopt.circuit.base import BaseCircuit
@@ -246,18 +246,19 @@ class Problem:
         errors = np.exp(at.excesses)
         return np.r_[at.residuals, errors], np.r_[at.jacobian, errors[:, None] * at.excess_jacobian]
 
-    def _constraints(self) -> "list[scipy.optimize.NonlinearConstraint]":
+    def _constraints(self) -> list[SimpleNamespace]:
+        """Return what the engine reads of scipy's `NonlinearConstraint`, which imports slowly."""
         if not self.is_constrained:
             return []
 
         def jacobian(x: Floats) -> Floats:
             return self._linearised(x).excess_jacobian
 
-        return [
-            scipy.optimize.NonlinearConstraint(
-                lambda x: self._linearised(x).excesses, -np.inf, -RESERVE, jacobian
-            )
-        ]
+        def excesses(x: Floats) -> Floats:
+            return self._linearised(x).excesses
+
+        limits = {"lb": -np.inf, "ub": -RESERVE, "keep_feasible": False}
+        return [SimpleNamespace(fun=excesses, jac=jacobian, **limits)]
 
     def _moduli(self, x: Floats) -> tuple[Floats, Floats]:
         residuals, jacobian = self._residuals(x)

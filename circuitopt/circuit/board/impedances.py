@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import scipy
 
 from circuitopt.circuit.board.discontinuities import Guide
 from circuitopt.circuit.board.synthesis import Board
@@ -14,6 +13,7 @@ from circuitopt.circuit.element import Element
 from circuitopt.circuit.elements.lines import IdealLine
 from circuitopt.circuit.variables import Value, Var, is_free
 from circuitopt.media.stack import WIDEST
+from circuitopt.roots import bracketed_root
 
 #: The impedance of a line at a tee may move by this factor. The stub's range shrinks by as much,
 #: so that their ratio stays within the model's range.
@@ -67,7 +67,7 @@ def _lowest(board: Board, wavelengths: float, f: float, top: float) -> float:
     narrowest, widest = board.narrowest, WIDEST * board.substrate.height
     if excess(narrowest) > 0 or excess(widest) < 0:  # no strip keeps the limit, or all do
         return 0.0
-    return board.impedance(0.999 * scipy.optimize.brentq(excess, narrowest, widest), f)
+    return board.impedance(0.999 * bracketed_root(excess, narrowest, widest, 1e-12), f)
 
 
 def _narrowed(
