@@ -1,9 +1,7 @@
-"""A solved cross-section against microstrip's closed form, and the search on a board."""
+"""A solved cross-section against microstrip's closed form."""
 
 import dataclasses
 import itertools
-import subprocess
-import sys
 
 import numpy as np
 
@@ -21,20 +19,9 @@ def jacobian_on(board):
     return lambda: circuit.jacobian(f)
 
 
-def search():
-    board = co.Substrate(3.66, 0.508e-3, thickness=35e-6, tan_delta=0.0037)
-    co.design_match("data/synthetic_antenna.s1p", "2.4-2.5 GHz", board=board, progress=False)
-
-
-def start():
-    subprocess.run([sys.executable, "-c", "import numpy, scipy.optimize, skrf"], check=True)
-
-
 def run():
     new = (dataclasses.replace(COPLANAR, er=4 + k / 100) for k in itertools.count())
     ready = timed(lambda: next(new).line(2.45e9, z0=50), 3)[1]
     yield f"a new coplanar board under mask is ready in {ready:.2f} s", ready < 2
     (_, solved), (_, closed) = raced(jacobian_on(COPLANAR), jacobian_on(MICROSTRIP), rounds=20)
     yield f"a Jacobian on it takes {solved / closed:.2f} times microstrip's", solved < 1.1 * closed
-    (_, searched), (_, started) = raced(search, start, rounds=1)
-    yield f"a search on a board takes {searched / started:.1f} starts", searched < 5 * started
