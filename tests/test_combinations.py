@@ -204,9 +204,9 @@ def analyse(design):
 
 
 def mostly_slow(cases):
-    """The first eight cases run every time, and the rest with the slow tests."""
+    """The first two cases run every time, and the rest with the slow tests."""
     return [
-        pytest.param(*case, marks=[pytest.mark.slow] if k >= 8 else [])
+        pytest.param(*case, marks=[pytest.mark.slow] if k >= 2 else [])
         for k, case in enumerate(cases)
     ]
 

@@ -41,6 +41,7 @@ def return_loss(nanohenries):
     return f"{-20 * math.log10(abs(x / (100 + 1j * x))):.2f} dB"
 
 
+@pytest.mark.slow
 def test_a_user_slides_types_locks_optimises_and_resets(tmp_path):
     from playwright.sync_api import expect
 
